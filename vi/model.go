@@ -1,0 +1,74 @@
+// Package vi reads a model: a snapshot's files together with Batfish's answers about them. It
+// decodes Batfish's vendor-independent (VI) model into a typed network, in which whatever it does
+// not understand is marked opaque, never skipped.
+package vi
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"sync"
+
+	"bonsai/internal/answer"
+)
+
+// A Model is an opened model folder. It is safe for concurrent use, and keeps what it has read.
+type Model struct {
+	name  string
+	files fs.FS
+
+	mu      sync.Mutex
+	answers map[string]func() (*answer.Document, error)
+}
+
+// Open opens the model folder dir. It reads no answer yet.
+func Open(dir string) (*Model, error) {
+	if _, err := os.Stat(dir); err != nil {
+		return nil, err
+	}
+	return OpenFS(os.DirFS(dir), dir)
+}
+
+// OpenFS opens the model folder at the root of files. Errors call it by name.
+func OpenFS(files fs.FS, name string) (*Model, error) {
+	m := &Model{name: name, files: files, answers: map[string]func() (*answer.Document, error){}}
+	if _, err := answer.Find(files, answer.VIModel); err != nil {
+		return nil, fmt.Errorf("%s is not a model folder: %w", name, err)
+	}
+	return m, nil
+}
+
+// Name is the path or name that the model was opened by.
+func (m *Model) Name() string { return m.name }
+
+// Files is the model folder: the user's files under snapshot/, and answers/.
+func (m *Model) Files() fs.FS { return m.files }
+
+// Answer reads one of Batfish's answers. The error wraps [fs.ErrNotExist] if the model lacks it.
+// The result's type is internal to bonsai and may change in any release.
+func (m *Model) Answer(name string) (*answer.Document, error) {
+	m.mu.Lock()
+	read, ok := m.answers[name]
+	if !ok {
+		read = sync.OnceValues(func() (*answer.Document, error) {
+			doc, err := answer.Read(m.files, name)
+			if err != nil {
+				return nil, fmt.Errorf("%s: %w", m.name, err)
+			}
+			return doc, nil
+		})
+		m.answers[name] = read
+	}
+	m.mu.Unlock()
+	return read()
+}
+
+// optionalAnswer returns nil for an answer that the model lacks.
+func (m *Model) optionalAnswer(name string) (*answer.Document, error) {
+	doc, err := m.Answer(name)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	return doc, err
+}
