@@ -1,0 +1,96 @@
+package batfish
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strings"
+	"unicode"
+
+	"github.com/tidwall/gjson"
+)
+
+// checkName refuses a name that cannot be one segment of a URL's path.
+func checkName(kind, name string) error {
+	if strings.Trim(name, ". ") == "" || strings.ContainsAny(name, `/\`) || strings.ContainsFunc(name, unicode.IsControl) {
+		return fmt.Errorf("%q cannot name a %s: it needs a letter or a digit, and no slash", name, kind)
+	}
+	return nil
+}
+
+func networkPath(name string) string { return "/networks/" + url.PathEscape(name) }
+
+// CreateNetwork creates a network, unless it exists.
+func (c *Client) CreateNetwork(ctx context.Context, name string) error {
+	if err := checkName("network", name); err != nil {
+		return err
+	}
+	op := "create network " + name
+	body, err := c.do(ctx, request{op: op, method: http.MethodPost, path: "/networks", query: map[string]string{"name": name}})
+	switch {
+	case nameTaken(err):
+		return nil
+	case hasStatus(err, http.StatusNotFound), hasStatus(err, http.StatusMethodNotAllowed), len(body) > 0 && !gjson.ValidBytes(body):
+		return c.failure(op, notBatfish)
+	}
+	return err
+}
+
+// DeleteNetwork deletes a network with all its snapshots. One that is absent is no error.
+func (c *Client) DeleteNetwork(ctx context.Context, name string) error {
+	if err := checkName("network", name); err != nil {
+		return err
+	}
+	return c.remove(ctx, "delete network "+name, networkPath(name))
+}
+
+func (c *Client) remove(ctx context.Context, op, path string) error {
+	_, err := c.do(ctx, request{op: op, method: http.MethodDelete, path: path})
+	if hasStatus(err, http.StatusNotFound) {
+		return nil
+	}
+	return err
+}
+
+// Networks lists the names of the networks that the API key may see.
+func (c *Client) Networks(ctx context.Context) ([]string, error) {
+	return c.list(ctx, "list networks", "/networks", "#.name")
+}
+
+// Snapshots lists the names of a network's snapshots, newest first. The error wraps
+// [ErrNotFound] if there is no such network.
+func (c *Client) Snapshots(ctx context.Context, network string) ([]string, error) {
+	if err := checkName("network", network); err != nil {
+		return nil, err
+	}
+	names, err := c.list(ctx, "list the snapshots of "+network, networkPath(network)+"/snapshots", "@this")
+	return names, c.orNotFound(ctx, err, fmt.Sprintf("network %q", network))
+}
+
+func (c *Client) list(ctx context.Context, op, path, selector string) ([]string, error) {
+	body, err := c.do(ctx, request{op: op, method: http.MethodGet, path: path, json: true})
+	if err != nil {
+		return nil, err
+	}
+	var names []string
+	for _, name := range gjson.GetBytes(body, selector).Array() {
+		names = append(names, name.String())
+	}
+	return names, nil
+}
+
+// orNotFound turns a 404 into ErrNotFound, once it is clear that the 404 came from Batfish.
+func (c *Client) orNotFound(ctx context.Context, err error, what string) error {
+	var e *Error
+	if !errors.As(err, &e) || e.Status != http.StatusNotFound {
+		return err
+	}
+	if _, err := c.Version(ctx); hasStatus(err, http.StatusNotFound) {
+		return c.failure(e.Op, notBatfish)
+	} else if err != nil {
+		return err
+	}
+	return fmt.Errorf("%s: %w at %s", what, ErrNotFound, c.url)
+}

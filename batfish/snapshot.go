@@ -1,0 +1,158 @@
+package batfish
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"net/url"
+	"sync"
+	"time"
+
+	"github.com/google/uuid"
+	"github.com/tidwall/gjson"
+	"golang.org/x/sync/errgroup"
+)
+
+const parallelDownloads = 8
+
+// cleanupTimeout bounds the tidying that follows a cancelled context, so Ctrl-C stays quick.
+const cleanupTimeout = 500 * time.Millisecond
+
+// A Snapshot is a snapshot stored in Batfish. It is safe for concurrent use.
+type Snapshot struct {
+	client        *Client
+	network, name string
+	scratch       bool // the network exists for this snapshot alone
+}
+
+// Network is the name of the snapshot's network.
+func (s *Snapshot) Network() string { return s.network }
+
+// Name is the snapshot's name.
+func (s *Snapshot) Name() string { return s.name }
+
+func (s *Snapshot) path() string {
+	return networkPath(s.network) + "/snapshots/" + url.PathEscape(s.name)
+}
+
+func (c *Client) handle(network, name string) (*Snapshot, error) {
+	if err := checkName("network", network); err != nil {
+		return nil, err
+	}
+	if err := checkName("snapshot", name); err != nil {
+		return nil, err
+	}
+	return &Snapshot{client: c, network: network, name: name}, nil
+}
+
+// Snapshot finds a stored snapshot. The error wraps [ErrNotFound] if there is none.
+func (c *Client) Snapshot(ctx context.Context, network, name string) (*Snapshot, error) {
+	s, err := c.handle(network, name)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := s.status(ctx); err != nil {
+		return nil, c.orNotFound(ctx, err, fmt.Sprintf("snapshot %q of network %q", name, network))
+	}
+	return s, nil
+}
+
+// status is how far Batfish has come with the snapshot: UNINITIALIZED, PARSED and so on.
+func (s *Snapshot) status(ctx context.Context) (string, error) {
+	body, err := s.client.do(ctx, request{op: "look up snapshot " + s.name, method: http.MethodGet, path: s.path(), json: true})
+	return gjson.GetBytes(body, "initializationMetadata.currentStatus").String(), err
+}
+
+// Upload stores files as a new snapshot, creating the network if need be. It does not parse them.
+// The error wraps [ErrExists] if the name is taken.
+func (c *Client) Upload(ctx context.Context, network, name string, files Files) (*Snapshot, error) {
+	s, err := c.handle(network, name)
+	if err != nil {
+		return nil, err
+	}
+	packed, err := files.zip()
+	if err != nil {
+		return nil, err
+	}
+	if err := c.CreateNetwork(ctx, network); err != nil {
+		return nil, err
+	}
+	_, err = c.do(ctx, request{op: "upload snapshot " + name, method: http.MethodPost, path: s.path(), body: packed, heavy: true})
+	if nameTaken(err) {
+		return nil, fmt.Errorf("snapshot %q of network %q %w", name, network, ErrExists)
+	} else if err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// UploadScratch stores files in a new network of their own, which [Snapshot.Delete] deletes too.
+// It does not parse them.
+func (c *Client) UploadScratch(ctx context.Context, files Files) (*Snapshot, error) {
+	s := &Snapshot{client: c, network: "bonsai-scratch-" + uuid.NewString(), name: "scratch", scratch: true}
+	if _, err := c.Upload(ctx, s.network, s.name, files); err != nil {
+		tidy, cancel := context.WithTimeout(context.WithoutCancel(ctx), cleanupTimeout)
+		defer cancel()
+		_ = s.Delete(tidy) // the upload's failure is the one to report
+		return nil, err
+	}
+	return s, nil
+}
+
+// Delete deletes the snapshot. One that is absent is no error. So that it can be deferred, it
+// still tries for half a second when ctx has been cancelled.
+func (s *Snapshot) Delete(ctx context.Context) error {
+	if ctx.Err() != nil {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), cleanupTimeout)
+		defer cancel()
+	}
+	if s.scratch {
+		return s.client.DeleteNetwork(ctx, s.network)
+	}
+	return s.client.remove(ctx, "delete snapshot "+s.name, s.path())
+}
+
+// Download fetches the snapshot's files as Batfish stored them, under the limits of [ReadFiles].
+// The progress function may be nil.
+func (s *Snapshot) Download(ctx context.Context, progress Progress) (Files, error) {
+	op := "download snapshot " + s.name
+	body, err := s.client.do(ctx, request{op: op, method: http.MethodGet, path: s.path() + "/input/list", json: true, heavy: true})
+	if err != nil {
+		return nil, err
+	}
+	var listed []entry
+	for _, object := range gjson.ParseBytes(body).Array() {
+		listed = append(listed, entry{name: object.Get("key").String(), size: object.Get("size").Uint()})
+	}
+	entries, err := admit(listed)
+	if err != nil {
+		return nil, fmt.Errorf("snapshot %q: %w", s.name, err)
+	}
+	var mu sync.Mutex
+	files := Files{}
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(parallelDownloads)
+	for _, e := range entries {
+		group.Go(func() error {
+			data, err := s.client.do(ctx, request{
+				op: op, method: http.MethodGet, path: s.path() + "/input", query: map[string]string{"key": e.name}, heavy: true,
+			})
+			if err != nil {
+				return err
+			}
+			if uint64(len(data)) != e.size {
+				return s.client.failure(op, fmt.Sprintf("%q came as %d bytes of %d", e.name, len(data), e.size))
+			}
+			mu.Lock()
+			defer mu.Unlock()
+			files[e.name] = data
+			progress.report("Download files", len(files), len(entries))
+			return nil
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	return files, nil
+}
