@@ -1,0 +1,56 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"bonsai/vi"
+)
+
+// inputFlags returns a command's own flags with those of every command that takes an INPUT.
+func inputFlags(own ...cli.Flag) []cli.Flag {
+	return slices.Concat(own, []cli.Flag{
+		jsonFlag(),
+		&cli.StringFlag{Name: "network", Usage: "in place of INPUT, read from the network `NAME` in Batfish"},
+		&cli.StringFlag{Name: "snapshot", Usage: "with --network, the snapshot's `NAME`"},
+	}, serverFlags())
+}
+
+// arguments returns the arguments that follow INPUT, one for each name, such as "A", "B".
+func (s *session) arguments(names ...string) ([]string, error) {
+	args := s.Args().Slice()
+	stored := s.String("network") != "" || s.String("snapshot") != ""
+	wanted := names
+	if !stored {
+		wanted = append([]string{"INPUT"}, names...)
+	}
+	var err error
+	switch {
+	case stored && (s.String("network") == "" || s.String("snapshot") == ""):
+		err = errors.New("--network and --snapshot go together")
+	case len(args) < len(wanted):
+		err = fmt.Errorf("missing %s", strings.Join(wanted[len(args):], " "))
+	case len(args) > len(wanted) && stored:
+		err = errors.New("give INPUT or --network and --snapshot, not both")
+	case len(args) > len(wanted):
+		err = fmt.Errorf("unexpected argument %q; a value with spaces needs quotes", args[len(wanted)])
+	default:
+		return args[len(args)-len(names):], nil
+	}
+	return nil, usageError(s.Context, err, false)
+}
+
+// model opens INPUT, pulling it first unless it is a model folder, and returns the named arguments
+// that follow it. A pull is slow, so read the other flags before.
+func (s *session) model(names ...string) (*vi.Model, []string, error) {
+	args, err := s.arguments(names...)
+	if err != nil {
+		return nil, nil, err
+	}
+	model, err := vi.Open(s.Args().First())
+	return model, args, err
+}
