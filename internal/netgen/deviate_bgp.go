@@ -1,0 +1,211 @@
+package netgen
+
+import (
+	"fmt"
+	"net/netip"
+	"slices"
+)
+
+var bgpDeviations = []deviation{
+	processChange("single-path", true, func(b *BGP) { b.SinglePath = true }),
+	processChange("exact-path", false, func(b *BGP) { b.ExactPath = true }),
+	processChange("by-router-id", false, func(b *BGP) { b.SinglePath, b.ByRouterID = true, true }),
+	{"single-path-everywhere", true, hasBGP, func(g *generator, _ *Router) change {
+		return func(*Router) {
+			for _, r := range filter(g.Routers, hasBGP) {
+				r.BGP.SinglePath = true
+			}
+		}
+	}},
+	sessionChange("allowas-in", false, hasBGP, func(s *Session) { s.AllowASIn = true }),
+	sessionChange("no-communities", true, hasBGP, func(s *Session) { s.NoCommunities = true }),
+	sessionChange("wrong-remote-as", true, hasBGP, func(s *Session) { s.RemoteAS = 64000 }),
+	sessionChange("default-originate", false, hasBGP, func(s *Session) { s.DefaultOriginate = true }),
+	sessionChange("no-next-hop-self", false, hasIBGP, func(s *Session) { s.NextHopSelf = false }),
+	sessionChange("client-flipped", false, hasIBGP, func(s *Session) { s.Client = !s.Client && s.Internal() }),
+	{"duplicate-as", true, all(onlyEBGP, func(r *Router) bool { return r.VRFs == nil }), duplicateAS},
+	{"aggregate", false, hasBGP, func(g *generator, _ *Router) change {
+		aggregate := Aggregate{g.around(pick(g, []int{23, 22, 16})), g.chance(2), g.chance(4)}
+		g.probe(nth(aggregate.Prefix, 1<<(32-aggregate.Prefix.Bits())-9))
+		return func(r *Router) { r.BGP.Aggregates = append(r.BGP.Aggregates, aggregate) }
+	}},
+	{"announce", true, hasBGP, func(g *generator, _ *Router) change {
+		route := Static{Prefix: g.target(), Distance: pick(g, []int{0, 0, 250})}
+		redistribute := g.chance(2) && route.Prefix != everywhere
+		return func(r *Router) {
+			r.Statics = append(r.Statics, route)
+			if redistribute {
+				r.BGP.Redistribute = with(r.BGP.Redistribute, Redistribution{From: FromStatic})
+			} else {
+				r.BGP.Networks = append(r.BGP.Networks, route.Prefix)
+			}
+		}
+	}},
+	{"network-without-route", true, hasBGP, func(g *generator, _ *Router) change {
+		prefix := g.target()
+		return func(r *Router) { r.BGP.Networks = append(r.BGP.Networks, prefix) }
+	}},
+	{"connected-into-bgp", true, hasBGP, func(g *generator, first *Router) change {
+		g.probe(first.ID(), pick(g, first.Ports).Addr.Addr())
+		return func(r *Router) { r.BGP.Redistribute = with(r.BGP.Redistribute, Redistribution{From: FromConnected}) }
+	}},
+	{"loopback-ebgp", false, all(onlyEBGP, hasLinks), loopbackEBGP},
+	{"distant-ebgp", false, hasBGP, distantEBGP},
+	{"loopback-blocked", false, all(hasIBGP, hasLinks), func(g *generator, first *Router) change {
+		links, victim := g.links(first), host(pick(g, first.BGP.Sessions).Peer().ID())
+		rule := pick(g, []Rule{{Dst: victim}, {Src: victim}, {Dst: host(first.ID())}, {DstPort: 179}})
+		return func(r *Router) {
+			for _, p := range links(r) {
+				p.In = append(ACL{rule}, p.In...)
+			}
+		}
+	}},
+	{"bgp-distance", false, all(hasBGP, is(IOS)), func(g *generator, _ *Router) change {
+		line := pick(g, []string{"distance bgp 150 200 200", "distance bgp 20 100 200", "distance bgp 200 20 200"})
+		return func(r *Router) { r.BGP.FamilyLines = append(r.BGP.FamilyLines, line) }
+	}},
+	{"rare-session-option", false, all(hasBGP, is(IOS)), rareSessionOption},
+	{"rare-reflection", false, all(hasIBGP, is(IOS)), rareReflection},
+	{"external-announcement", false, all(hasBGP, is(IOS)), externalAnnouncement},
+}
+
+func processChange(name string, basic bool, apply func(*BGP)) deviation {
+	return deviation{name, basic, hasBGP, func(*generator, *Router) change {
+		return func(r *Router) { apply(r.BGP) }
+	}}
+}
+
+func sessionChange(name string, basic bool, fits func(*Router) bool, apply func(*Session)) deviation {
+	return deviation{name, basic, fits, func(g *generator, first *Router) change {
+		peers := g.peers(first)
+		return func(r *Router) {
+			for _, s := range r.sessions(peers) {
+				apply(s)
+			}
+		}
+	}}
+}
+
+// with adds a redistribution, in place of any from the same protocol.
+func with(list []Redistribution, add Redistribution) []Redistribution {
+	return append(filter(list, func(old Redistribution) bool { return old.From != add.From }), add)
+}
+
+// duplicateAS gives routers the AS number of another that is not their peer.
+func duplicateAS(g *generator, _ *Router) change {
+	as := g.someAS()
+	return func(r *Router) {
+		if len(r.sessions(func(peer *Router) bool { return peer.BGP.AS == as })) > 0 {
+			return
+		}
+		for _, s := range r.BGP.Sessions {
+			if back := s.Reverse(); back != nil && back.RemoteAS == r.BGP.AS {
+				back.RemoteAS = as
+			}
+		}
+		r.BGP.AS = as
+	}
+}
+
+// loopbackEBGP moves sessions from links to loopbacks, which static routes lead to.
+func loopbackEBGP(g *generator, first *Router) change {
+	peers := g.peers(first)
+	return func(r *Router) {
+		for _, s := range r.sessions(peers) {
+			back := s.Reverse()
+			if back == nil || s.Local.Far == nil {
+				continue
+			}
+			for _, half := range []*Session{s, back} {
+				router := half.Local.Router
+				router.Statics = append(router.Statics, Static{Prefix: host(half.Peer().ID()), Via: half.Remote.Addr.Addr()})
+				half.Local, half.Remote = router.Ports[0], half.Peer().Ports[0]
+			}
+		}
+	}
+}
+
+// distantEBGP adds a multihop session whose loopbacks BGP itself must carry.
+func distantEBGP(g *generator, _ *Router) change {
+	other := pick(g, filter(g.Routers, hasBGP))
+	return func(r *Router) {
+		if r == other || len(r.sessions(func(peer *Router) bool { return peer == other })) > 0 {
+			return
+		}
+		near, far := peer(r.Ports[0], other.Ports[0])
+		for _, s := range []*Session{near, far} {
+			s.In = Policy{{Prefixes: []Range{{lanSpace, 32}}}}
+			own := s.Local.Router.BGP
+			own.Networks = append(own.Networks, s.Local.Addr)
+		}
+	}
+}
+
+func rareSessionOption(g *generator, first *Router) change {
+	peers, kind := g.peers(first), g.IntN(6)
+	return func(r *Router) {
+		for _, s := range r.sessions(peers) {
+			switch back := s.Reverse(); {
+			case kind == 0:
+				s.Options = append(s.Options, "shutdown")
+			case kind == 1 && back != nil && !s.Internal():
+				s.Options, back.RemoteAS = append(s.Options, "local-as 64900"), 64900
+			case kind == 2:
+				s.FamilyOptions = append(s.FamilyOptions, "remove-private-as")
+			case kind == 3:
+				s.FamilyOptions = append(s.FamilyOptions, "as-override")
+			case kind == 4:
+				s.FamilyOptions = append(s.FamilyOptions, "route-map UNDEFINED out")
+			default:
+				s.FamilyOptions = append(s.FamilyOptions, "prefix-list NOT-FOCUS in")
+				r.addLines("ip prefix-list NOT-FOCUS seq 5 deny "+g.Focus.String(), "ip prefix-list NOT-FOCUS seq 10 permit 0.0.0.0/0 le 32")
+			}
+		}
+	}
+}
+
+func rareReflection(g *generator, _ *Router) change {
+	kind := g.IntN(3)
+	return func(r *Router) {
+		switch kind {
+		case 0:
+			r.BGP.Lines = append(r.BGP.Lines, "bgp cluster-id 1.1.1.1")
+		case 1:
+			r.BGP.FamilyLines = append(r.BGP.FamilyLines, "bgp advertise-best-external")
+		default:
+			for _, s := range filter(r.BGP.Sessions, (*Session).Internal) {
+				s.FamilyOptions = append(s.FamilyOptions, "additional-paths send receive", "advertise additional-paths all")
+				if back := s.Reverse(); back != nil {
+					back.FamilyOptions = append(back.FamilyOptions, "additional-paths receive")
+				}
+			}
+			r.BGP.FamilyLines = append(r.BGP.FamilyLines, "bgp additional-paths select all")
+		}
+	}
+}
+
+// externalAnnouncement gives one router a peer outside the snapshot that announces a prefix.
+func externalAnnouncement(g *generator, first *Router) change {
+	const file = "external_bgp_announcements.json"
+	prefix, subnet := g.target(), netip.MustParsePrefix("203.0.113.128/30")
+	return func(r *Router) {
+		if r != first || g.SideFiles[file] != "" {
+			return
+		}
+		own, outside := nth(subnet, 1), nth(subnet, 2)
+		r.port(netip.PrefixFrom(own, subnet.Bits()))
+		r.BGP.Lines = append(r.BGP.Lines, fmt.Sprintf("neighbor %s remote-as 64800", outside))
+		r.BGP.FamilyLines = append(r.BGP.FamilyLines, fmt.Sprintf("neighbor %s activate", outside))
+		g.SideFiles[file] = fmt.Sprintf(`{"Announcements": [{"type": "ebgp_sent", "network": %q, "nextHopIp": %[2]q, "srcIp": %[2]q,
+ "dstNode": %q, "dstIp": %q, "srcProtocol": "AGGREGATE", "originType": "igp", "localPreference": 0, "med": 0,
+ "originatorIp": "0.0.0.0", "asPath": [[64800]], "communities": [], "dstVrf": "default", "clusterList": []}]}
+`, prefix, outside, r.Name, own)
+	}
+}
+
+// addLines adds lines that the router does not end with already.
+func (r *Router) addLines(lines ...string) {
+	if !slices.Equal(r.Lines[max(0, len(r.Lines)-len(lines)):], lines) {
+		r.Lines = append(r.Lines, lines...)
+	}
+}

@@ -1,0 +1,44 @@
+package netgen
+
+import (
+	"reflect"
+	"strings"
+	"testing"
+)
+
+func TestSeedsAreRepeatableAndCoverTheCatalogue(t *testing.T) {
+	seen := map[string]bool{}
+	for seed := range uint64(1500) {
+		n := Seeded(seed)
+		if size := len(n.Routers); size < 5 || size > 25 {
+			t.Errorf("seed %d has %d routers", seed, size)
+		}
+		if seed < 200 && !reflect.DeepEqual(n.Snapshot(), Seeded(seed).Snapshot()) {
+			t.Errorf("seed %d renders differently the second time", seed)
+		}
+		for _, line := range n.Story {
+			name, _, _ := strings.Cut(line, " ")
+			seen[name] = true
+		}
+	}
+	for _, f := range families {
+		if !seen[f.name] {
+			t.Errorf("no network of the family %s", f.name)
+		}
+	}
+	for _, d := range deviations {
+		if !seen[d.name] {
+			t.Errorf("no network with the deviation %s", d.name)
+		}
+	}
+}
+
+func TestFatTreeSize(t *testing.T) {
+	n, ends := FatTree(8), 0
+	for _, r := range n.Routers {
+		ends += len(r.Links())
+	}
+	if len(n.Routers) != 80 || ends/2 != 256 {
+		t.Errorf("got %d routers and %d links, want 80 and 256", len(n.Routers), ends/2)
+	}
+}

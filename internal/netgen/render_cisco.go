@@ -1,0 +1,187 @@
+package netgen
+
+import (
+	"fmt"
+	"maps"
+	"net/netip"
+	"slices"
+)
+
+// A cisco renders a device in IOS or in one of the languages that descend from it.
+type cisco struct {
+	page
+	namer
+	vendor      Vendor
+	definitions page // route maps and lists, which come last
+}
+
+func renderCisco(device *Router) string {
+	c := &cisco{vendor: device.Vendor}
+	nodes := append([]*Router{device}, device.VRFs...)
+	c.header(device)
+	for i, r := range device.VRFs {
+		c.add("vrf definition %s\n rd 1:%d\n address-family ipv4\n exit-address-family\n!", r.Name, i+1)
+	}
+	for _, r := range nodes {
+		for _, p := range r.Ports {
+			c.port(p)
+		}
+	}
+	for _, r := range nodes {
+		c.ospf(r)
+		c.rip(r)
+	}
+	if device.BGP != nil {
+		c.bgp(nodes)
+	}
+	for _, r := range nodes {
+		for _, route := range r.Statics {
+			c.static(r, route)
+		}
+	}
+	c.WriteString(c.definitions.String())
+	c.addAll("", device.Lines)
+	c.addIf(c.vendor == IOS || c.vendor == EOS, "end")
+	return c.String()
+}
+
+// header also tells Batfish the language.
+func (c *cisco) header(device *Router) {
+	switch c.vendor {
+	case EOS:
+		c.add("!RANCID-CONTENT-TYPE: arista\nhostname %s\nip routing\n!", device.Name)
+	case NXOS:
+		c.add("!RANCID-CONTENT-TYPE: cisco-nx\nhostname %s\nfeature bgp\nfeature ospf\n!", device.Name)
+	case FRR:
+		c.add("%s\n# This file describes the network interfaces", device.Name)
+		for _, p := range device.Ports {
+			c.add("auto %[1]s\niface %[1]s%s\n  address %s\n", p.Name(), when(p.Kind == Loopback, " inet loopback"), p.Addr)
+		}
+		c.add("# ports.conf --\nfrr version 4.0+cl3u8\nhostname %s\n!", device.Name)
+	default:
+		c.add("version 15.2\nhostname %s\n!", device.Name)
+	}
+}
+
+// prefix spells a prefix in the vendor's way.
+func (c *cisco) prefix(p netip.Prefix) string {
+	if c.vendor == IOS {
+		return masked(p)
+	}
+	return p.String()
+}
+
+func inVRF(r *Router) string { return when(r.Device != nil, " vrf "+r.Name) }
+
+func (c *cisco) port(p *Port) {
+	c.addIf(p.Kind == Subinterface, "interface %s\n no shutdown\n!", p.socket())
+	c.addIf(p.Kind == Bundle, "interface %s\n channel-group %d mode on\n no shutdown\n!", p.socket(), p.Slot)
+	c.add("interface %s", p.Name())
+	c.addIf(p.Kind == Subinterface, " encapsulation dot1Q %d", p.VLAN)
+	c.addIf(p.Router.Device != nil, " vrf forwarding %s", p.Router.Name)
+	c.addIf(p.Kind != Loopback && (c.vendor == EOS || c.vendor == NXOS), " no switchport")
+	if c.vendor != FRR {
+		c.add(" ip address %s", c.prefix(p.Addr))
+		c.addIf(!p.Shut, " no shutdown")
+		if p.In != nil {
+			c.add(" ip access-group %s in", c.acl(p.In))
+		}
+		if p.Out != nil {
+			c.add(" ip access-group %s out", c.acl(p.Out))
+		}
+	}
+	c.addIf(p.Shut, " shutdown")
+	if o := p.OSPF; o != nil {
+		c.add(" ip ospf cost %d", o.Cost)
+		c.addIf(p.Far != nil, " ip ospf network point-to-point")
+		c.addIf(c.vendor == FRR, " ip ospf area %d", o.Area)
+		c.addIf(c.vendor == NXOS, " ip router ospf 1 area %d", o.Area)
+		c.addIf(c.vendor == NXOS && o.Passive, " ip ospf passive-interface")
+	}
+	c.addAll(" ", p.Lines)
+	c.add("!")
+}
+
+func (c *cisco) static(r *Router, route Static) {
+	target := when(route.Via.IsValid(), " "+route.Via.String())
+	if route.Port != nil {
+		target = " " + route.Port.Name() + target
+		if c.vendor == FRR && route.Via.IsValid() {
+			target = " " + route.Via.String()
+		}
+	} else if target == "" {
+		target = " Null0"
+	}
+	distance, tag := when(route.Distance > 0, fmt.Sprint(" ", route.Distance)), when(route.Tag > 0 && c.vendor != FRR, fmt.Sprint(" tag ", route.Tag))
+	if c.vendor == NXOS {
+		distance, tag = tag, distance
+	}
+	c.add("ip route%s %s%s%s%s", inVRF(r), c.prefix(route.Prefix), target, distance, tag)
+}
+
+// ospfProcess numbers a node's OSPF process.
+func ospfProcess(r *Router) int { return slices.Index(r.device().VRFs, r) + 2 }
+
+func (c *cisco) ospf(r *Router) {
+	o := r.OSPF
+	if o == nil {
+		return
+	}
+	c.add("router ospf%s%s", when(c.vendor != FRR, fmt.Sprint(" ", ospfProcess(r))), inVRF(r))
+	c.add(" %srouter-id %s", when(c.vendor == FRR, "ospf "), r.ID())
+	for _, p := range filter(r.Ports, func(p *Port) bool { return p.OSPF != nil }) {
+		c.addIf(c.vendor == IOS || c.vendor == EOS, " network %s 0.0.0.0 area %d", p.Addr.Addr(), p.OSPF.Area)
+		c.addIf(p.OSPF.Passive && c.vendor != NXOS, " passive-interface %s", p.Name())
+	}
+	for _, area := range slices.Sorted(maps.Keys(o.Stubs)) {
+		c.addIf(c.vendor != FRR, " area %d %s", area, o.Stubs[area])
+	}
+	for _, s := range o.Summaries {
+		c.add(" area %d range %s%s", s.Area, c.prefix(s.Prefix), when(s.Hidden && c.vendor != FRR, " not-advertise"))
+	}
+	for _, into := range o.Redistribute {
+		options := ""
+		if c.vendor == IOS {
+			options = when(into.Metric > 0, fmt.Sprint(" metric ", into.Metric)) + when(into.E1, " metric-type 1") + " subnets"
+		}
+		c.redistribute(" ", r, into, options)
+	}
+	c.addIf(o.Default && c.vendor != FRR, " default-information originate%s", when(o.Always, " always"))
+	c.addAll(" ", o.Lines)
+	c.add("!")
+}
+
+func (c *cisco) redistribute(indent string, r *Router, into Redistribution, options string) {
+	from := string(into.From)
+	numbered := c.vendor == IOS || c.vendor == NXOS
+	switch {
+	case into.From == FromOSPF && numbered:
+		from += fmt.Sprint(" ", ospfProcess(r))
+	case into.From == FromBGP && numbered:
+		from += fmt.Sprint(" ", r.BGP.AS)
+	case into.From == FromConnected && c.vendor == NXOS:
+		from = "direct"
+	}
+	if into.Policy == nil && c.vendor == NXOS {
+		into.Policy = Policy{{}}
+	}
+	if into.Policy != nil {
+		options += " route-map " + c.routeMap(into.Policy)
+	}
+	c.add("%sredistribute %s%s", indent, from, options)
+}
+
+func (c *cisco) rip(r *Router) {
+	if r.RIP == nil {
+		return
+	}
+	c.add("router rip\n version 2")
+	for _, p := range r.Ports[1:] {
+		c.addIf(ripSpace.Contains(p.Addr.Addr()), " network %s", p.Addr.Masked().Addr())
+	}
+	for _, into := range r.RIP.Redistribute {
+		c.redistribute(" ", r, into, when(into.Metric > 0, fmt.Sprint(" metric ", into.Metric)))
+	}
+	c.addAll(" ", r.RIP.Lines)
+	c.add("!")
+}
