@@ -1,0 +1,149 @@
+// Package trace writes the Batfish questions that follow packets, and reads their answers.
+package trace
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"net/netip"
+	"strings"
+
+	"go4.org/netipx"
+)
+
+// The dispositions that Batfish gives to a path.
+const (
+	Accepted            = "ACCEPTED"
+	DeliveredToSubnet   = "DELIVERED_TO_SUBNET"
+	ExitsNetwork        = "EXITS_NETWORK"
+	DeniedIn            = "DENIED_IN"
+	DeniedOut           = "DENIED_OUT"
+	Loop                = "LOOP"
+	NoRoute             = "NO_ROUTE"
+	NullRouted          = "NULL_ROUTED"
+	NeighborUnreachable = "NEIGHBOR_UNREACHABLE"
+	InsufficientInfo    = "INSUFFICIENT_INFO"
+)
+
+// Success and Failure divide the dispositions as Batfish does.
+var (
+	Success = []string{Accepted, DeliveredToSubnet, ExitsNetwork}
+	Failure = []string{DeniedIn, DeniedOut, Loop, NoRoute, NullRouted, NeighborUnreachable, InsufficientInfo}
+)
+
+// Headers describe a set of packets, apart from their destination. An empty field allows anything.
+type Headers struct {
+	SrcIPs   []netip.Prefix
+	Protocol string // a name that Batfish knows, or a number
+	Ports    string // destination ports, such as "80,8000-8080"
+}
+
+// json always names the source addresses: those that Batfish would infer differ between a network
+// and its slice.
+func (h Headers) json(dst []netip.Prefix) map[string]any {
+	out := map[string]any{"srcIps": "0.0.0.0/0", "dstIps": Addresses(dst)}
+	if len(h.SrcIPs) > 0 {
+		out["srcIps"] = Addresses(h.SrcIPs)
+	}
+	if h.Protocol != "" {
+		out["ipProtocols"] = strings.ToUpper(h.Protocol)
+	}
+	if h.Ports != "" {
+		out["dstPorts"] = h.Ports
+	}
+	return out
+}
+
+// Traceroute asks for every path of one packet from the given routers, or from all if nil.
+func Traceroute(from []string, headers Headers, dst netip.Addr) []byte {
+	return marshal(map[string]any{
+		"class":         "org.batfish.question.traceroute.TracerouteQuestion",
+		"startLocation": routers(from),
+		"headers":       headers.json([]netip.Prefix{netip.PrefixFrom(dst, dst.BitLen())}),
+		"maxTraces":     math.MaxInt32, // a pruned answer keeps each disposition, but not each length
+	})
+}
+
+// A Search looks through a whole set of packets. Batfish gives one example for each source.
+type Search struct {
+	Headers Headers
+	// Ends are the dispositions of which a path must have one.
+	Ends []string
+	// Forwarded leaves out paths that end at the router where they start.
+	Forwarded bool
+	// Avoid leaves out paths that touch any of these routers.
+	Avoid []string
+	// Inconsistent looks instead for packets that succeed on one path and fail on another.
+	Inconsistent bool
+}
+
+// Question is the search for the given destinations from the given routers, or from all if nil.
+func (s Search) Question(from []string, dst []netip.Prefix) []byte {
+	path := map[string]string{"startLocation": routers(from)}
+	question := map[string]any{"headers": s.Headers.json(dst), "pathConstraints": path}
+	if s.Inconsistent {
+		question["class"] = "org.batfish.question.multipath.MultipathConsistencyQuestion"
+		return marshal(question)
+	}
+	question["class"] = "org.batfish.question.specifiers.SpecifiersReachabilityQuestion"
+	question["actions"] = strings.Join(s.Ends, ",")
+	if s.Forwarded {
+		path["transitLocations"] = routers(nil)
+	}
+	if len(s.Avoid) > 0 {
+		// Batfish does not count the last router of a path as passed.
+		path["forbiddenLocations"], path["endLocation"] = routers(s.Avoid), "/^(?!"+alternatives(s.Avoid)+"$)/"
+	}
+	if question["actions"] == Loop {
+		// Asked for loops alone, Batfish ignores the headers. So ask also for something impossible:
+		// a packet refused on arrival that no router has sent. Loops ignore the path's constraints.
+		question["actions"], path["forbiddenLocations"] = Loop+","+DeniedIn, routers(nil)
+	}
+	return marshal(question)
+}
+
+// Addresses writes a set of addresses in Batfish's specifier grammar.
+func Addresses(blocks []netip.Prefix) string {
+	var builder netipx.IPSetBuilder
+	for _, block := range blocks {
+		builder.AddPrefix(block)
+	}
+	set, _ := builder.IPSet() // it only complains of invalid blocks, which it leaves out
+	var words []string
+	for _, r := range set.Ranges() {
+		if r.From() == r.To() {
+			words = append(words, r.From().String())
+		} else {
+			words = append(words, r.String())
+		}
+	}
+	return strings.Join(words, ",")
+}
+
+func routers(names []string) string {
+	if names == nil {
+		return "/.*/"
+	}
+	return "/^" + alternatives(names) + "$/"
+}
+
+// alternatives escapes by code point, so that no name means anything to Batfish's grammar or to Java's.
+func alternatives(names []string) string {
+	var b strings.Builder
+	for _, name := range names {
+		b.WriteByte('|')
+		for _, r := range name {
+			if 'a' <= r && r <= 'z' || '0' <= r && r <= '9' || r == '-' || r == '_' {
+				b.WriteRune(r)
+			} else {
+				fmt.Fprintf(&b, `\x{%x}`, r)
+			}
+		}
+	}
+	return "(" + strings.TrimPrefix(b.String(), "|") + ")"
+}
+
+func marshal(question map[string]any) []byte {
+	data, _ := json.Marshal(question) // strings, numbers and maps of them cannot fail
+	return data
+}
