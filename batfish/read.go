@@ -1,26 +1,15 @@
 package batfish
 
 import (
-	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path"
 	"path/filepath"
 	"slices"
 	"strings"
-	"unicode"
-	"unicode/utf8"
-)
 
-// Limits on a snapshot. Each is checked before any content is read.
-const (
-	maxZipSize  = 1 << 30
-	maxSize     = 4 << 30
-	maxFileSize = 512 << 20
-	maxFiles    = 200_000
-	maxDepth    = 40 // of folders, which also ends a loop of links
+	"github.com/tidwall/gjson"
 )
 
 // ReadFiles reads a snapshot from a folder or a zip. The snapshot may lie in a folder of its own
@@ -48,7 +37,14 @@ func ReadFiles(name string) (Files, error) {
 
 // ReadFilesFS is [ReadFiles] for a snapshot in a file system.
 func ReadFilesFS(fsys fs.FS) (Files, error) {
-	return readTree(fsys, nil)
+	top, err := locate(fsys)
+	if err != nil {
+		return nil, err
+	}
+	if fsys, err = fs.Sub(fsys, top); err != nil {
+		return nil, err
+	}
+	return readTree(fsys, func(string) bool { return true })
 }
 
 func readFolder(dir string) (Files, error) {
@@ -56,115 +52,36 @@ func readFolder(dir string) (Files, error) {
 	if err != nil {
 		return nil, err
 	}
-	if slices.Contains(deviceFolders, filepath.Base(dir)) {
-		// Read inside first: a snapshot, or a folder of them, may itself be called configs.
-		if _, err := os.Stat(filepath.Join(dir, "configs")); errors.Is(err, fs.ErrNotExist) {
-			return readTree(os.DirFS(filepath.Dir(dir)), nil)
-		}
+	fsys := os.DirFS(dir)
+	if !slices.Contains(deviceFolders, filepath.Base(dir)) || plainlySnapshot(fsys, ".") {
+		return ReadFilesFS(fsys)
 	}
-	return readTree(os.DirFS(dir), nil)
+	if isDir(fsys, "configs") {
+		return nil, fmt.Errorf("this may be a snapshot or a snapshot's %s/ folder; rename it if it is the first, else give the folder above it", filepath.Base(dir))
+	}
+	return readAround(os.DirFS(filepath.Dir(dir)))
 }
 
-// An entry is a file that has been listed but not read.
-type entry struct {
-	name string
-	size uint64
-	open func() (io.ReadCloser, error)
-}
-
-func readTree(fsys fs.FS, _ []string) (Files, error) {
-	var entries []entry
-	err := fs.WalkDir(fsys, ".", func(name string, d fs.DirEntry, err error) error {
-		if err != nil || d.IsDir() {
-			return err
-		}
-		info, err := fs.Stat(fsys, name)
-		if err != nil {
-			return err
-		}
-		entries = append(entries, entry{name, uint64(info.Size()), func() (io.ReadCloser, error) { return fsys.Open(name) }})
-		return nil
-	})
+// readAround reads the snapshot around a device folder. The user did not name that place, which
+// may be a home folder, so only what Batfish would use is taken from it.
+func readAround(fsys fs.FS) (Files, error) {
+	files, err := readTree(fsys, meaningful)
 	if err != nil {
 		return nil, err
 	}
-	return load(entries)
-}
-
-func readZipFile(string, fs.FileInfo) (Files, error) { return nil, errors.ErrUnsupported }
-
-// litter reports whether a file or folder is hidden, or was left by a file manager.
-func litter(base string) bool {
-	return strings.HasPrefix(base, ".") || base == "__MACOSX" || strings.EqualFold(base, "Thumbs.db") || strings.EqualFold(base, "desktop.ini")
-}
-
-// admit drops litter, and refuses names that are unsafe to write and sizes beyond the limits.
-func admit(entries []entry) ([]entry, error) {
-	var kept []entry
-	var total uint64
-	taken := map[string]bool{}
-	for _, e := range entries {
-		switch {
-		case !utf8.ValidString(e.name) || strings.ContainsFunc(e.name, unicode.IsControl) || strings.Contains(e.name, `\`):
-			return nil, fmt.Errorf("the file name %q holds a backslash, a control character or bytes that are not UTF-8; rename it", e.name)
-		case !fs.ValidPath(e.name) || !filepath.IsLocal(e.name):
-			return nil, fmt.Errorf("the file name %q leads out of the snapshot", e.name)
-		case slices.ContainsFunc(strings.Split(e.name, "/"), litter):
+	missing := map[string]bool{}
+	for name, data := range files {
+		if !strings.HasPrefix(name, "hosts/") {
 			continue
-		case taken[e.name]:
-			return nil, fmt.Errorf("two files are called %q", e.name)
-		case e.size > maxFileSize:
-			return nil, fmt.Errorf("%s is larger than the limit of %d MiB for one file", e.name, maxFileSize>>20)
 		}
-		if total += e.size; total > maxSize {
-			return nil, fmt.Errorf("the files come to more than the limit of %d GiB", maxSize>>30)
-		}
-		if kept, taken[e.name] = append(kept, e), true; len(kept) > maxFiles {
-			return nil, errTooMany
-		}
-	}
-	for _, e := range kept {
-		for dir := path.Dir(e.name); dir != "."; dir = path.Dir(dir) {
-			if taken[dir] {
-				return nil, fmt.Errorf("%q is both a file and a folder", dir)
+		if rules := gjson.GetBytes(data, "iptablesFile").Str; rules != "" && files[path.Clean(rules)] == nil {
+			for part := path.Clean(rules); part != "." && part != "/"; part = path.Dir(part) {
+				missing[part] = true
 			}
 		}
 	}
-	if !slices.ContainsFunc(kept, func(e entry) bool { return describesDevice(e.name) }) {
-		return nil, errNoDevices
+	if len(missing) == 0 {
+		return files, nil
 	}
-	return kept, nil
-}
-
-var errTooMany = fmt.Errorf("there are more files than the limit of %d", maxFiles)
-
-func load(entries []entry) (Files, error) {
-	entries, err := admit(entries)
-	if err != nil {
-		return nil, err
-	}
-	files := make(Files, len(entries))
-	for _, e := range entries {
-		if files[e.name], err = e.read(); err != nil {
-			return nil, fmt.Errorf("%s: %w", e.name, err)
-		}
-	}
-	return files, nil
-}
-
-// read holds a file to its listed size, so that the limits hold whatever a zip claims.
-func (e entry) read() ([]byte, error) {
-	r, err := e.open()
-	if err != nil {
-		return nil, err
-	}
-	defer r.Close()
-	data, err := io.ReadAll(io.LimitReader(r, int64(e.size)+1))
-	if err != nil {
-		return nil, err
-	}
-	if uint64(len(data)) != e.size {
-		return nil, errors.New("its size changed while it was read")
-	}
-	return data, nil
+	return readTree(fsys, func(name string) bool { return meaningful(name) || missing[name] })
 }

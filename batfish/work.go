@@ -51,7 +51,7 @@ func (s *Snapshot) Parse(ctx context.Context, options ParseOptions) error {
 	if options.Reuse {
 		params["parsereuse"] = "true"
 	}
-	return s.run(ctx, job{op: "parse snapshot " + s.name, params: params, progress: options.Progress})
+	return s.run(ctx, job{op: "parse snapshot " + s.name, stage: "Prepare the snapshot", params: params, progress: options.Progress})
 }
 
 // ComputeDataPlane has Batfish compute the data plane of a parsed snapshot, unless it has.
@@ -61,11 +61,14 @@ func (s *Snapshot) ComputeDataPlane(ctx context.Context, progress Progress) erro
 	if err != nil || status == "DATAPLANED" || status == "DATAPLANING" {
 		return err
 	}
-	return s.run(ctx, job{op: "compute the data plane of " + s.name, params: map[string]string{"dp": ""}, progress: progress})
+	return s.run(ctx, job{
+		op: "compute the data plane of " + s.name, stage: "Compute the data plane", params: map[string]string{"dp": ""}, progress: progress,
+	})
 }
 
 type job struct {
 	op       string
+	stage    string
 	params   map[string]string
 	progress Progress
 	// finished, if set, can tell that the job is over before its status does.
@@ -109,9 +112,21 @@ func (s *Snapshot) run(ctx context.Context, j job) error {
 		} else if limit := stallFactor * s.client.timeout; time.Since(moved) > limit {
 			return s.client.failure(j.op, fmt.Sprintf("the job made no progress for %v; see Batfish's log, or raise the timeout", limit))
 		}
-		if batch.Exists() {
-			j.progress.report(plain(batch.Get("description").String()), int(batch.Get("completed").Int()), int(batch.Get("size").Int()))
-		}
+		j.report(batch)
+	}
+}
+
+// report passes on the steps of a job that take long and can be counted. Batfish's other steps
+// are many and brief, and have names that mean little to a user.
+func (j job) report(batch gjson.Result) {
+	done, total := int(batch.Get("completed").Int()), int(batch.Get("size").Int())
+	switch step := batch.Get("description").String(); {
+	case step == "Parse network configs":
+		j.progress.report("Parse files", done, total)
+	case strings.HasPrefix(step, "Convert configurations"):
+		j.progress.report("Convert devices", done, total)
+	default:
+		j.progress.report(j.stage, 0, 0)
 	}
 }
 
