@@ -28,6 +28,8 @@ type Error struct {
 	Message string // the cause on one line, without a Java stack
 
 	mayPass bool // the same request may succeed in a moment
+	// Batfish's statuses do not tell these two from other failures; only its text does.
+	nameTaken, badQuestion bool
 }
 
 func (e *Error) Error() string {
@@ -89,6 +91,8 @@ func (c *Client) statusFailure(op string, reply *resty.Response) *Error {
 	}
 	e := c.failure(op, message)
 	e.Status, e.mayPass = status, transient(status, nil)
+	e.nameTaken = status == http.StatusBadRequest && strings.Contains(reply.String(), "already exists")
+	e.badQuestion = strings.Contains(reply.String(), "Could not parse JSON question")
 	return e
 }
 
@@ -102,7 +106,7 @@ func mayPass(err error) bool {
 	return errors.As(err, &e) && e.mayPass
 }
 
-// Batfish answers 400 both to a name that is taken and to a request that is malformed.
 func nameTaken(err error) bool {
-	return hasStatus(err, http.StatusBadRequest) && strings.Contains(err.Error(), "already exists")
+	var e *Error
+	return errors.As(err, &e) && e.nameTaken
 }

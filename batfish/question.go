@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"regexp"
 	"strings"
 
 	"github.com/google/uuid"
@@ -59,12 +60,14 @@ func (s *Snapshot) Ask(ctx context.Context, question []byte) ([]byte, error) {
 	return answer, nil
 }
 
+// refusalPreamble is the part of a refusal that repeats the request.
+var refusalPreamble = regexp.MustCompile(`^HTTP [^:]*: (Invalid question [^:]*: )?(Could not parse JSON question: )?`)
+
 // orBadQuestion recognises Batfish's refusal to read a question, which it reports as its own failure.
 func orBadQuestion(err error) error {
 	var e *Error
-	if errors.As(err, &e) && (e.Status == http.StatusBadRequest || strings.Contains(e.Message, "Could not parse JSON question")) {
-		_, cause, _ := strings.Cut(e.Message, ": ")
-		return fmt.Errorf("%w: %s", ErrBadQuestion, cause)
+	if errors.As(err, &e) && e.badQuestion {
+		return fmt.Errorf("%w: %s", ErrBadQuestion, refusalPreamble.ReplaceAllString(e.Message, ""))
 	}
 	return err
 }

@@ -4,11 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/http"
 	"os"
 	"path/filepath"
-
-	"github.com/google/uuid"
 
 	"bonsai/batfish"
 	"bonsai/internal/answer"
@@ -16,9 +13,6 @@ import (
 )
 
 const modelKind = "model"
-
-// parseCacheNetwork outlives a pull, because Batfish keeps parsed files for reuse by network.
-const parseCacheNetwork = "bonsai-parse-cache"
 
 // A Source is where a model is pulled from: either Path, or Network and Snapshot.
 type Source struct {
@@ -134,32 +128,21 @@ func (p *puller) fill(ctx context.Context, dir string) (err error) {
 	if err := writeSnapshot(filepath.Join(dir, "snapshot"), p.files); err != nil {
 		return err
 	}
-	reuse := false
-	if p.snapshot == nil {
+	own, reuse := p.snapshot == nil, false
+	if own {
 		p.progress("Upload", 0, 0)
 		if reuse, err = p.upload(ctx); err != nil {
 			return err
 		}
 		defer func() { _ = p.snapshot.Delete(ctx) }() // a leftover is no reason to lose the model
 	}
-	if err := p.snapshot.Parse(ctx, batfish.ParseOptions{Reuse: reuse, Progress: p.progress}); err != nil {
+	if err := p.snapshot.Parse(ctx, batfish.ParseOptions{Reuse: reuse, NoAutocomplete: own, Progress: p.progress}); err != nil {
 		return err
 	}
 	if err := p.writeAnswers(ctx, dir); err != nil {
 		return err
 	}
 	return p.record.write(dir)
-}
-
-// upload reports whether the snapshot is where its parse can be reused.
-func (p *puller) upload(ctx context.Context) (reuse bool, err error) {
-	p.snapshot, err = p.client.Upload(ctx, parseCacheNetwork, "pull-"+uuid.NewString(), p.files)
-	if failure := (*batfish.Error)(nil); errors.As(err, &failure) && failure.Status == http.StatusForbidden {
-		// The network belongs to another API key.
-		p.snapshot, err = p.client.UploadScratch(ctx, p.files)
-		return false, err
-	}
-	return true, err
 }
 
 func writeSnapshot(dir string, files batfish.Files) error {

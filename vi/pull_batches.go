@@ -31,11 +31,7 @@ func (p *puller) askVIModel(ctx context.Context) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	size := 1
-	for _, data := range p.files {
-		size += len(data)
-	}
-	batches := slices.Collect(slices.Chunk(names, min(max(1, len(names)*batchConfigBytes/size), maxBatchNodes)))
+	batches := slices.Collect(slices.Chunk(names, min(max(1, len(names)*batchConfigBytes/(p.size()+1)), maxBatchNodes)))
 
 	type fetched struct {
 		doc *answer.Document
