@@ -1,0 +1,98 @@
+package cut
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+)
+
+// A Companion says that Node can be kept only with Needs.
+type Companion struct{ Node, Needs, Why string }
+
+// Companions lists what must be kept with each node, so that Batfish builds from the cut snapshot
+// exactly the kept nodes, with the same names, active interfaces and adjacencies among them.
+// The list is not transitively closed.
+func (s *Source) Companions() ([]Companion, error) { return s.companions() }
+
+type companions []Companion
+
+func (c *companions) add(n, needs *node, why string) {
+	if n != needs {
+		*c = append(*c, Companion{n.name, needs.name, why})
+	}
+}
+
+// addAll makes each of the nodes need the others.
+func (c *companions) addAll(nodes []*node, why string) {
+	for _, n := range nodes {
+		c.add(n, nodes[0], why)
+		c.add(nodes[0], n, why)
+	}
+}
+
+func (s *Source) findCompanions() ([]Companion, error) {
+	var found companions
+	var gateways []*node
+	for _, file := range s.parsed {
+		var together []*node
+		for _, name := range file.nodes {
+			if n := s.nodes[name]; n != nil {
+				together = append(together, n)
+			}
+		}
+		found.addAll(together, "both come from "+file.path)
+		if file.format == checkPoint {
+			gateways = append(gateways, together...)
+		}
+	}
+	// Batfish cables the members of a cluster to each other, and the export does not say how.
+	found.addAll(gateways, "Check Point gateways share their management data")
+	found.addAll(s.isps.cloud, "Batfish builds the cloud's nodes together")
+	for _, twins := range s.twins() {
+		twins = slices.DeleteFunc(twins, func(t twin) bool { return t.node == nil })
+		for i, t := range twins {
+			other := 0
+			if i == 0 {
+				other = len(twins) - 1
+			}
+			found.add(t.node, twins[other].node, "Batfish renames both, as they have one hostname")
+		}
+	}
+	s.isps.addCompanions(&found)
+	if s.layer1 != nil {
+		s.layer1.addBundleCompanions(&found)
+		if err := s.addSwitchCompanions(&found); err != nil {
+			return nil, err
+		}
+	}
+	slices.SortFunc(found, func(a, b Companion) int {
+		return cmp.Or(strings.Compare(a.Node, b.Node), strings.Compare(a.Needs, b.Needs), strings.Compare(a.Why, b.Why))
+	})
+	return slices.CompactFunc(found, func(a, b Companion) bool { return a.Node == b.Node && a.Needs == b.Needs }), nil
+}
+
+const checkPoint = "CHECK_POINT_GATEWAY"
+
+// A twin is a file whose hostname another file has too. Its node is nil if Batfish dropped it.
+type twin struct {
+	file string
+	node *node
+}
+
+// twins lists, by hostname, the files whose nodes Batfish renamed to host__configs__file.
+func (s *Source) twins() map[string][]twin {
+	byHostname := map[string][]twin{}
+	for _, file := range s.parsed {
+		for _, name := range file.nodes {
+			if !strings.Contains(name, "__") {
+				continue
+			}
+			suffix := "__" + strings.ReplaceAll(file.path, "/", "__")
+			if hostname, _, renamed := strings.Cut(strings.ToLower(name), strings.ToLower(suffix)); renamed {
+				byHostname[hostname] = append(byHostname[hostname], twin{file.path, s.nodes[strings.ToLower(name)]})
+				break
+			}
+		}
+	}
+	return byHostname
+}

@@ -1,0 +1,82 @@
+package cut
+
+import (
+	"cmp"
+	"errors"
+	"io/fs"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"bonsai/internal/answer"
+)
+
+// A Problem is a place where the model falls short of the snapshot's files.
+type Problem struct{ Kind, File, Node, Detail string }
+
+var parseFailures = map[string]string{
+	"EMPTY":                "the file is empty",
+	"FAILED":               "Batfish could not parse it",
+	"IGNORED":              "Batfish was told to ignore it",
+	"ORPHANED":             "it is an overlay for a host that has no config",
+	"UNEXPECTED_PACKAGING": "it is not in the folder where Batfish expects it",
+	"UNKNOWN":              "Batfish does not recognize its format",
+	"UNSUPPORTED":          "Batfish does not support its format",
+}
+
+// Problems lists the files that Batfish did not wholly read and the nodes that it dropped or renamed.
+func (s *Source) Problems() ([]Problem, error) {
+	causes, err := s.convertErrors()
+	if err != nil {
+		return nil, err
+	}
+	problems := slices.Clone(s.ignored)
+	for _, file := range s.parsed {
+		switch file.status {
+		case "PASSED":
+		case "PARTIALLY_UNRECOGNIZED":
+			problems = append(problems, Problem{Kind: "partial", File: file.path, Detail: "Batfish skipped lines that it does not recognize"})
+		default:
+			problems = append(problems, Problem{Kind: "unparsed", File: file.path, Detail: cmp.Or(parseFailures[file.status], file.status)})
+			continue
+		}
+		converted := slices.ContainsFunc(file.nodes, func(name string) bool { return s.nodes[strings.ToLower(name)] != nil })
+		if !converted && len(file.nodes) > 0 && cloudFolder(file.path) == "" && (file.format != "IPTABLES" || strings.HasPrefix(file.path, "configs/")) {
+			problems = append(problems, Problem{Kind: "dropped", File: file.path, Node: file.nodes[0],
+				Detail: cmp.Or(causes[file.nodes[0]], "Batfish could not convert it")})
+		}
+	}
+	for hostname, twins := range s.twins() {
+		for _, t := range twins {
+			if t.node != nil {
+				problems = append(problems, Problem{Kind: "renamed", File: t.file, Node: t.node.name, Detail: "another file has the hostname " + hostname + " too"})
+			}
+		}
+	}
+	slices.SortStableFunc(problems, func(a, b Problem) int { return cmp.Or(strings.Compare(a.Kind, b.Kind), strings.Compare(a.File, b.File)) })
+	return problems, nil
+}
+
+var javaClass = regexp.MustCompile(`^(\w+\.)+\w+: `)
+
+// convertErrors gives, by node, the first line of the error with which Batfish dropped it.
+func (s *Source) convertErrors() (map[string]string, error) {
+	doc, err := s.model.Answer(answer.InitIssues)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	causes := map[string]string{}
+	for _, item := range doc.Items {
+		if row := gjson.Parse(item.JSON); row.Get("Type").Str == "Convert error" {
+			line, _, _ := strings.Cut(row.Get("Details").Str, "\n")
+			for _, name := range row.Get("Nodes").Array() {
+				causes[name.Str] = javaClass.ReplaceAllString(line, "")
+			}
+		}
+	}
+	return causes, nil
+}

@@ -1,0 +1,122 @@
+// Package cut cuts a model down to some of its nodes: the snapshot's files, and the answers that
+// Batfish would give about them. It knows which nodes cannot do without others.
+package cut
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"slices"
+	"sync"
+
+	"github.com/tidwall/gjson"
+
+	"bonsai/internal/answer"
+)
+
+// A Model is an opened model folder.
+type Model interface {
+	Name() string
+	Files() fs.FS
+	Answer(name string) (*answer.Document, error)
+}
+
+// A Source is a whole model, ready to be cut. It is safe for concurrent use.
+type Source struct {
+	model  Model
+	nodes  map[string]*node
+	names  []string // sorted
+	parsed []parsedFile
+	tables map[string]func() (*table, error)
+
+	layer1  *layer1 // nil without a layer-1 topology
+	isps    *isps
+	runtime runtimeData
+	ignored []Problem // side files that Batfish cannot read
+
+	companions func() ([]Companion, error)
+}
+
+// A parsedFile is a row of fileParseStatus. Its nodes need not be in the VI model.
+type parsedFile struct {
+	path, status, format string
+	nodes                []string
+}
+
+// Open reads the VI model, the list of files and the side files.
+func Open(model Model) (*Source, error) {
+	s := &Source{model: model, nodes: map[string]*node{}, tables: map[string]func() (*table, error){}}
+	viModel, err := model.Answer(answer.VIModel)
+	if err != nil {
+		return nil, err
+	}
+	for _, item := range viModel.Items {
+		s.nodes[item.Name] = newNode(item)
+	}
+	s.names = slices.Sorted(maps.Keys(s.nodes))
+	for name, columns := range nodeColumns {
+		s.tables[name] = sync.OnceValues(func() (*table, error) { return readTable(model, name, columns[0]) })
+	}
+	s.companions = sync.OnceValues(s.findCompanions)
+	for _, read := range []func() error{s.readParseStatus, s.readISPs, s.readLayer1, s.readRuntimeData} {
+		if err := read(); err != nil {
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+func (s *Source) readParseStatus() error {
+	doc, err := s.model.Answer(answer.FileParseStatus)
+	if err != nil {
+		return err
+	}
+	for _, item := range doc.Items {
+		row := gjson.Parse(item.JSON)
+		file := parsedFile{path: row.Get("File_Name").Str, status: row.Get("Status").Str, format: row.Get("File_Format").Str}
+		for _, name := range row.Get("Nodes.#.name").Array() {
+			file.nodes = append(file.nodes, name.Str)
+			if n := s.nodes[name.Str]; n != nil && cloudFolder(file.path) == "" {
+				n.files = append(n.files, file.path)
+			}
+		}
+		s.parsed = append(s.parsed, file)
+	}
+	return nil
+}
+
+// read returns a file of the snapshot.
+func (s *Source) read(path string) ([]byte, error) {
+	if !fs.ValidPath(path) {
+		return nil, fmt.Errorf("%s: the file name %q leads out of the snapshot", s.model.Name(), path)
+	}
+	data, err := fs.ReadFile(s.model.Files(), "snapshot/"+path)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", s.model.Name(), err)
+	}
+	return data, nil
+}
+
+// A sideFile is a JSON file that Batfish reads beside the configs.
+type sideFile struct {
+	path string // empty if the snapshot has none
+	data []byte
+	json gjson.Result // does not exist if data is not JSON
+}
+
+// readSideFile reads the first of paths that exists, as Batfish does.
+func (s *Source) readSideFile(paths ...string) (sideFile, error) {
+	for _, path := range paths {
+		data, err := s.read(path)
+		if !errors.Is(err, fs.ErrNotExist) {
+			return sideFile{path, data, decodeJSON(data)}, err
+		}
+	}
+	return sideFile{}, nil
+}
+
+func (s *Source) ignore(file sideFile) {
+	s.ignored = append(s.ignored, Problem{Kind: "ignored", File: file.path,
+		Detail: "Batfish ignores the whole file: it is not valid JSON, or has a key or a value that does not belong"})
+}
