@@ -17,6 +17,7 @@ func inputFlags(own ...cli.Flag) []cli.Flag {
 		jsonFlag(),
 		&cli.StringFlag{Name: "network", Usage: "in place of INPUT, read from the network `NAME` in Batfish"},
 		&cli.StringFlag{Name: "snapshot", Usage: "with --network, the snapshot's `NAME`"},
+		&cli.BoolFlag{Name: "force", Usage: "pull again even if the snapshot's files have not changed", DisableDefaultText: true},
 	}, serverFlags())
 }
 
@@ -51,6 +52,29 @@ func (s *session) model(names ...string) (*vi.Model, []string, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	model, err := vi.Open(s.Args().First())
-	return model, args, err
+	if from := s.source(); from.Network == "" && vi.IsModel(from.Path) {
+		model, err := vi.Open(from.Path)
+		return model, args, err
+	}
+	pulled, err := s.pull("")
+	if err != nil {
+		return nil, nil, err
+	}
+	return pulled.Model, args, nil
+}
+
+func (s *session) source() vi.Source {
+	if s.String("network") != "" {
+		return vi.Source{Network: s.String("network"), Snapshot: s.String("snapshot")}
+	}
+	return vi.Source{Path: s.Args().First()}
+}
+
+// pull pulls INPUT from the first Batfish into dir, or into the user's cache if dir is empty.
+func (s *session) pull(dir string) (*vi.Pulled, error) {
+	clients, err := s.clients()
+	if err != nil {
+		return nil, err
+	}
+	return vi.Pull(s.ctx, clients[0], s.source(), dir, vi.PullOptions{Force: s.Bool("force"), Progress: s.progress.step})
 }

@@ -1,0 +1,80 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"net/url"
+	"strconv"
+
+	"github.com/urfave/cli/v2"
+
+	"bonsai/emit"
+)
+
+func uploadCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "upload",
+		Usage:     "put slices into Batfish, and print the pybatfish lines that select them",
+		ArgsUsage: "OUT-or-SLICE",
+		Description: "Uploads and parses every slice that compress wrote to a folder, or one of them. It replaces nothing.\n\n" +
+			examples("bonsai upload out"),
+		Flags: append([]cli.Flag{
+			jsonFlag(),
+			&cli.StringFlag{Name: "network", Value: emit.DefaultNetwork, Usage: "upload to the network `NAME`, which is created if need be"},
+			&cli.StringFlag{Name: "snapshot", Usage: "the `NAME` for a single slice", DefaultText: "its class and a hash of its files"},
+		}, serverFlags()...),
+		Action: action(runUpload),
+	}
+}
+
+func runUpload(s *session) error {
+	if s.NArg() != 1 {
+		return usageError(s.Context, errors.New("name one folder that compress wrote"), false)
+	}
+	clients, err := s.clients()
+	if err != nil {
+		return err
+	}
+	server, err := url.Parse(clients[0].URL())
+	if err != nil {
+		return err
+	}
+	uploaded, err := emit.Upload(s.ctx, clients[0], s.Args().First(),
+		emit.UploadOptions{Network: s.String("network"), Snapshot: s.String("snapshot"), Progress: s.progress.step})
+	if err != nil {
+		return err
+	}
+	return s.print(map[string]any{"format": 1, "batfish": server.String(), "snapshots": uploaded}, func(w io.Writer) {
+		printPybatfish(w, server, uploaded)
+	})
+}
+
+// printPybatfish prints only Python, so that all of it can be pasted.
+func printPybatfish(w io.Writer, server *url.URL, uploaded []emit.Uploaded) {
+	fmt.Fprintf(w, "# Uploaded and parsed %s. In pybatfish:\n", count(len(uploaded), "slice"))
+	fmt.Fprintln(w, "from pybatfish.client.session import Session")
+	if server.Path != "" && server.Path != "/" {
+		fmt.Fprintf(w, "# pybatfish has no setting for the path %s: name a host that serves Batfish without it.\n", server.EscapedPath())
+	}
+	fmt.Fprintf(w, "bf = Session(%s)\n", sessionArguments(server))
+	fmt.Fprintf(w, "bf.set_network(%s)\n", strconv.Quote(uploaded[0].Network))
+	for _, slice := range uploaded {
+		fmt.Fprintf(w, "bf.set_snapshot(%s)  # %s; ask only about %s\n",
+			strconv.Quote(slice.Snapshot), count(len(slice.Kept), "router"), some(slice.Destinations, 3))
+	}
+}
+
+func sessionArguments(server *url.URL) string {
+	arguments, port := "host="+strconv.Quote(server.Hostname()), server.Port()
+	if port == "" {
+		port = map[string]string{"http": "80", "https": "443"}[server.Scheme]
+	}
+	if port != "9996" {
+		arguments += ", port=" + port
+	}
+	if server.Scheme == "https" {
+		arguments += ", ssl=True"
+	}
+	return arguments
+}
