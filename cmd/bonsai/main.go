@@ -28,6 +28,8 @@ func main() {
 // commands lists the commands in the order that help shows them.
 func commands() []*cli.Command {
 	return []*cli.Command{
+		demoCommand(), pullCommand(), compressCommand(), uploadCommand(),
+		classesCommand(), rolesCommand(), explainCommand(),
 		completionCommand(),
 	}
 }
