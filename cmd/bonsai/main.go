@@ -30,6 +30,7 @@ func commands() []*cli.Command {
 	return []*cli.Command{
 		demoCommand(), pullCommand(), compressCommand(), uploadCommand(),
 		classesCommand(), rolesCommand(), explainCommand(),
+		reachCommand(), checkCommand(), askCommand(), verifyCommand(),
 		completionCommand(),
 	}
 }

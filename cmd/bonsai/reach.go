@@ -1,0 +1,130 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"net/netip"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"bonsai/query"
+)
+
+func reachCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "reach",
+		Usage:     "show what becomes of a packet from every source to every destination",
+		ArgsUsage: "INPUT",
+		Description: "For one source and one destination it shows the path too.\n\n" + examples(
+			"bonsai reach snapshot --dst 10.0.0.0/24 --protocol tcp --port 443",
+			"bonsai reach snapshot --src tor-1-0 --dst 10.0.0.1"),
+		Flags: inputFlags(slices.Concat([]cli.Flag{
+			&cli.StringSliceFlag{Name: "src", Usage: "start at the router with this name, or at those that match `REGEX`", DefaultText: "all"},
+			dstFlag("only the destinations in `IP-or-PREFIX`"),
+		}, packetFlags(), []cli.Flag{
+			&cli.BoolFlag{Name: "csv", Usage: "print a line for each destination, source and outcome", DisableDefaultText: true},
+			allFlag(), viaFlag(),
+		})...),
+		Action: action(runReach),
+	}
+}
+
+func runReach(s *session) (err error) {
+	if s.Bool("csv") && s.Bool("json") {
+		return errors.New("give --csv or --json, not both")
+	}
+	request := query.ReachRequest{Sources: s.StringSlice("src")}
+	if request.Destinations, err = s.destinations(); err != nil {
+		return err
+	}
+	if request.Packet, err = s.packet(); err != nil {
+		return err
+	}
+	model, options, err := s.queryInput()
+	if err != nil {
+		return err
+	}
+	result, err := query.Reach(s.ctx, model, request, options)
+	if err != nil {
+		return err
+	}
+	s.warnProblems(result.Problems)
+	if s.Bool("csv") {
+		s.progress.clear()
+		return writeReachCSV(s.App.Writer, result.Results)
+	}
+	return s.print(result, func(w io.Writer) { lister{s.Bool("all")}.reach(w, result) })
+}
+
+// A reachBlock is the rows for some destinations, and other destinations whose rows differ only in
+// which routers they name.
+type reachBlock struct {
+	rows  []query.Row
+	alike []netip.Prefix
+}
+
+func (l lister) reachBlocks(rows []query.Row) []*reachBlock {
+	var blocks []*reachBlock
+	byLook := map[string]*reachBlock{}
+	for len(rows) > 0 {
+		end, look := 0, ""
+		for ; end < len(rows) && slices.Equal(rows[end].Destinations, rows[0].Destinations); end++ {
+			look += fmt.Sprint(rows[end].Outcomes, len(rows[end].Sources), rows[end].Either, rows[end].Sampled)
+		}
+		if b := byLook[look]; b != nil && !l.all {
+			b.alike = append(b.alike, rows[0].Destinations...)
+		} else {
+			byLook[look] = &reachBlock{rows: rows[:end]}
+			blocks = append(blocks, byLook[look])
+		}
+		rows = rows[end:]
+	}
+	return blocks
+}
+
+func (l lister) reach(w io.Writer, result *query.Reachability) {
+	fmt.Fprintf(w, "Packet: %v\n", result.Packet)
+	if len(result.Results) == 0 {
+		fmt.Fprintln(w, "\nNo source has an active interface, so no packet can start.")
+	}
+	for _, block := range l.reachBlocks(result.Results) {
+		fmt.Fprintf(w, "\nTo %s\n", l.addresses(block.rows[0].Destinations))
+		if sampled := block.rows[0].Sampled; sampled.IsValid() {
+			fmt.Fprintf(w, "  SAMPLED: these addresses may be forwarded differently, and only %v was traced\n", sampled)
+		}
+		columns(w, func(table io.Writer) {
+			for _, row := range block.rows {
+				outcomes := outcomesText(row.Outcomes, " and ")
+				if row.Either {
+					outcomes = "OPEN: " + outcomesText(row.Outcomes, " or ")
+				}
+				fmt.Fprintf(table, "  %s\tfrom %s\n", outcomes, l.names(row.Sources))
+			}
+		})
+		if len(block.alike) > 0 {
+			fmt.Fprintf(w, "  Likewise, with as many routers in each line (--all names them): %s\n", l.addresses(block.alike))
+		}
+	}
+	l.paths(w, result.Paths)
+	l.open(w, result.Open)
+	fmt.Fprintf(w, "\n%s\n", workText(result.Work))
+}
+
+func (l lister) paths(w io.Writer, paths []query.Path) {
+	shown := l.limit(len(paths), 3)
+	for _, path := range paths[:shown] {
+		fmt.Fprintf(w, "\nA path from %s, ending %s\n", path.Source, path.Disposition)
+		for i, hop := range path.Hops {
+			line := fmt.Sprintf("  %d. %s", i+1, hop.Node)
+			if len(hop.Alike) > 0 {
+				line += " (or another of its group: " + l.names(hop.Alike) + ")"
+			}
+			fmt.Fprintln(w, line)
+		}
+	}
+	if shown < len(paths) {
+		fmt.Fprintln(w, "\nThere are other paths; --all shows them.")
+	}
+}

@@ -1,0 +1,223 @@
+package query
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"bonsai/compress"
+	"bonsai/internal/paths"
+	"bonsai/internal/trace"
+)
+
+// A Fault is a kind of [Finding].
+type Fault string
+
+// The faults that [Check] looks for.
+const (
+	Loop Fault = "loop"
+	// BlackHole is an announced address to which routing, not an ACL, drops packets.
+	BlackHole Fault = "black-hole"
+	// Inconsistency is a packet that arrives on one of its paths and is dropped on another.
+	Inconsistency Fault = "multipath-inconsistency"
+)
+
+// A Finding is a fault for some destinations.
+type Finding struct {
+	Kind         Fault          `json:"kind"`
+	Destinations []netip.Prefix `json:"destinations"`
+	// Partly is true if the destinations may be forwarded differently, so that only some are affected.
+	Partly bool `json:"partly,omitempty"`
+	// Sources names every router that has an affected packet, written as in [Row].
+	Sources []string `json:"sources"`
+	// At names the routers where the sources' example packets loop or are dropped.
+	At      []string `json:"at"`
+	Example Example  `json:"example"`
+	// Either is true if the answer is open, so that the real network may not have the fault.
+	Either bool `json:"either"`
+}
+
+// An Example is a packet that shows a fault, and what becomes of it.
+type Example struct {
+	Source string     `json:"source"`
+	DstIP  netip.Addr `json:"dst_ip"`
+	Packet
+	SrcPort  int       `json:"src_port,omitempty"`
+	Outcomes []Outcome `json:"outcomes"`
+}
+
+// exampleOf retells one of the lead's flows for a router and addresses that it stands for.
+func exampleOf(flow *trace.Flow, router string, addresses []netip.Prefix) Example {
+	e := Example{
+		Source: paths.Source(router, flow.VRF), DstIP: flow.DstIP, SrcPort: flow.SrcPort, Outcomes: outcomesOf(flow.Paths),
+		Packet: Packet{SrcIP: flow.SrcIP, Protocol: strings.ToLower(flow.Protocol), Port: flow.DstPort},
+	}
+	if !contains(addresses, e.DstIP) {
+		e.DstIP = example(addresses)
+	}
+	return e
+}
+
+// A hunt is one search for a fault.
+type hunt struct {
+	fault  Fault
+	sought trace.Search
+	units  []*unit
+}
+
+func infrastructure(s *compress.Slice) bool {
+	return s.Kind == compress.Link || s.Kind == compress.Loopback
+}
+
+func attached(s *compress.Slice) bool { return s.Kind == compress.Subnet }
+
+func unannounced(s *compress.Slice) bool { return infrastructure(s) && !s.Announced }
+
+// huntsIn defines the faults. What counts as a black hole depends on what the address is for.
+func huntsIn(shapes []*shape, dst []netip.Prefix) []hunt {
+	everything := unitsOf(shapes, dst, everyCell)
+	announced := func(wanted cellFilter) []*unit {
+		return unitsOf(shapes, dst, func(s *compress.Slice, c compress.Cell) bool { return s.Announced && !c.Edge && wanted(s, c) })
+	}
+	lost := []string{trace.NoRoute, trace.NeighborUnreachable, trace.InsufficientInfo}
+	dropped := append([]string{trace.NullRouted}, lost...)
+	return []hunt{
+		{Loop, trace.Search{Ends: []string{trace.Loop}}, everything},
+		// Hosts are there to be reached from everywhere.
+		{BlackHole, trace.Search{Ends: dropped},
+			announced(func(s *compress.Slice, c compress.Cell) bool { return attached(s) && !infrastructure(s) })},
+		// Links and loopbacks are often announced to a part of the network only.
+		{BlackHole, trace.Search{Ends: dropped, Forwarded: true},
+			announced(func(s *compress.Slice, _ compress.Cell) bool { return infrastructure(s) })},
+		// The unused rest of an aggregate is meant to be discarded.
+		{BlackHole, trace.Search{Ends: lost, Forwarded: true},
+			announced(func(s *compress.Slice, c compress.Cell) bool { return !attached(s) && s.Kind == compress.Routed })},
+		{Inconsistency, trace.Search{Inconsistent: true}, everything},
+	}
+}
+
+// hunt runs the searches. Unless told to list them, it only counts the findings about unannounced addresses.
+func (n *network) hunt(ctx context.Context, hunts []hunt, listUnannounced bool) (findings []Finding, apart int, err error) {
+	findings = []Finding{}
+	for _, h := range hunts {
+		found, err := n.search(ctx, "Look for a "+string(h.fault), h.units, nil, h.sought)
+		if err != nil {
+			return nil, 0, err
+		}
+		if h.fault == BlackHole && !h.sought.Forwarded {
+			if err := n.excuseOtherVRFs(ctx, h.units, found); err != nil {
+				return nil, 0, err
+			}
+		}
+		counted := map[*compress.Slice]bool{}
+		merged := map[string]int{} // the cells of a class that fare alike make one finding
+		for _, u := range h.units {
+			if len(found[u]) == 0 {
+				continue
+			}
+			for _, p := range u.parts {
+				if unannounced(p.slice) && !listUnannounced {
+					counted[p.slice] = true
+					continue
+				}
+				f := u.finding(h, found[u], p)
+				key := fmt.Sprint(p.slice.Prefix, f.Partly, f.Sources, f.At)
+				if i, ok := merged[key]; ok {
+					findings[i].Destinations = union(findings[i].Destinations, f.Destinations)
+				} else {
+					merged[key], findings = len(findings), append(findings, f)
+				}
+			}
+		}
+		apart += len(counted)
+	}
+	order := []Fault{Loop, BlackHole, Inconsistency}
+	slices.SortStableFunc(findings, func(a, b Finding) int {
+		return cmp.Or(slices.Index(order, a.Kind)-slices.Index(order, b.Kind), a.Destinations[0].Compare(b.Destinations[0]))
+	})
+	return findings, apart, nil
+}
+
+// excuseOtherVRFs takes out the sources that merely have no route, if no VRF of their name reaches
+// the destination anywhere: keeping traffic apart is what VRFs are for.
+func (n *network) excuseOtherVRFs(ctx context.Context, units []*unit, found map[*unit]reply) error {
+	routeless := func(f trace.Flow) bool { return slices.Equal(outcomesOf(f.Paths), []Outcome{{trace.NoRoute, 1}}) }
+	doubtful := slices.DeleteFunc(slices.Clone(units), func(u *unit) bool { return len(found[u]) == 0 || !u.hasSeveralVRFs() })
+	return n.pool.each(ctx, "Tell VRFs apart", len(doubtful), func(ctx context.Context, i int) error {
+		u := doubtful[i]
+		arrive, err := n.pool.flows(ctx, u.where, trace.Search{Ends: trace.Success}.Question(u.starts(nil), u.asked()))
+		if err != nil || len(arrive) == 0 {
+			return err
+		}
+		for router, flows := range found[u] {
+			found[u][router] = slices.DeleteFunc(flows, func(f trace.Flow) bool {
+				return routeless(f) && !slices.ContainsFunc(arrive, func(a trace.Flow) bool { return a.VRF == f.VRF })
+			})
+			if len(found[u][router]) == 0 {
+				delete(found[u], router)
+			}
+		}
+		return nil
+	})
+}
+
+func (s *shape) hasSeveralVRFs() bool {
+	names := map[string]bool{}
+	for _, g := range s.groups {
+		for _, vrf := range g.VRFs {
+			names[vrf] = true
+		}
+	}
+	return len(names) > 1
+}
+
+// finding carries the lead's reply to one class.
+func (u *unit) finding(h hunt, r reply, p part) Finding {
+	f := Finding{Kind: h.fault, Destinations: p.addresses, Partly: u.mixed(), Either: len(u.open) > 0}
+	groups := p.slice.Groups()
+	u.carry(r, groups, nil, func(_ int, router string, flow *trace.Flow) {
+		source := paths.Source(router, flow.VRF)
+		if f.Sources == nil || source < f.Example.Source {
+			f.Example = exampleOf(flow, router, p.addresses)
+		}
+		f.Sources = append(f.Sources, source)
+	})
+	slices.Sort(f.Sources)
+	at := map[string]bool{}
+	for _, culprit := range h.culprits(r) {
+		for _, router := range u.translate(culprit, groups) {
+			at[router] = true
+		}
+	}
+	f.At = append([]string{}, keys(at)...)
+	return f
+}
+
+// culprits names the routers where the reply's faulty paths end, or that form their loop.
+func (h hunt) culprits(r reply) []string {
+	faulty := h.sought.Ends
+	if h.sought.Inconsistent {
+		faulty = trace.Failure
+	}
+	at := map[string]bool{}
+	for _, flows := range r {
+		for _, flow := range flows {
+			for _, path := range flow.Paths {
+				if !slices.Contains(faulty, path.Disposition) {
+					continue
+				}
+				end := len(path.Hops) - 1
+				if path.Disposition == trace.Loop {
+					end = slices.Index(path.Hops, path.Hops[end])
+				}
+				for _, router := range path.Hops[end:] {
+					at[router] = true
+				}
+			}
+		}
+	}
+	return keys(at)
+}

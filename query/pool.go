@@ -1,0 +1,232 @@
+package query
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"bonsai/batfish"
+	"bonsai/internal/trace"
+)
+
+// jobsPerServer bounds the jobs in flight. Batfish runs one at a time; a few more keep it busy
+// while answers travel.
+const jobsPerServer = 4
+
+// A pool puts questions to snapshots on several servers, uploading each where it is needed.
+type pool struct {
+	options Options
+	slots   chan struct{}
+
+	mu        sync.Mutex
+	servers   []*server
+	uploaded  []*batfish.Snapshot
+	questions int
+
+	speaking sync.Mutex // the user's callbacks never overlap
+}
+
+type server struct {
+	client   *batfish.Client
+	slots    chan struct{}
+	busy     int
+	failure  error
+	prepared map[*snapshot]func() (*batfish.Snapshot, error)
+}
+
+func newPool(options Options) *pool {
+	p := &pool{options: options, slots: make(chan struct{}, jobsPerServer*len(options.Servers))}
+	for _, client := range options.Servers {
+		p.servers = append(p.servers, &server{
+			client: client, slots: make(chan struct{}, jobsPerServer), prepared: map[*snapshot]func() (*batfish.Snapshot, error){},
+		})
+	}
+	return p
+}
+
+func (p *pool) report(stage string, done, total int) {
+	if p.options.Progress != nil {
+		p.speaking.Lock()
+		defer p.speaking.Unlock()
+		p.options.Progress(stage, done, total)
+	}
+}
+
+func (p *pool) warn(format string, args ...any) {
+	if p.options.Warn != nil {
+		p.speaking.Lock()
+		defer p.speaking.Unlock()
+		p.options.Warn(fmt.Sprintf(format, args...))
+	}
+}
+
+// each runs count tasks, enough at once to keep all servers busy, and stops at the first error.
+func (p *pool) each(ctx context.Context, stage string, count int, task func(ctx context.Context, i int) error) error {
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(cap(p.slots))
+	var mu sync.Mutex
+	done := 0
+	for i := range count {
+		group.Go(func() error {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			if err := task(ctx, i); err != nil {
+				return err
+			}
+			mu.Lock()
+			defer mu.Unlock()
+			done++
+			p.report(stage, done, count)
+			return nil
+		})
+	}
+	return group.Wait()
+}
+
+// flows asks a question whose answer is packets and their paths.
+func (p *pool) flows(ctx context.Context, s *snapshot, question []byte) (flows []trace.Flow, err error) {
+	err = p.ask(ctx, s, question, func(answer []byte) (err error) {
+		flows, err = trace.Flows(answer)
+		return err
+	})
+	return flows, err
+}
+
+// ask tries one server after another until one gives an answer that read accepts.
+func (p *pool) ask(ctx context.Context, s *snapshot, question []byte, read func(answer []byte) error) error {
+	// Waiting here, not at a server, leaves the choice of server until one has room.
+	if err := acquire(ctx, p.slots); err != nil {
+		return err
+	}
+	defer func() { <-p.slots }()
+	for {
+		srv, prepared, err := p.assign(ctx, s)
+		if err != nil {
+			return err
+		}
+		err = srv.ask(ctx, prepared, question, read)
+		failed := ctx.Err() == nil && errors.As(err, new(*batfish.Error))
+		p.release(srv, failed, err)
+		if !failed {
+			return err
+		}
+	}
+}
+
+func acquire(ctx context.Context, slots chan struct{}) error {
+	select {
+	case slots <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (srv *server) ask(ctx context.Context, prepared func() (*batfish.Snapshot, error), question []byte, read func([]byte) error) error {
+	if err := acquire(ctx, srv.slots); err != nil {
+		return err
+	}
+	defer func() { <-srv.slots }()
+	stored, err := prepared()
+	if err != nil {
+		return err
+	}
+	answer, err := stored.Ask(ctx, question)
+	if err != nil {
+		return err
+	}
+	if err := read(answer); err != nil {
+		return &batfish.Error{URL: srv.client.URL(), Op: "answer a question", Message: err.Error()}
+	}
+	return nil
+}
+
+// assign picks the least busy server, counting an upload as a few jobs.
+func (p *pool) assign(ctx context.Context, s *snapshot) (*server, func() (*batfish.Snapshot, error), error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	load := func(srv *server) int {
+		if srv.prepared[s] == nil {
+			return srv.busy + jobsPerServer - 1
+		}
+		return srv.busy
+	}
+	var best *server
+	var failures []error
+	for _, srv := range p.servers {
+		if srv.failure != nil {
+			failures = append(failures, srv.failure)
+		} else if best == nil || load(srv) < load(best) {
+			best = srv
+		}
+	}
+	if best == nil {
+		return nil, nil, errors.Join(failures...)
+	}
+	if best.prepared[s] == nil {
+		best.prepared[s] = sync.OnceValues(func() (*batfish.Snapshot, error) { return p.prepare(ctx, best.client, s) })
+	}
+	best.busy++
+	return best, best.prepared[s], nil
+}
+
+func (p *pool) release(srv *server, failed bool, err error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	srv.busy--
+	if err == nil {
+		p.questions++
+	}
+	if failed && srv.failure == nil {
+		srv.failure = err
+		if slices.ContainsFunc(p.servers, func(other *server) bool { return other.failure == nil }) {
+			p.warn("%v; its jobs move to the other servers", err)
+		}
+	}
+}
+
+func (p *pool) prepare(ctx context.Context, client *batfish.Client, s *snapshot) (*batfish.Snapshot, error) {
+	files, err := s.files()
+	if err != nil {
+		return nil, err
+	}
+	stored, err := client.UploadScratch(ctx, files)
+	if err != nil {
+		return nil, err
+	}
+	p.mu.Lock()
+	p.uploaded = append(p.uploaded, stored)
+	var progress batfish.Progress
+	if p.questions == 0 && len(p.uploaded) == 1 { // later, the count of questions says more
+		progress = p.report
+	}
+	p.mu.Unlock()
+	if err := stored.Parse(ctx, batfish.ParseOptions{Progress: progress}); err != nil {
+		return nil, err
+	}
+	return stored, stored.ComputeDataPlane(ctx, progress)
+}
+
+// close deletes what was uploaded. No question may be in flight.
+func (p *pool) close(ctx context.Context) {
+	var deleting errgroup.Group
+	deleting.SetLimit(8 * cap(p.slots))
+	for _, stored := range p.uploaded {
+		deleting.Go(func() error {
+			err := stored.Delete(ctx)
+			if errors.Is(err, context.Canceled) { // interrupted just now: Delete allows for that if it knows
+				err = stored.Delete(ctx)
+			}
+			if err != nil {
+				p.warn("the network %s may be left in Batfish: %v", stored.Network(), err)
+			}
+			return nil
+		})
+	}
+	_ = deleting.Wait() // failures were reported above
+}

@@ -1,0 +1,227 @@
+package query
+
+import (
+	"context"
+	"fmt"
+	"net/netip"
+	"slices"
+
+	"bonsai/compress"
+	"bonsai/internal/paths"
+	"bonsai/internal/trace"
+)
+
+// A Verdict says whether a [Statement] holds.
+type Verdict struct {
+	Name   string `json:"name"`
+	Status Status `json:"status"`
+	// Reason says which part of the statement fails, or why it is undecided.
+	Reason string `json:"reason,omitempty"`
+	// Sources names every router that has a packet for which that part fails, written as in [Row].
+	Sources []string `json:"sources,omitempty"`
+	Example *Example `json:"example,omitempty"`
+	// Either is true if some destinations' answer is open, so that the real network may differ.
+	Either bool `json:"either"`
+}
+
+// A Status is the outcome of a [Verdict].
+type Status string
+
+// The values of [Status].
+const (
+	Holds     Status = "holds"
+	Violated  Status = "violated"
+	Undecided Status = "undecided" // path lengths could only be sampled
+)
+
+// A claim is a statement, resolved against a network.
+type claim struct {
+	Statement
+	headers            trace.Headers
+	sources, waypoints selection
+	units              []*unit
+}
+
+func (n *network) claims(policy []Statement) ([]*claim, error) {
+	var claims []*claim
+	for i, s := range policy {
+		s.Name = s.title(i)
+		c, err := n.claim(s)
+		if err != nil {
+			return nil, fmt.Errorf("policy: %s: %w", s.Name, err)
+		}
+		claims = append(claims, c)
+	}
+	return claims, nil
+}
+
+func (n *network) claim(s Statement) (c *claim, err error) {
+	if err := s.validate(); err != nil {
+		return nil, err
+	}
+	s.To = union(s.To)
+	c = &claim{Statement: s}
+	if c.headers, err = s.headers(); err != nil {
+		return nil, err
+	}
+	if c.sources, err = n.match(s.From); err != nil {
+		return nil, err
+	}
+	c.waypoints, err = n.match(s.Through)
+	return c, err
+}
+
+func (c *claim) mustArrive() bool { return c.Expect == Reachable || c.Within > 0 }
+
+// unitsIn does not expect a subnet's network and broadcast addresses to be reachable, unless the
+// statement names nothing else.
+func (c *claim) unitsIn(shapes []*shape) []*unit {
+	if c.mustArrive() {
+		if units := unitsOf(shapes, c.To, func(_ *compress.Slice, cell compress.Cell) bool { return !cell.Edge }); len(units) > 0 {
+			return units
+		}
+	}
+	return unitsOf(shapes, c.To, everyCell)
+}
+
+// starts lists the chosen routers at which a packet can start. If there is none, the statement
+// would hold whatever the network does.
+func (c *claim) starts() ([]string, error) {
+	var starts []string
+	for _, g := range c.units[0].groups {
+		if len(g.VRFs) > 0 && (c.FromVRF == "" || slices.Contains(g.VRFs, c.FromVRF)) {
+			starts = append(starts, slices.DeleteFunc(slices.Clone(g.Members), func(m string) bool { return !c.sources.has(m) })...)
+		}
+	}
+	if len(starts) == 0 && c.FromVRF != "" {
+		return nil, fmt.Errorf("policy: %s: none of its sources has an active interface in the VRF %q", c.Name, c.FromVRF)
+	} else if len(starts) == 0 {
+		return nil, fmt.Errorf("policy: %s: none of its sources has an active interface", c.Name)
+	}
+	slices.Sort(starts)
+	return starts, nil
+}
+
+// judge tests the parts of a claim in turn, and reports the first that fails.
+func (n *network) judge(ctx context.Context, c *claim, via Via) (Verdict, error) {
+	verdict := Verdict{Name: c.Name, Status: Holds, Either: slices.ContainsFunc(c.units, func(u *unit) bool { return len(u.open) > 0 })}
+	starts, err := c.starts()
+	if err != nil {
+		return verdict, err
+	}
+	tests := []struct {
+		applies bool
+		reason  string
+		sought  trace.Search
+	}{
+		{c.mustArrive(), "a packet does not arrive", trace.Search{Ends: trace.Failure}},
+		{c.Expect == Isolated, "a packet arrives", trace.Search{Ends: trace.Success}},
+		{c.waypoints != nil && len(c.waypoints) < len(n.routers), "a packet arrives without passing a waypoint",
+			trace.Search{Ends: trace.Success, Avoid: c.waypoints.names()}},
+	}
+	for _, test := range tests {
+		if !test.applies {
+			continue
+		}
+		test.sought.Headers = c.headers
+		violators := violators{vrf: c.FromVRF, examples: map[string]Example{}}
+		if via == FullNetwork {
+			err = n.searchFullNetwork(ctx, c, starts, test.sought, violators)
+		} else {
+			err = n.searchSlices(ctx, c, test.sought, violators)
+		}
+		if err != nil || len(violators.examples) > 0 {
+			return violators.verdict(verdict, test.reason), err
+		}
+	}
+	if c.Within > 0 {
+		return n.judgeLength(ctx, c, verdict)
+	}
+	return verdict, nil
+}
+
+// searchFullNetwork needs no carrying, so one question names every violator.
+func (n *network) searchFullNetwork(ctx context.Context, c *claim, starts []string, sought trace.Search, v violators) error {
+	var dst []netip.Prefix
+	for _, u := range c.units {
+		for _, p := range u.parts {
+			dst = append(dst, p.addresses...)
+		}
+	}
+	n.pool.report("Check "+c.Name, 0, 0)
+	flows, err := n.pool.flows(ctx, c.units[0].where, sought.Question(starts, dst))
+	for _, flow := range flows {
+		v.add(&flow, flow.Router, dst)
+	}
+	return err
+}
+
+func (n *network) searchSlices(ctx context.Context, c *claim, sought trace.Search, v violators) error {
+	found, err := n.search(ctx, "Check "+c.Name, c.units, c.sources, sought)
+	for _, u := range c.units {
+		v.carry(u, found[u], c.sources)
+	}
+	return err
+}
+
+// judgeLength traces one packet for each cell. Every packet is known to arrive on all of its paths
+// by now, so no ACL makes one packet's paths differ from another's.
+func (n *network) judgeLength(ctx context.Context, c *claim, verdict Verdict) (Verdict, error) {
+	headers := c.headers
+	headers.SrcIPs = []netip.Prefix{netip.PrefixFrom(defaultSrcIP, 32)}
+	if len(c.SrcIPs) > 0 {
+		headers.SrcIPs = []netip.Prefix{netip.PrefixFrom(example(c.SrcIPs), 32)}
+	}
+	replies, err := n.trace(ctx, c.units, c.sources, headers)
+	if err != nil {
+		return verdict, err
+	}
+	v := violators{vrf: c.FromVRF, examples: map[string]Example{}}
+	for i, u := range c.units {
+		for router, flows := range replies[i] {
+			replies[i][router] = slices.DeleteFunc(flows, func(f trace.Flow) bool {
+				return !slices.ContainsFunc(f.Paths, func(p paths.Path) bool { return len(p.Hops) > c.Within })
+			})
+		}
+		v.carry(u, replies[i], c.sources)
+	}
+	if len(v.examples) > 0 {
+		return v.verdict(verdict, fmt.Sprintf("a path has more than %d routers", c.Within)), nil
+	}
+	if i := slices.IndexFunc(c.units, (*unit).mixed); i >= 0 {
+		verdict.Status = Undecided
+		verdict.Reason = fmt.Sprintf("the addresses of %v may be forwarded differently, and only %v was traced; name single addresses",
+			c.units[i].lead().Prefix, example(c.units[i].asked()))
+	}
+	return verdict, nil
+}
+
+// violators gathers the sources for which a statement fails, each with an example.
+type violators struct {
+	vrf      string
+	examples map[string]Example
+}
+
+func (v violators) add(flow *trace.Flow, router string, addresses []netip.Prefix) {
+	source := paths.Source(router, flow.VRF)
+	if _, known := v.examples[source]; !known && (v.vrf == "" || v.vrf == flow.VRF) {
+		v.examples[source] = exampleOf(flow, router, addresses)
+	}
+}
+
+func (v violators) carry(u *unit, r reply, sources selection) {
+	if len(r) == 0 {
+		return
+	}
+	for _, p := range u.parts {
+		u.carry(r, p.slice.Groups(), sources, func(_ int, router string, flow *trace.Flow) { v.add(flow, router, p.addresses) })
+	}
+}
+
+func (v violators) verdict(verdict Verdict, reason string) Verdict {
+	verdict.Status, verdict.Reason, verdict.Sources = Violated, reason, keys(v.examples)
+	if len(verdict.Sources) > 0 {
+		verdict.Example = new(v.examples[verdict.Sources[0]])
+	}
+	return verdict
+}

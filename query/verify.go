@@ -1,0 +1,197 @@
+package query
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"net/netip"
+	"slices"
+
+	"bonsai/compress"
+	"bonsai/emit"
+	"bonsai/internal/paths"
+	"bonsai/internal/trace"
+	"bonsai/vi"
+)
+
+// A VerifyRequest says which classes to compare.
+type VerifyRequest struct {
+	// Destinations picks the classes that overlap it. If it is empty, a sample is taken.
+	Destinations []netip.Prefix
+	// Sample is the number of classes, by default 10. They are spread over the shapes, and are the
+	// same on each run.
+	Sample int
+	Packet Packet
+}
+
+// A Verification is the result of [Verify].
+type Verification struct {
+	Format int    `json:"format"`
+	Packet Packet `json:"packet"`
+	// Agree is false if a slice is wrong. A difference where the answer is open does not count.
+	Agree       bool         `json:"agree"`
+	Comparisons []Comparison `json:"comparisons"`
+	Open        []Open       `json:"open"`
+	Routers     int          `json:"routers"`
+	// Classes counts those among which the compared ones were chosen.
+	Classes int `json:"classes"`
+	// Problems lists the files that Batfish did not read whole.
+	Problems []emit.Problem `json:"problems"`
+}
+
+// A Comparison holds one packet's paths from every router of the full network against a slice's.
+type Comparison struct {
+	Class   netip.Prefix `json:"class"`
+	Address netip.Addr   `json:"address"`
+	// Slice is the class whose slice was asked: another one, if the answer is carried over a shape.
+	Slice netip.Prefix `json:"slice"`
+	// Kept counts that slice's routers.
+	Kept int `json:"kept"`
+	// Difference describes the first difference. It is empty if there is none.
+	Difference string `json:"difference,omitempty"`
+	// Either is true if the answer is open, so that the two may rightly differ.
+	Either bool `json:"either"`
+}
+
+const defaultSample = 10
+
+// Verify has Batfish trace a packet to each cell of some classes, both in the full network and in
+// the slice that would answer for the class, and compares the paths group by group. It ignores
+// [Options.Via].
+func Verify(ctx context.Context, model *vi.Model, request VerifyRequest, options Options) (*Verification, error) {
+	packet, err := request.Packet.complete()
+	switch {
+	case err != nil:
+		return nil, err
+	case request.Sample < 0:
+		return nil, errors.New("the sample needs at least one class")
+	case request.Sample > 0 && len(request.Destinations) > 0:
+		return nil, errors.New("give destinations or a sample size, not both")
+	case request.Sample == 0:
+		request.Sample = defaultSample
+	}
+	n, err := open(model, options)
+	if err != nil {
+		return nil, err
+	}
+	defer n.close(ctx)
+	all, err := n.compress(ctx, request.Destinations, nil, nil)
+	if err != nil {
+		return nil, err
+	}
+	shapes := shapesOf(all, nil)
+	wanted := everyCell
+	if len(request.Destinations) == 0 {
+		chosen := sample(shapes, request.Sample)
+		wanted = func(s *compress.Slice, _ compress.Cell) bool { return chosen[s] }
+	}
+	units := unitsOf(shapes, request.Destinations, wanted)
+	var asked []*shape
+	for _, u := range units {
+		if u.where == nil {
+			u.where, asked = n.sliceSnapshot(u.lead()), append(asked, u.shape)
+		}
+	}
+	result := &Verification{
+		Format: format, Problems: n.problems, Packet: packet, Open: openClasses(asked, request.Destinations), Routers: len(n.routers), Classes: len(all),
+	}
+	if result.Comparisons, err = n.compare(ctx, units, packet.headers()); err != nil {
+		return nil, err
+	}
+	result.Agree = !slices.ContainsFunc(result.Comparisons, func(c Comparison) bool { return c.Difference != "" && !c.Either })
+	return result, nil
+}
+
+// sample takes a class from each shape in turn, subnets first, as they are what operators ask about.
+func sample(shapes []*shape, size int) map[*compress.Slice]bool {
+	random := rand.New(rand.NewPCG(1, 1))
+	var subnets, others [][]*compress.Slice
+	for _, i := range random.Perm(len(shapes)) {
+		members := slices.Clone(shapes[i].slices)
+		random.Shuffle(len(members), func(a, b int) { members[a], members[b] = members[b], members[a] })
+		if members[0].Kind == compress.Subnet && len(subnets) < (size+1)/2 {
+			subnets = append(subnets, members)
+		} else {
+			others = append(others, members)
+		}
+	}
+	chosen := map[*compress.Slice]bool{}
+	for queue := append(subnets, others...); len(queue) > 0 && len(chosen) < size; queue = queue[1:] {
+		chosen[queue[0][0]] = true
+		if rest := queue[0][1:]; len(rest) > 0 {
+			queue = append(queue, rest)
+		}
+	}
+	return chosen
+}
+
+func (n *network) compare(ctx context.Context, units []*unit, headers trace.Headers) ([]Comparison, error) {
+	// Batfish keeps only two data planes in memory, so the slices all go first.
+	sliced := make([][]trace.Flow, len(units))
+	err := n.pool.each(ctx, "Trace the slices", len(units), func(ctx context.Context, i int) (err error) {
+		sliced[i], err = n.traceFrom(ctx, units[i].where, active(units[i].groups, units[i].lead().Kept), headers, example(units[i].asked()))
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	type job struct {
+		unit int
+		part
+	}
+	var jobs []job
+	for i, u := range units {
+		for _, p := range u.parts {
+			jobs = append(jobs, job{i, p})
+		}
+	}
+	full, comparisons := n.fullSnapshot(), make([]Comparison, len(jobs))
+	err = n.pool.each(ctx, "Trace the full network", len(jobs), func(ctx context.Context, i int) error {
+		u, p := units[jobs[i].unit], jobs[i].part
+		c := Comparison{Class: p.slice.Prefix, Address: example(p.addresses), Slice: u.lead().Prefix, Kept: len(u.lead().Kept), Either: len(u.open) > 0}
+		flows, err := n.traceFrom(ctx, full, active(u.groups, n.routers), headers, c.Address)
+		if err != nil {
+			return err
+		}
+		if err := paths.Through(p.slice).Compare(trace.Set(flows), u.retell(sliced[jobs[i].unit], p.slice)); err != nil {
+			c.Difference = err.Error()
+		}
+		comparisons[i] = c
+		return nil
+	})
+	slices.SortFunc(comparisons, func(a, b Comparison) int { return a.Address.Compare(b.Address) })
+	return comparisons, err
+}
+
+// active leaves out the routers at which no packet can start.
+func active(groups []compress.Group, routers []string) []string {
+	idle := map[string]bool{}
+	for _, g := range groups {
+		for _, member := range g.Members {
+			idle[member] = len(g.VRFs) == 0
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(routers), func(router string) bool { return idle[router] })
+}
+
+// retell renames the routers on the lead's paths to members of the same groups in another class.
+func (s *shape) retell(flows []trace.Flow, other *compress.Slice) paths.Set {
+	name := map[string]string{}
+	for j, g := range other.Groups() {
+		for i, kept := range s.groups[j].Kept {
+			name[kept] = g.Members[i%len(g.Members)]
+		}
+	}
+	set := paths.Set{}
+	for _, flow := range flows {
+		source := paths.Source(name[flow.Router], flow.VRF)
+		for _, path := range flow.Paths {
+			hops := make([]string, len(path.Hops))
+			for i, hop := range path.Hops {
+				hops[i] = name[hop]
+			}
+			set[source] = append(set[source], paths.Path{Disposition: path.Disposition, Hops: hops})
+		}
+	}
+	return set
+}
