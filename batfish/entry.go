@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -44,7 +43,6 @@ func litter(base string) bool {
 func admit(entries []entry) ([]entry, error) {
 	var kept []entry
 	var total uint64
-	taken := map[string]bool{}
 	for _, e := range entries {
 		switch {
 		case !utf8.ValidString(e.name) || strings.ContainsFunc(e.name, unicode.IsControl) || strings.Contains(e.name, `\`):
@@ -53,23 +51,14 @@ func admit(entries []entry) ([]entry, error) {
 			return nil, fmt.Errorf("the file name %q leads out of the snapshot", e.name)
 		case slices.ContainsFunc(strings.Split(e.name, "/"), litter):
 			continue
-		case taken[e.name]:
-			return nil, fmt.Errorf("two files are called %q", e.name)
 		case e.size > maxFileSize:
 			return nil, fmt.Errorf("%s is larger than the limit of %d MiB for one file", e.name, maxFileSize>>20)
 		}
 		if total += e.size; total > maxSize {
 			return nil, errTooLarge
 		}
-		if kept, taken[e.name] = append(kept, e), true; len(kept) > maxFiles {
+		if kept = append(kept, e); len(kept) > maxFiles {
 			return nil, errTooMany
-		}
-	}
-	for _, e := range kept {
-		for dir := path.Dir(e.name); dir != "."; dir = path.Dir(dir) {
-			if taken[dir] {
-				return nil, fmt.Errorf("%q is both a file and a folder", dir)
-			}
 		}
 	}
 	if !slices.ContainsFunc(kept, func(e entry) bool { return describesDevice(e.name) }) {

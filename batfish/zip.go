@@ -44,7 +44,29 @@ func readZip(r io.ReaderAt, size int64) (Files, error) {
 	if archive.File, err = resolveLinks(archive.File); err != nil {
 		return nil, err
 	}
+	if err := checkClashes(archive.File); err != nil {
+		return nil, err
+	}
 	return ReadFilesFS(archive)
+}
+
+// checkClashes refuses names that no folder could hold together.
+func checkClashes(entries []*zip.File) error {
+	taken := make(map[string]bool, len(entries))
+	for _, f := range entries {
+		if taken[f.Name] {
+			return fmt.Errorf("two entries are called %q", f.Name)
+		}
+		taken[f.Name] = true
+	}
+	for _, f := range entries {
+		for dir := path.Dir(f.Name); dir != "."; dir = path.Dir(dir) {
+			if taken[dir] {
+				return fmt.Errorf("%q is both a file and a folder", dir)
+			}
+		}
+	}
+	return nil
 }
 
 // tidyNames keeps the entries that are files, under clean UTF-8 names with forward slashes.
