@@ -29,11 +29,6 @@ var oneRouter = batfish.Files{
 	"batfish/runtime_data.json":  []byte(`{"runtimeData":{}}`),
 }
 
-func startFake(t *testing.T) *fakebatfish.Server {
-	t.Helper()
-	return fakebatfish.Start(t, os.DirFS("../fixtures/fattree-4"))
-}
-
 func connect(t *testing.T, config batfish.Config) *batfish.Client {
 	t.Helper()
 	client, err := batfish.New(config)
@@ -65,7 +60,7 @@ func wantInputError(t *testing.T, err, target error) {
 
 // The same test runs on the fake and on a real Batfish, which keeps the fake honest.
 func TestLifeOfASnapshot(t *testing.T) {
-	t.Run("fake", func(t *testing.T) { lifeOfASnapshot(t, connect(t, batfish.Config{URL: startFake(t).URL})) })
+	t.Run("fake", func(t *testing.T) { lifeOfASnapshot(t, connect(t, batfish.Config{URL: fakebatfish.Start(t).URL})) })
 	t.Run("live", func(t *testing.T) { lifeOfASnapshot(t, livetest.Client(t)) })
 }
 
@@ -122,7 +117,7 @@ func TestLiveFailedQuestionGivesItsCause(t *testing.T) {
 }
 
 func TestWorkIsDoneOnce(t *testing.T) {
-	fake, ctx := startFake(t), t.Context()
+	fake, ctx := fakebatfish.Start(t), t.Context()
 	snapshot, err := connect(t, batfish.Config{URL: fake.URL}).Upload(ctx, "n", "s", oneRouter)
 	must(t, err)
 	var heard []any
@@ -171,7 +166,7 @@ func TestBadConfig(t *testing.T) {
 }
 
 func TestBadUploadsNeverReachBatfish(t *testing.T) {
-	fake := startFake(t)
+	fake := fakebatfish.Start(t)
 	client := connect(t, batfish.Config{URL: fake.URL})
 	for _, name := range []string{"", "..", "a/b", "a\nb"} {
 		_, err := client.Upload(t.Context(), "n", name, oneRouter)
@@ -188,7 +183,7 @@ func TestBadUploadsNeverReachBatfish(t *testing.T) {
 }
 
 func TestBehindAProxyWithAPrivateCA(t *testing.T) {
-	fake := startFake(t)
+	fake := fakebatfish.Start(t)
 	fake.Break(fakebatfish.NeedKey("the-key"))
 	proxy := httptest.NewUnstartedServer(http.StripPrefix("/tools/batfish", fake))
 	proxy.Config.ErrorLog = log.New(io.Discard, "", 0)

@@ -78,7 +78,7 @@ func TestFaults(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			server := startFake(t)
+			server := fake.Start(t)
 			server.Break(test.fault)
 			client := connect(t, batfish.Config{URL: server.URL, APIKey: apiKey, Timeout: cmp.Or(test.timeout, time.Minute)})
 			wantBatfishError(t, useBatfish(t.Context(), client), test.want)
@@ -94,13 +94,13 @@ func TestAbsent(t *testing.T) {
 }
 
 func TestRestartInAJob(t *testing.T) {
-	server := startFake(t)
+	server := fake.Start(t)
 	server.Break(server.Restart())
 	wantBatfishError(t, useBatfish(t.Context(), connect(t, batfish.Config{URL: server.URL})), "restarted")
 }
 
 func TestRedirectDoesNotCarryTheKey(t *testing.T) {
-	server, elsewhere := startFake(t), startFake(t)
+	server, elsewhere := fake.Start(t), fake.Start(t)
 	server.Break(func(w http.ResponseWriter, r *http.Request, _ http.Handler) {
 		http.Redirect(w, r, elsewhere.URL+r.RequestURI, http.StatusTemporaryRedirect)
 	})
@@ -119,7 +119,7 @@ func TestPassingFaultsQueueNothingTwice(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			server := startFake(t)
+			server := fake.Start(t)
 			server.Break(fault)
 			must(t, useBatfish(t.Context(), connect(t, batfish.Config{URL: server.URL})))
 			if jobs := server.Queued(); len(jobs) != 2 {
@@ -132,7 +132,7 @@ func TestPassingFaultsQueueNothingTwice(t *testing.T) {
 func TestSlowButSteadyIsNoFault(t *testing.T) {
 	t.Parallel()
 	const timeout = time.Second
-	server := startFake(t)
+	server := fake.Start(t)
 	server.Break(func(w http.ResponseWriter, _ *http.Request, _ http.Handler) {
 		for _, c := range `{"Batfish":"1"}` {
 			fmt.Fprint(w, string(c))
@@ -147,7 +147,7 @@ func TestSlowButSteadyIsNoFault(t *testing.T) {
 
 func TestCancelStopsAndTidiesUp(t *testing.T) {
 	for _, during := range []string{fake.Uploads, fake.Polls, fake.Answers} {
-		server := startFake(t)
+		server := fake.Start(t)
 		ctx, cancel := context.WithCancel(t.Context())
 		server.Break(fake.Fault(func(_ http.ResponseWriter, r *http.Request, _ http.Handler) {
 			cancel()
@@ -162,7 +162,7 @@ func TestCancelStopsAndTidiesUp(t *testing.T) {
 }
 
 func TestDownloadRefusesAPathThatLeadsOut(t *testing.T) {
-	server := startFake(t)
+	server := fake.Start(t)
 	server.Break(fake.Reply(200, `[{"key":"configs/r1","size":0},{"key":"../r2","size":0}]`).On("/input/list$"))
 	wantError(t, useBatfish(t.Context(), connect(t, batfish.Config{URL: server.URL})), "leads out")
 }

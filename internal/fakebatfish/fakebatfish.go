@@ -5,7 +5,6 @@ package fakebatfish
 import (
 	"bytes"
 	"io"
-	"io/fs"
 	"net/http"
 	"net/http/httptest"
 	"slices"
@@ -18,8 +17,7 @@ type Server struct {
 	// URL is where [Start] listens.
 	URL string
 
-	model fs.FS
-	mux   *http.ServeMux
+	mux *http.ServeMux
 
 	mu       sync.Mutex
 	networks map[string]*network
@@ -46,10 +44,10 @@ type job struct {
 	finish func()
 }
 
-// Start serves the answers of a model folder on a loopback port until the test ends.
-func Start(t testing.TB, model fs.FS) *Server {
+// Start serves [Model] on a loopback port until the test ends.
+func Start(t testing.TB) *Server {
 	t.Helper()
-	s := &Server{model: model, mux: http.NewServeMux(), networks: map[string]*network{}, jobs: map[string]*job{}}
+	s := &Server{mux: http.NewServeMux(), networks: map[string]*network{}, jobs: map[string]*job{}}
 	s.route()
 	server := httptest.NewServer(s)
 	t.Cleanup(server.Close)

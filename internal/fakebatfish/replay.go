@@ -1,6 +1,7 @@
 package fakebatfish
 
 import (
+	"embed"
 	"fmt"
 	"io/fs"
 	"regexp"
@@ -11,6 +12,15 @@ import (
 	"bonsai/internal/answer"
 )
 
+//go:embed testdata/mesh-6
+var testdata embed.FS
+
+// Model is the model folder whose answers the server replays: a full BGP mesh of r-0 to r-5.
+func Model() fs.FS {
+	model, _ := fs.Sub(testdata, "testdata/mesh-6") // the path is valid
+	return model
+}
+
 var recorded = map[string]string{
 	"FileParseStatusQuestion":         answer.FileParseStatus,
 	"BgpSessionCompatibilityQuestion": answer.BGPSessions,
@@ -20,15 +30,15 @@ var recorded = map[string]string{
 	"NodePropertiesQuestion":          answer.VIModel,
 }
 
-// replay answers a question from a model folder.
-func replay(model fs.FS, question gjson.Result) (string, error) {
+// replay answers a question from the recorded model.
+func replay(question gjson.Result) (string, error) {
 	class := question.Get("class").Str
 	class = class[strings.LastIndexAny(class, ".$")+1:]
 	name := recorded[class]
 	if class == "EdgesQuestion" && question.Get("initial").Bool() {
 		name = question.Get("edgeType").Str + "Edges"
 	}
-	doc, err := answer.Read(model, name)
+	doc, err := answer.Read(Model(), name)
 	if err != nil {
 		return "", fmt.Errorf("no such class found: %s", class)
 	}

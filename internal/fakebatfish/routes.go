@@ -88,7 +88,7 @@ func (s *Server) route() {
 		return ok(list)
 	})
 	s.handle("GET "+n+"/snapshots/{snapshot}/input", func(c call) reply { return ok(string(c.snapshot.files[c.FormValue("key")])) })
-	s.handle("PUT "+n+"/questions/{question}", s.putQuestion)
+	s.handle("PUT "+n+"/questions/{question}", putQuestion)
 	s.handle("DELETE "+n+"/questions/{question}", func(c call) reply { delete(c.network.answers, c.PathValue("question")); return ok("") })
 	s.handle("GET "+n+"/questions/{question}/answer", func(c call) reply {
 		if text, answered := c.network.answers[c.PathValue("question")]; answered {
@@ -130,8 +130,8 @@ func upload(c call) reply {
 }
 
 // putQuestion looks the answer up at once, and refuses a question that has none on record.
-func (s *Server) putQuestion(c call) reply {
-	text, err := replay(s.model, gjson.ParseBytes(c.body))
+func putQuestion(c call) reply {
+	text, err := replay(gjson.ParseBytes(c.body))
 	if err != nil {
 		return reply{http.StatusInternalServerError, JavaTrace("org.batfish.common.BatfishException: Could not parse JSON question: " + err.Error())}
 	}
