@@ -127,6 +127,9 @@ func (n *network) hunt(ctx context.Context, hunts []hunt, listUnannounced bool) 
 				key := fmt.Sprint(p.slice.Prefix, f.Partly, f.Sources, f.At)
 				if i, ok := merged[key]; ok {
 					findings[i].Destinations = union(findings[i].Destinations, f.Destinations)
+					if !p.slice.Cells[u.cell].Edge {
+						findings[i].Example = f.Example // one that a host could be sent
+					}
 				} else {
 					merged[key], findings = len(findings), append(findings, f)
 				}

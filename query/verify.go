@@ -178,8 +178,8 @@ func active(groups []compress.Group, routers []string) []string {
 func (s *shape) retell(flows []trace.Flow, other *compress.Slice) paths.Set {
 	name := map[string]string{}
 	for j, g := range other.Groups() {
-		for i, kept := range s.groups[j].Kept {
-			name[kept] = g.Members[i%len(g.Members)]
+		for i, member := range s.groups[j].Members {
+			name[member] = g.Members[i%len(g.Members)]
 		}
 	}
 	set := paths.Set{}

@@ -66,7 +66,7 @@ func (l lister) verification(w io.Writer, result *query.Verification) {
 		}
 	})
 	l.open(w, result.Open)
-	fmt.Fprintf(w, "\n%d of %s take the same paths from every router.\n", same, count(len(result.Comparisons), "packet"))
+	fmt.Fprintf(w, "\nPackets that take the same paths from every router: %d of %d.\n", same, len(result.Comparisons))
 	if !result.Agree {
 		fmt.Fprintln(w, "FAILED: do not trust these slices. Pull the model again if it is old; if they still differ, that is a fault in bonsai.")
 	}
