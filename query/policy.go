@@ -181,7 +181,7 @@ func scalars(node *yaml.Node) ([]string, error) {
 		if item.Kind != yaml.ScalarNode {
 			return nil, errors.New("expected a value or a list of values; a regular expression with [ or { needs quotes")
 		}
-		value := strings.TrimSpace(item.Value)
+		value := strings.TrimSpace(strings.Trim(item.Value, "“”‘’")) // a word processor's quotes mean nothing to YAML
 		if value == "" || item.Tag == "!!null" {
 			return nil, errors.New("a value is missing")
 		}
