@@ -165,22 +165,19 @@ func rareSessionOption(g *generator, first *Router) change {
 }
 
 func rareReflection(g *generator, _ *Router) change {
-	kind := g.IntN(3)
+	oneCluster := g.chance(2)
 	return func(r *Router) {
-		switch kind {
-		case 0:
+		if oneCluster {
 			r.BGP.Lines = append(r.BGP.Lines, "bgp cluster-id 1.1.1.1")
-		case 1:
-			r.BGP.FamilyLines = append(r.BGP.FamilyLines, "bgp advertise-best-external")
-		default:
-			for _, s := range filter(r.BGP.Sessions, (*Session).Internal) {
-				s.FamilyOptions = append(s.FamilyOptions, "additional-paths send receive", "advertise additional-paths all")
-				if back := s.Reverse(); back != nil {
-					back.FamilyOptions = append(back.FamilyOptions, "additional-paths receive")
-				}
-			}
-			r.BGP.FamilyLines = append(r.BGP.FamilyLines, "bgp additional-paths select all")
+			return
 		}
+		for _, s := range filter(r.BGP.Sessions, (*Session).Internal) {
+			s.FamilyOptions = append(s.FamilyOptions, "advertise additional-paths all")
+			if other := s.Peer(); other.Vendor == IOS {
+				other.BGP.FamilyLines = append(other.BGP.FamilyLines, "bgp additional-paths send receive")
+			}
+		}
+		r.BGP.FamilyLines = append(r.BGP.FamilyLines, "bgp additional-paths select all", "bgp additional-paths send receive")
 	}
 }
 

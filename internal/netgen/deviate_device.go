@@ -50,16 +50,6 @@ var deviceDeviations = []deviation{
 		}
 	}},
 	{"nat", false, all(hasLinks, is(IOS)), nat},
-	{"policy-routing", false, all(hasLinks, is(IOS)), func(g *generator, first *Router) change {
-		links := g.links(first)
-		return func(r *Router) {
-			for _, p := range links(r) {
-				p.Lines = append(p.Lines, "ip policy route-map DETOUR")
-			}
-			r.addLines("ip access-list extended TELNET", " permit tcp any any eq 23", "route-map DETOUR permit 10",
-				" match ip address TELNET", " set ip next-hop "+r.Links()[0].Far.Addr.Addr().String())
-		}
-	}},
 	{"tunnel", false, is(IOS), tunnel},
 	{"host", false, anyRouter, func(g *generator, _ *Router) change {
 		g.SideFiles["hosts/host.json"] = fmt.Sprintf(
@@ -186,6 +176,13 @@ func rareJunos(g *generator, first *Router) change {
 		{"protocols bgp advertise-inactive", fmt.Sprintf("routing-options static route %s discard", g.Focus)},
 		{"protocols bgp advertise-peer-as"},
 		{"system default-address-selection"},
+		{
+			"routing-instances DETOUR instance-type forwarding",
+			"firewall family inet filter DETOUR term telnet from destination-port 23",
+			"firewall family inet filter DETOUR term telnet then routing-instance DETOUR",
+			"firewall family inet filter DETOUR term rest then accept",
+			"interfaces ge-0/0/2 unit 0 family inet filter input DETOUR",
+		},
 	})
 	return func(r *Router) { r.Lines = append(r.Lines, lines...) }
 }

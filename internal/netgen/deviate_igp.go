@@ -78,7 +78,7 @@ var igpDeviations = []deviation{
 		line := pick(g, []string{
 			"max-metric router-lsa", "max-metric router-lsa external-lsa summary-lsa include-stub", "distance 10", "distance 210",
 			"distribute-list prefix NOT-FOCUS in", "area 0 filter-list prefix NOT-FOCUS in", "area 1 filter-list prefix NOT-FOCUS out",
-			"maximum-paths 1", "router-id " + pick(g, g.Routers).ID().String(),
+			"router-id " + pick(g, g.Routers).ID().String(),
 		})
 		return func(r *Router) {
 			r.OSPF.Lines = append(r.OSPF.Lines, line)

@@ -36,7 +36,7 @@ var policyDeviations = []deviation{
 	{"rare-clause", false, all(hasBGP, is(IOS)), policyChange(false, func(g *generator) Clause {
 		return Clause{Lines: pick(g, [][]string{
 			{"set local-preference 150", "continue"},
-			{"match metric 50", "set local-preference 50"},
+			{"match source-protocol connected", "set metric 5"},
 			{"set weight 40000"},
 			{"set ip next-hop " + pick(g, g.Routers).ID().String()},
 			{"set ip next-hop peer-address"},

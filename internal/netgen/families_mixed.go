@@ -149,7 +149,8 @@ func ripSites(g *generator) {
 		g.lan(inner...)
 		g.join(gateways, slices.Concat(cores, inner))
 		for _, gateway := range gateways {
-			gateway.OSPF.Redistribute = []Redistribution{{From: FromRIP}}
+			gateway.OSPF.Redistribute = []Redistribution{{From: FromConnected}}
+			gateway.OSPF.Default, gateway.OSPF.Always = site == 0, site == 0
 			gateway.RIP.Lines = []string{"default-information originate"}
 			for _, r := range inner {
 				r.Statics = append(r.Statics, Static{Prefix: everywhere, Via: r.towards(gateway).Far.Addr.Addr(), Distance: 200})

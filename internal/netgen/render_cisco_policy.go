@@ -86,7 +86,7 @@ func (c *cisco) matches(clause Clause) (conditions []string) {
 	}
 	if clause.Path.Kind != AnyPath {
 		name, isNew := c.name("", clause.Path)
-		d.addIf(isNew, "ip as-path access-list %s permit %s", name, c.quoted(clause.Path.Regex()))
+		d.addIf(isNew, "%s as-path access-list %s permit %s", map[bool]string{true: "bgp", false: "ip"}[c.vendor == FRR], name, c.quoted(clause.Path.Regex()))
 		conditions = append(conditions, "as-path "+name)
 	}
 	if clause.Tag > 0 {

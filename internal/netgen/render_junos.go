@@ -124,7 +124,6 @@ func (j *junos) bgp(r *Router) {
 	}
 	j.add("%s rest then reject", gate)
 	j.addIf(slices.ContainsFunc(b.Sessions, func(s *Session) bool { return s.NextHopSelf }), "policy-options policy-statement SELF then next-hop self")
-	j.addIf(b.ByRouterID, "protocols bgp path-selection external-router-id")
 	for i, s := range b.Sessions {
 		j.session(fmt.Sprint("protocols bgp group G", i), s)
 	}
@@ -146,7 +145,7 @@ func (j *junos) session(group string, s *Session) {
 	if out == nil {
 		out = Policy{{}}
 	}
-	j.add("%s export [ INTO-BGP %s%s ]", group, when(s.NextHopSelf, "SELF "), j.policy(out))
+	j.addAll(group+" export ", present("INTO-BGP", when(s.NextHopSelf, "SELF"), j.policy(out)))
 }
 
 func (j *junos) policy(policy Policy) string {
