@@ -126,8 +126,8 @@ func (n *Network) attach(r *Router, lan netip.Prefix, i int) *Port {
 
 // cable joins two routers, and runs nothing on the link but RIP.
 func (n *Network) cable(a, b *Router) (*Port, *Port) {
-	subnet, first := netip.PrefixFrom(nth(linkSpace, n.links<<(32-n.linkBits)), n.linkBits), 1
-	n.links++
+	subnet, first := netip.PrefixFrom(nth(linkSpace, n.cables<<(32-n.linkBits)), n.linkBits), 1
+	n.cables++
 	if a.RIP != nil && b.RIP != nil {
 		subnet = n.ripSubnet()
 	} else if n.linkBits == 31 {

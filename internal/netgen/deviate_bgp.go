@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"strings"
 )
 
 var bgpDeviations = []deviation{
@@ -67,6 +68,8 @@ var bgpDeviations = []deviation{
 	{"rare-session-option", false, all(hasBGP, is(IOS)), rareSessionOption},
 	{"rare-reflection", false, all(hasIBGP, is(IOS)), rareReflection},
 	{"external-announcement", false, all(hasBGP, is(IOS)), externalAnnouncement},
+	{"isp", false, all(hasBGP, is(IOS), plainPorts), isp},
+	{"conditional", false, all(hasBGP, is(IOS)), conditional},
 }
 
 func processChange(name string, basic bool, apply func(*BGP)) deviation {
@@ -189,14 +192,42 @@ func externalAnnouncement(g *generator, first *Router) change {
 		if r != first || g.SideFiles[file] != "" {
 			return
 		}
-		own, outside := nth(subnet, 1), nth(subnet, 2)
-		r.port(netip.PrefixFrom(own, subnet.Bits()))
-		r.BGP.Lines = append(r.BGP.Lines, fmt.Sprintf("neighbor %s remote-as 64800", outside))
-		r.BGP.FamilyLines = append(r.BGP.FamilyLines, fmt.Sprintf("neighbor %s activate", outside))
+		own, outside := r.outsidePeer(subnet).Addr.Addr(), nth(subnet, 2)
 		g.SideFiles[file] = fmt.Sprintf(`{"Announcements": [{"type": "ebgp_sent", "network": %q, "nextHopIp": %[2]q, "srcIp": %[2]q,
  "dstNode": %q, "dstIp": %q, "srcProtocol": "AGGREGATE", "originType": "igp", "localPreference": 0, "med": 0,
  "originatorIp": "0.0.0.0", "asPath": [[64800]], "communities": [], "dstVrf": "default", "clusterList": []}]}
 `, prefix, outside, r.Name, own)
+	}
+}
+
+// outsidePeer adds a port and a session that lead out of the snapshot.
+func (r *Router) outsidePeer(subnet netip.Prefix) *Port {
+	r.BGP.Lines = append(r.BGP.Lines, fmt.Sprintf("neighbor %s remote-as 64800", nth(subnet, 2)))
+	r.BGP.FamilyLines = append(r.BGP.FamilyLines, fmt.Sprintf("neighbor %s activate", nth(subnet, 2)))
+	return r.port(netip.PrefixFrom(nth(subnet, 1), subnet.Bits()))
+}
+
+// isp has Batfish make a node for the routers' provider, and one for the internet.
+func isp(g *generator, _ *Router) change {
+	var borders []string
+	return func(r *Router) {
+		p := r.outsidePeer(netip.PrefixFrom(nth(netip.MustParsePrefix("198.18.0.0/15"), 4*g.cables), 30))
+		g.cables++
+		borders = append(borders, fmt.Sprintf(`{"borderInterface": {"hostname": %q, "interface": %q}}`, r.Name, p.Name()))
+		g.SideFiles["batfish/isp_config.json"] = `{"borderInterfaces": [` + strings.Join(borders, ", ") + "]}\n"
+	}
+}
+
+// conditional sends the default route, or the focus, only while another LAN is known.
+func conditional(g *generator, first *Router) change {
+	peers := g.peers(first)
+	option := pick(g, []string{"default-originate route-map WITNESS", "advertise-map FOCUS exist-map WITNESS"})
+	return func(r *Router) {
+		for _, s := range r.sessions(peers) {
+			s.FamilyOptions = append(s.FamilyOptions, option)
+		}
+		r.addLines("ip prefix-list WITNESS seq 5 permit 10.0.1.0/24", "route-map WITNESS permit 10", " match ip address prefix-list WITNESS",
+			"ip prefix-list FOCUS seq 5 permit "+g.Focus.String(), "route-map FOCUS permit 10", " match ip address prefix-list FOCUS")
 	}
 }
 

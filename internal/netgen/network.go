@@ -21,8 +21,8 @@ type Network struct {
 	// SideFiles are further files of the snapshot, by path.
 	SideFiles map[string]string
 
-	linkBits                       int
-	nodes, links, lans, ripSubnets int
+	linkBits                        int
+	nodes, cables, lans, ripSubnets int
 }
 
 // A Vendor is a configuration language. Rendering leaves out what a vendor has no words for.

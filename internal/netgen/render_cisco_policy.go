@@ -85,7 +85,7 @@ func (c *cisco) matches(clause Clause) (conditions []string) {
 		conditions = append(conditions, "community "+name)
 	}
 	if clause.Path.Kind != AnyPath {
-		name, isNew := c.name("", clause.Path)
+		name, isNew := c.name(when(c.vendor == FRR, "PATH"), clause.Path)
 		d.addIf(isNew, "%s as-path access-list %s permit %s", map[bool]string{true: "bgp", false: "ip"}[c.vendor == FRR], name, c.quoted(clause.Path.Regex()))
 		conditions = append(conditions, "as-path "+name)
 	}
