@@ -1,0 +1,107 @@
+// Campaign holds slices against full networks in a real Batfish, the one that BATFISH_URL names.
+// The networks are generated, or come from a folder. It exits with status 1 if a slice is wrong.
+// docs/evidence.md has the method.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"regexp"
+
+	"golang.org/x/sync/errgroup"
+
+	"bonsai/batfish"
+)
+
+type options struct {
+	networks, first, jobs int
+	snapshots, cache      string
+	only                  *regexp.Regexp
+	offline, together     bool
+	verbose               bool
+}
+
+var errWrong = errors.New("some slices are wrong")
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	err := run(ctx, os.Args[1:], os.Stdout)
+	stop()
+	if err == nil || errors.Is(err, flag.ErrHelp) {
+		return
+	}
+	fmt.Fprintln(os.Stderr, "campaign:", err)
+	if errors.Is(err, errWrong) {
+		os.Exit(1)
+	}
+	os.Exit(2)
+}
+
+func parse(args []string) (o options, err error) {
+	flags := flag.NewFlagSet("campaign", flag.ContinueOnError)
+	flags.IntVar(&o.networks, "networks", 300, "how many networks to generate")
+	flags.IntVar(&o.first, "first", 1, "the first seed")
+	flags.StringVar(&o.snapshots, "snapshots", "", "a `folder` of snapshots or of recorded cases, in place of generated networks")
+	flags.StringVar(&o.cache, "cache", "", "a `folder` that keeps Batfish's answers between runs")
+	only := flags.String("only", "", "a `regex` that a network's name must match")
+	flags.BoolVar(&o.offline, "offline", false, "upload no slice: only check the groups against the full networks' paths")
+	flags.BoolVar(&o.together, "together", false, "check one snapshot for all destinations of a network, as queries use")
+	flags.BoolVar(&o.verbose, "v", false, "print a line for every network")
+	flags.IntVar(&o.jobs, "jobs", 3, "how many networks to work on at once")
+	if err := flags.Parse(args); err != nil {
+		return o, err
+	}
+	if flags.NArg() > 0 || o.jobs < 1 || o.first < 0 {
+		return o, errors.New("takes no arguments, at least one job and no negative seed: see --help")
+	}
+	o.only, err = regexp.Compile(*only)
+	return o, err
+}
+
+func run(ctx context.Context, args []string, out io.Writer) error {
+	o, err := parse(args)
+	if err != nil {
+		return err
+	}
+	client, err := batfish.New(batfish.Config{URL: os.Getenv("BATFISH_URL"), APIKey: os.Getenv("BATFISH_API_KEY"), CAFile: os.Getenv("BATFISH_CA_FILE")})
+	if err != nil {
+		return err
+	}
+	if o.cache == "" {
+		if o.cache, err = os.MkdirTemp("", "bonsai-campaign-"); err != nil {
+			return err
+		}
+		defer os.RemoveAll(o.cache)
+	}
+	subjects, err := o.subjects()
+	if err != nil {
+		return err
+	}
+	c, total := &campaign{options: o, client: client}, &tally{out: out, verbose: o.verbose, causes: map[string]int{}}
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(o.jobs)
+	for _, s := range subjects {
+		group.Go(func() error {
+			result, err := c.try(ctx, s)
+			if err != nil {
+				return fmt.Errorf("%s: %w", s.name, err)
+			}
+			total.add(result)
+			return nil
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	return total.report()
+}
+
+type campaign struct {
+	options
+	client *batfish.Client
+}

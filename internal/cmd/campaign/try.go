@@ -1,0 +1,207 @@
+package main
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"net/netip"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"bonsai/batfish"
+	"bonsai/compress"
+	"bonsai/emit"
+	"bonsai/internal/paths"
+	"bonsai/vi"
+)
+
+// A result says how one network fared. It has no verdicts if the network's routing never settles.
+type result struct {
+	subject
+	routers  int
+	verdicts []*verdict
+}
+
+// A verdict is about one destination.
+type verdict struct {
+	dst   netip.Addr
+	slice *compress.Slice
+	wrong error
+}
+
+// excused is true if the slice says that the network itself could go either way.
+func (v *verdict) excused() bool {
+	return slices.ContainsFunc(v.slice.Ties, func(t compress.Tie) bool { return t.Decisive })
+}
+
+func (c *campaign) try(ctx context.Context, s subject) (result, error) {
+	r := result{subject: s}
+	full, err := c.recorded(ctx, s)
+	if err != nil || len(full) == 0 {
+		return r, err
+	}
+	model, err := vi.Open(s.dir)
+	if err != nil {
+		return r, err
+	}
+	if err := c.compress(ctx, &r, model, slices.SortedFunc(maps.Keys(full), netip.Addr.Compare)); err != nil {
+		return r, err
+	}
+	var open []*verdict
+	for _, v := range r.verdicts {
+		if v.wrong = checkPartition(v.slice, r.routers); v.wrong != nil || v.excused() {
+			continue
+		}
+		v.wrong = eachPort(func(port string) error { return paths.Through(v.slice).CheckGroups(full[v.dst][port]) })
+		if v.wrong == nil {
+			open = append(open, v)
+		}
+	}
+	if c.offline {
+		return r, nil
+	}
+	return r, c.compareLive(ctx, model, full, open)
+}
+
+func (c *campaign) compress(ctx context.Context, r *result, model *vi.Model, dsts []netip.Addr) error {
+	compressor, err := compress.New(ctx, model, compress.Options{})
+	if err != nil {
+		return err
+	}
+	r.routers, _ = compressor.Size()
+	var classes []compress.Class
+	for _, dst := range dsts {
+		classes = append(classes, compressor.Classes(netip.PrefixFrom(dst, 32))...)
+	}
+	if len(classes) != len(dsts) {
+		return fmt.Errorf("%d destinations lie in %d classes", len(dsts), len(classes))
+	}
+	parts, err := compressor.Compress(ctx, classes)
+	if err == nil && c.together {
+		parts, err = compressor.Together(ctx, parts)
+	}
+	for i, slice := range parts {
+		r.verdicts = append(r.verdicts, &verdict{dst: dsts[i], slice: slice})
+	}
+	return err
+}
+
+// checkPartition checks that each router is in one group, and that the groups keep what the slice does.
+func checkPartition(slice *compress.Slice, routers int) error {
+	var members, kept []string
+	for _, g := range slice.Groups() {
+		if len(g.Kept) == 0 || slices.ContainsFunc(g.Kept, func(name string) bool { return !slices.Contains(g.Members, name) }) {
+			return fmt.Errorf("the group %v keeps %v", g.Members, g.Kept)
+		}
+		members, kept = append(members, g.Members...), append(kept, g.Kept...)
+	}
+	slices.Sort(members)
+	slices.Sort(kept)
+	if len(members) != routers || len(slices.Compact(members)) != routers {
+		return errors.New("the groups are no partition of the routers")
+	}
+	if !slices.Equal(kept, slice.Kept) {
+		return fmt.Errorf("the groups keep %v, and the slice %v", kept, slice.Kept)
+	}
+	return nil
+}
+
+func eachPort(check func(port string) error) error {
+	for _, port := range ports {
+		if err := check(port); err != nil {
+			return fmt.Errorf("port %s: %w", port, err)
+		}
+	}
+	return nil
+}
+
+// compareLive uploads each distinct slice once. One that has the full network's files needs no run.
+func (c *campaign) compareLive(ctx context.Context, model *vi.Model, full truth, open []*verdict) error {
+	slicer, err := emit.NewSlicer(model)
+	if err != nil {
+		return err
+	}
+	folder, err := fs.Sub(model.Files(), "snapshot")
+	if err != nil {
+		return err
+	}
+	whole, err := batfish.ReadFilesFS(folder)
+	if err != nil {
+		return err
+	}
+	snapshots, users := map[string]batfish.Files{}, map[string][]*verdict{}
+	for _, v := range open {
+		var files batfish.Files
+		if files, v.wrong = slicer.Snapshot(v.slice); v.wrong == nil && !sameFiles(files, whole) {
+			key := digest(files)
+			snapshots[key], users[key] = files, append(users[key], v)
+		}
+	}
+	for key, files := range snapshots {
+		small, err := c.sliced(ctx, key, files, users[key])
+		if err != nil {
+			return err
+		}
+		for _, v := range users[key] {
+			v.wrong = compare(v.slice, full[v.dst], small[v.dst])
+		}
+	}
+	return nil
+}
+
+func compare(slice *compress.Slice, full, small map[string]paths.Set) error {
+	if small == nil {
+		return errors.New("the slice's routing never settles")
+	}
+	return eachPort(func(port string) error {
+		for source := range small[port] {
+			if router, _, _ := strings.Cut(source, "["); !slices.Contains(slice.Kept, router) {
+				return fmt.Errorf("the slice has a router %s that it does not keep", router)
+			}
+		}
+		return paths.Through(slice).Compare(full[port], small[port])
+	})
+}
+
+func digest(files batfish.Files) string {
+	hash := sha256.New()
+	for _, path := range slices.Sorted(maps.Keys(files)) {
+		fmt.Fprintf(hash, "%q %q\n", path, files[path])
+	}
+	return fmt.Sprintf("%x", hash.Sum(nil))
+}
+
+// sliced returns a slice's paths. The cache has them by the digest of the slice's files, so that a
+// rerun uploads only the slices that have changed.
+func (c *campaign) sliced(ctx context.Context, key string, files batfish.Files, users []*verdict) (known truth, err error) {
+	path := filepath.Join(c.cache, ".slices", key+".json.gz")
+	if known, err = readTruth(path); errors.Is(err, fs.ErrNotExist) {
+		known = truth{}
+	} else if err != nil {
+		return nil, err
+	}
+	var missing []netip.Addr
+	for _, v := range users {
+		if known[v.dst] == nil {
+			missing = append(missing, v.dst)
+		}
+	}
+	if missing == nil {
+		return known, nil
+	}
+	snapshot, err := c.client.UploadScratch(ctx, files)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, snapshot.Delete(ctx)) }()
+	found, err := follow(ctx, snapshot, missing)
+	if err != nil {
+		return nil, err
+	}
+	maps.Copy(known, found)
+	return known, writeTruth(path, known)
+}
