@@ -15,6 +15,7 @@ require (
 	golang.org/x/sys v0.50.0
 	golang.org/x/term v0.34.0
 	golang.org/x/text v0.28.0
+	pgregory.net/rapid v1.3.0
 )
 
 require (

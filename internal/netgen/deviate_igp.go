@@ -65,7 +65,7 @@ var igpDeviations = []deviation{
 		always := g.chance(2)
 		return func(r *Router) { r.OSPF.Default, r.OSPF.Always = true, always }
 	}},
-	{"ospf-beside-bgp", false, all(onlyEBGP, hasLinks), func(g *generator, first *Router) change {
+	{"ospf-beside-bgp", true, all(onlyEBGP, hasLinks), func(g *generator, first *Router) change {
 		links := g.links(first)
 		return func(r *Router) {
 			for _, p := range links(r) {
