@@ -51,6 +51,7 @@ var savedPolicies = map[string]string{
 	"UTF-32":                 encoded(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)),
 	"pasted from a page":     edited(" ", "\u00a0"),
 	"curly quotes":           edited(`"010"`, "“010”", "^core-", "‘^core-’"),
+	"a Markdown fence":       "```yaml\n" + cleanPolicy + "```\n",
 	"no format":              edited("format: 1\n", ""),
 	"a bare list":            edited("format: 1\nstatements:\n", ""),
 	"document marks":         "---\n" + cleanPolicy + "---\n# no more\n",

@@ -3,6 +3,7 @@ package query
 import (
 	"bytes"
 	"fmt"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -16,6 +17,9 @@ const maxTextSize = 4 << 20
 
 // tidy undoes what editors and web pages do to text.
 var tidy = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ", "\ufeff", "", "\u200b", "")
+
+// markdownFence comes along when text is copied from a page's source.
+var markdownFence = regexp.MustCompile("(?m)^```[a-z]*$")
 
 // decodeText returns a file that a person saved as plain UTF-8.
 func decodeText(data []byte) ([]byte, error) {
@@ -40,7 +44,7 @@ func decodeText(data []byte) ([]byte, error) {
 	if !utf8.Valid(text) {
 		return nil, fmt.Errorf("line %d is not UTF-8; save the file as UTF-8", lineAt(text, bytes.IndexRune(text, utf8.RuneError)))
 	}
-	return text, nil
+	return markdownFence.ReplaceAll(text, nil), nil
 }
 
 func lineAt(text []byte, offset int) int { return 1 + bytes.Count(text[:offset], []byte("\n")) }

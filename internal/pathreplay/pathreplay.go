@@ -1,0 +1,128 @@
+// Package pathreplay is a fake Batfish that answers questions about packets from the paths that a
+// real one found in a fixture's full network. A recording covers every address and every source, so
+// it holds whichever slices, addresses and routers a query picks. A slice is played by leaving out
+// the paths that touch a router which it lacks. Every packet fares as the recorded one, to tcp/23.
+package pathreplay
+
+import (
+	"archive/zip"
+	"bytes"
+	"compress/gzip"
+	"embed"
+	"encoding/json"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"net/netip"
+	"path"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/tidwall/gjson"
+
+	"bonsai/internal/fakebatfish"
+	"bonsai/internal/paths"
+)
+
+//go:embed testdata
+var recordings embed.FS
+
+// A Span holds the paths to the addresses from First up to the next span's.
+type Span struct {
+	First netip.Addr `json:"first"`
+	Paths paths.Set  `json:"paths"`
+}
+
+// Load reads the recording of a fixture, in address order.
+func Load(t testing.TB, fixture string) (spans []Span) {
+	t.Helper()
+	packed, err := recordings.ReadFile("testdata/" + fixture + ".json.gz")
+	if err != nil {
+		t.Fatal(err)
+	}
+	plain, err := gzip.NewReader(bytes.NewReader(packed))
+	if err == nil {
+		err = json.NewDecoder(plain).Decode(&spans)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return spans
+}
+
+// A Server replays spans.
+type Server struct {
+	*fakebatfish.Server
+	t     testing.TB
+	spans []Span
+
+	mu        sync.Mutex
+	routers   map[string]map[string]bool // by network
+	questions map[string]string
+}
+
+// Start serves the spans on a loopback port until the test ends.
+func Start(t testing.TB, spans []Span) *Server {
+	t.Helper()
+	s := &Server{Server: fakebatfish.Start(t), t: t, spans: spans, routers: map[string]map[string]bool{}, questions: map[string]string{}}
+	s.Server.Break(s.replay)
+	return s
+}
+
+// Break passes every later request through fault.
+func (s *Server) Break(fault fakebatfish.Fault) {
+	s.Server.Break(func(w http.ResponseWriter, r *http.Request, plain http.Handler) {
+		fault(w, r, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { s.replay(w, r, plain) }))
+	})
+}
+
+// Uploads lists the number of routers in each snapshot uploaded so far.
+func (s *Server) Uploads() (sizes []int) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, routers := range s.routers {
+		sizes = append(sizes, len(routers))
+	}
+	return sizes
+}
+
+// replay leaves the jobs to the plain fake, giving it a question that it knows, and swaps the answer.
+func (s *Server) replay(w http.ResponseWriter, r *http.Request, plain http.Handler) {
+	body, _ := io.ReadAll(r.Body)
+	_, rest, _ := strings.Cut(r.URL.Path, "/networks/")
+	network, rest, _ := strings.Cut(rest, "/")
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	switch {
+	case r.Method == http.MethodPost && strings.HasPrefix(rest, "snapshots/"):
+		s.routers[network] = s.routersIn(body)
+	case r.Method == http.MethodPut:
+		s.questions[rest+"/answer"], body = string(body), []byte(`{"class":"InitIssuesQuestion"}`)
+	case strings.HasSuffix(rest, "/answer"):
+		status := httptest.NewRecorder()
+		plain.ServeHTTP(status, r)
+		w.WriteHeader(status.Code)
+		if status.Code == http.StatusOK {
+			_ = json.NewEncoder(w).Encode(s.answer(gjson.Parse(s.questions[rest]), s.routers[network]))
+		}
+		return
+	}
+	r.Body = io.NopCloser(bytes.NewReader(body))
+	plain.ServeHTTP(w, r)
+}
+
+func (s *Server) routersIn(packed []byte) map[string]bool {
+	archive, err := zip.NewReader(bytes.NewReader(packed), int64(len(packed)))
+	if err != nil {
+		s.t.Error(err)
+		return nil
+	}
+	routers := map[string]bool{}
+	for _, file := range archive.File {
+		if name, ok := strings.CutSuffix(path.Base(file.Name), ".cfg"); ok {
+			routers[name] = true
+		}
+	}
+	return routers
+}
