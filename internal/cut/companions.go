@@ -48,15 +48,13 @@ func (s *Source) findCompanions() ([]Companion, error) {
 	// Batfish cables the members of a cluster to each other, and the export does not say how.
 	found.addAll(gateways, "Check Point gateways share their management data")
 	found.addAll(s.isps.cloud, "Batfish builds the cloud's nodes together")
-	for _, twins := range s.twins() {
-		twins = slices.DeleteFunc(twins, func(t twin) bool { return t.node == nil })
-		for i, t := range twins {
-			other := 0
-			if i == 0 {
-				other = len(twins) - 1
-			}
-			found.add(t.node, twins[other].node, "Batfish renames both, as they have one hostname")
+	for hostname, twins := range s.twins() {
+		// Batfish renames twins in pairs, so of an odd number one keeps the plain name.
+		named := []*node{s.nodes[hostname]}
+		for _, t := range twins {
+			named = append(named, t.node)
 		}
+		found.addAll(slices.DeleteFunc(named, func(n *node) bool { return n == nil }), "both have the hostname "+hostname)
 	}
 	s.isps.addCompanions(&found)
 	if s.layer1 != nil {

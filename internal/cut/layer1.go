@@ -116,6 +116,20 @@ func (l *layer1) addBundleCompanions(found *companions) {
 	}
 }
 
+func (p *Part) facesKeptBundle(port *port) bool {
+	if p.source.layer1 == nil {
+		return false
+	}
+	for _, c := range p.source.layer1.cables {
+		for side, end := range c.ends {
+			if far := c.ends[1-side].port; end.port == port && far != nil && far.bundle != "" && p.kept[far.node] {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // isCut reports whether a cable loses an end, or must not take a port down with its peer.
 func (p *Part) isCut(c cable) bool {
 	return slices.ContainsFunc(c.ends[:], func(end cableEnd) bool {

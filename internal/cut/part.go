@@ -63,6 +63,9 @@ func (p *Part) unplug(name Port) error {
 	if port == nil || port.kind != "PHYSICAL" && port.kind != "UNKNOWN" || port.bundle != "" || port.isSwitchport() {
 		return fmt.Errorf("%s[%s] cannot be taken down: it is not a routed, physical port", name.Node, name.Interface)
 	}
+	if len(n.files) == 0 || p.facesKeptBundle(port) {
+		return fmt.Errorf("%s[%s] cannot be taken down: the other end of its cable would change", name.Node, name.Interface)
+	}
 	p.unplugged[port], p.down[port] = true, true
 	return nil
 }

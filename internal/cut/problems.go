@@ -33,6 +33,7 @@ func (s *Source) Problems() ([]Problem, error) {
 		return nil, err
 	}
 	problems := slices.Clone(s.ignored)
+	named := map[string]bool{} // a node can have several files
 	for _, file := range s.parsed {
 		switch file.status {
 		case "PASSED":
@@ -42,21 +43,35 @@ func (s *Source) Problems() ([]Problem, error) {
 			problems = append(problems, Problem{Kind: "unparsed", File: file.path, Detail: cmp.Or(parseFailures[file.status], file.status)})
 			continue
 		}
-		converted := slices.ContainsFunc(file.nodes, func(name string) bool { return s.nodes[strings.ToLower(name)] != nil })
-		if !converted && len(file.nodes) > 0 && cloudFolder(file.path) == "" && (file.format != "IPTABLES" || strings.HasPrefix(file.path, "configs/")) {
+		if s.dropped(file) && !named[file.nodes[0]] {
+			named[file.nodes[0]] = true
 			problems = append(problems, Problem{Kind: "dropped", File: file.path, Node: file.nodes[0],
 				Detail: cmp.Or(causes[file.nodes[0]], "Batfish could not convert it")})
 		}
 	}
 	for hostname, twins := range s.twins() {
+		detail := "another file has the hostname " + hostname + " too"
+		if s.nodes[hostname] != nil {
+			detail += "; which of them keeps it changes from one parse to the next"
+		}
 		for _, t := range twins {
 			if t.node != nil {
-				problems = append(problems, Problem{Kind: "renamed", File: t.file, Node: t.node.name, Detail: "another file has the hostname " + hostname + " too"})
+				problems = append(problems, Problem{Kind: "renamed", File: t.file, Node: t.node.name, Detail: detail})
 			}
 		}
 	}
-	slices.SortStableFunc(problems, func(a, b Problem) int { return cmp.Or(strings.Compare(a.Kind, b.Kind), strings.Compare(a.File, b.File)) })
+	slices.SortStableFunc(problems, func(a, b Problem) int {
+		return cmp.Or(strings.Compare(a.Kind, b.Kind), strings.Compare(a.File, b.File))
+	})
 	return problems, nil
+}
+
+// dropped reports whether a file should have made a node and did not.
+func (s *Source) dropped(file parsedFile) bool {
+	if cloudFolder(file.path) != "" || file.format == "IPTABLES" && !strings.HasPrefix(file.path, "configs/") {
+		return false
+	}
+	return len(file.nodes) > 0 && !slices.ContainsFunc(file.nodes, func(name string) bool { return s.nodes[strings.ToLower(name)] != nil })
 }
 
 var javaClass = regexp.MustCompile(`^(\w+\.)+\w+: `)

@@ -61,12 +61,15 @@ func (p *Part) sessionRows(rows []string) []string {
 		node *node
 		key  peerKey
 	}
+	heard := func(s session) bool {
+		return s.status == "DYNAMIC_MATCH" && p.kept[s.remoteNode] && slices.Contains(owners[s.localIP], s.node)
+	}
 	var sessions []session
 	answered := map[listener]bool{}
 	for _, row := range rows {
 		s := p.source.session(row)
 		sessions = append(sessions, s)
-		if s.status == "DYNAMIC_MATCH" && s.joined(owners) {
+		if heard(s) {
 			answered[listener{s.node, s.key}] = true
 		}
 	}
@@ -74,7 +77,7 @@ func (p *Part) sessionRows(rows []string) []string {
 	for _, s := range sessions {
 		switch {
 		case p.peerGone(s.node, s.key):
-		case s.status == "DYNAMIC_MATCH" && s.joined(owners):
+		case heard(s):
 			rows = append(rows, s.row.Raw)
 		case s.status == "DYNAMIC_MATCH":
 			if !answered[listener{s.node, s.key}] {

@@ -1,6 +1,7 @@
 package cut
 
 import (
+	"math"
 	"slices"
 
 	"github.com/tidwall/gjson"
@@ -49,9 +50,21 @@ func (p *Part) editPort(port *port, json gjson.Result) string {
 		if port.active || port.inactiveReason == "PHYSICAL_NEIGHBOR_DOWN" || port.inactiveReason == "IGNORE_MGMT" {
 			state["inactiveReason"] = `"BLACKLISTED"`
 		}
-		return set(json, state)
+		return port.deactivated(json, state)
 	case p.down[port.parent] && port.active:
-		return set(json, fields{"active": "false", "inactiveReason": `"PARENT_DOWN"`})
+		return port.deactivated(json, fields{"active": "false", "inactiveReason": `"PARENT_DOWN"`})
 	}
 	return json.Raw
+}
+
+// deactivated also takes away a default OSPF cost, which Batfish fills in on active ports only. The
+// export does not say whether a cost was configured, so one that equals the default is taken for it.
+func (p *port) deactivated(json gjson.Result, state fields) string {
+	if ospf := json.Get("ospfSettings"); p.active && ospf.IsObject() {
+		process := p.node.json.Get("vrfs").Map()[json.Get("vrf").Str].Get("ospfProcesses").Map()[ospf.Get("process").Str]
+		if ospf.Get("cost").Float() == max(1, math.Floor(process.Get("referenceBandwidth").Float()/json.Get("bandwidth").Float())) {
+			state["ospfSettings"] = set(ospf, fields{"cost": "null"})
+		}
+	}
+	return set(json, state)
 }
