@@ -29,7 +29,7 @@ func main() {
 func commands() []*cli.Command {
 	return []*cli.Command{
 		demoCommand(), pullCommand(), compressCommand(), uploadCommand(),
-		classesCommand(), rolesCommand(), explainCommand(),
+		classesCommand(), rolesCommand(), explainCommand(), reportCommand(),
 		reachCommand(), checkCommand(), askCommand(), verifyCommand(),
 		completionCommand(),
 	}

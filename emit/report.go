@@ -1,0 +1,159 @@
+package emit
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"bonsai/compress"
+	"bonsai/internal/atomicdir"
+	"bonsai/internal/picture"
+	"bonsai/vi"
+)
+
+// ReportFiles says where [Report] writes. An empty name is skipped.
+type ReportFiles struct {
+	// HTML is one page that works offline, with every shape.
+	HTML string `json:"html,omitempty"`
+	// SVG and DOT show one shape: that of the most subnets.
+	SVG string `json:"svg,omitempty"`
+	DOT string `json:"dot,omitempty"`
+}
+
+// Check returns the error with which [Report] would refuse the files, so that a caller can fail
+// before a slow pull. A file that exists is replaced only if it is empty or an earlier report.
+func (f ReportFiles) Check() error {
+	named := slices.DeleteFunc([]string{f.HTML, f.SVG, f.DOT}, func(name string) bool { return name == "" })
+	for i, name := range named {
+		if slices.ContainsFunc(named[:i], func(other string) bool { return filepath.Clean(other) == filepath.Clean(name) }) {
+			return fmt.Errorf("%s is named for two formats", name)
+		}
+		if info, err := os.Stat(name); errors.Is(err, fs.ErrNotExist) {
+			continue
+		} else if err == nil && !info.Mode().IsRegular() {
+			return fmt.Errorf("%s is not a file", name)
+		}
+		data, err := os.ReadFile(name)
+		if err != nil {
+			return err
+		}
+		if len(data) > 0 && !bytes.Contains(data[:min(len(data), 512)], []byte(picture.Signature)) {
+			return fmt.Errorf("%s exists and is not a report, so it is left alone", name)
+		}
+	}
+	return nil
+}
+
+// Report compresses the chosen classes and draws the network, coloured by group, beside its slices.
+func Report(ctx context.Context, model *vi.Model, files ReportFiles, options Options) (*Manifest, error) {
+	if err := files.Check(); err != nil {
+		return nil, err
+	}
+	r, err := run(ctx, model, options, nil)
+	if err != nil {
+		return nil, err
+	}
+	p, err := r.draw(ctx, title(model), options)
+	if err != nil {
+		return nil, err
+	}
+	for _, file := range []struct {
+		name  string
+		write func(io.Writer) error
+	}{{files.HTML, p.WriteHTML}, {files.SVG, p.WriteSVG}, {files.DOT, p.WriteDOT}} {
+		if file.name == "" {
+			continue
+		}
+		var data bytes.Buffer
+		if err := file.write(&data); err != nil {
+			return nil, err
+		}
+		if err := atomicdir.WriteFile(file.name, data.Bytes()); err != nil {
+			return nil, err
+		}
+	}
+	return r.manifest, nil
+}
+
+// title leaves out the folders above the model, since a report is passed around.
+func title(model *vi.Model) string {
+	name, err := filepath.Abs(model.Name())
+	if err != nil {
+		name = model.Name()
+	}
+	return filepath.Base(name)
+}
+
+// maxCells bounds shapes times routers, and so the page, to some megabytes.
+const maxCells = 500_000
+
+func (r *result) draw(ctx context.Context, title string, options Options) (*picture.Picture, error) {
+	options.step("placing the routers", 0, 0)
+	names, links, err := r.slicer.source.Graph()
+	if err != nil {
+		return nil, err
+	}
+	if len(r.slices) == 0 {
+		return nil, errors.New("there is no class to draw")
+	}
+	p := &picture.Picture{Title: title, Routers: names, Roles: [][]int{}, Problems: []string{}}
+	p.Network = picture.Layout(ctx, indexes(names, names), append([][2]int{}, links...))
+	for _, role := range r.compressor.Roles() {
+		p.Roles = append(p.Roles, indexes(names, role.Members))
+	}
+	for _, problem := range r.manifest.Problems {
+		p.Problems = append(p.Problems, fmt.Sprintf("%s (%s): %s", problem.File, problem.Kind, problem.Detail))
+	}
+	shapes := byShape(r.slices)
+	shapes = shapes[:min(len(shapes), max(1, maxCells/(len(names)+1)))]
+	drawn := map[string]int{}
+	for i, alike := range shapes {
+		options.step("drawing shapes", i, len(shapes))
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		p.Shapes = append(p.Shapes, drawShape(ctx, p, alike))
+		drawn[alike[0].Shape] = len(p.Shapes)
+	}
+	for _, s := range r.slices {
+		class := picture.Class{Prefix: s.Prefix.String(), Shape: drawn[s.Shape] - 1}
+		for _, block := range s.Destinations {
+			class.Destinations = append(class.Destinations, block.String())
+		}
+		p.Classes = append(p.Classes, class)
+	}
+	return p, ctx.Err()
+}
+
+// indexes finds routers in the sorted list of all.
+func indexes(all, names []string) []int {
+	found := make([]int, len(names))
+	for i, name := range names {
+		found[i], _ = slices.BinarySearch(all, name)
+	}
+	return found
+}
+
+// byShape gathers the slices of each shape. The shapes that an operator looks for come first.
+func byShape(all []*compress.Slice) [][]*compress.Slice {
+	var shapes [][]*compress.Slice
+	position := map[string]int{}
+	for _, s := range all {
+		if _, seen := position[s.Shape]; !seen {
+			position[s.Shape], shapes = len(shapes), append(shapes, nil)
+		}
+		shapes[position[s.Shape]] = append(shapes[position[s.Shape]], s)
+	}
+	kinds := []compress.Kind{compress.Subnet, compress.Routed, compress.Loopback, compress.Other, compress.Link}
+	slices.SortStableFunc(shapes, func(a, b []*compress.Slice) int {
+		return cmp.Or(slices.Index(kinds, a[0].Kind)-slices.Index(kinds, b[0].Kind), len(b)-len(a))
+	})
+	return shapes
+}

@@ -1,0 +1,31 @@
+package cut
+
+import (
+	"slices"
+
+	"github.com/tidwall/gjson"
+
+	"bonsai/internal/answer"
+)
+
+// Graph lists the nodes, sorted, and by their indexes each pair that shares a layer-3 link.
+func (s *Source) Graph() (names []string, links [][2]int, err error) {
+	edges, err := s.tables[answer.Layer3Edges]()
+	if err != nil {
+		return nil, nil, err
+	}
+	for a, name := range s.names {
+		var others []int
+		for _, row := range edges.byNode[name] {
+			remote := gjson.Get(edges.doc.Items[row].JSON, "Remote_Interface.hostname").Str
+			if b, found := slices.BinarySearch(s.names, remote); found && a < b {
+				others = append(others, b)
+			}
+		}
+		slices.Sort(others)
+		for _, b := range slices.Compact(others) {
+			links = append(links, [2]int{a, b})
+		}
+	}
+	return slices.Clone(s.names), links, nil
+}
