@@ -9,11 +9,11 @@ import (
 func TestSeedsAreRepeatableAndCoverTheCatalogue(t *testing.T) {
 	seen := map[string]bool{}
 	for seed := range uint64(1500) {
-		n := Seeded(seed)
+		n := Seeded(seed, 8)
 		if size := len(n.Routers); size < 5 || size > 25 {
 			t.Errorf("seed %d has %d routers", seed, size)
 		}
-		if seed < 200 && !reflect.DeepEqual(n.Snapshot(), Seeded(seed).Snapshot()) {
+		if seed < 200 && !reflect.DeepEqual(n.Snapshot(), Seeded(seed, 8).Snapshot()) {
 			t.Errorf("seed %d renders differently the second time", seed)
 		}
 		for _, line := range n.Story {

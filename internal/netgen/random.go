@@ -14,16 +14,16 @@ type Chooser interface {
 	IntN(n int) int
 }
 
-// Seeded returns the network of a seed: any family, some routers from other vendors, and one to
-// three deviations of any kind.
-func Seeded(seed uint64) *Network {
+// Seeded returns the network of a seed: any family, some routers from other vendors, and from
+// one to most deviations of any kind.
+func Seeded(seed uint64, most int) *Network {
 	g := start(rand.New(rand.NewPCG(seed, 0)), 20, families)
 	if g.chance(2) {
 		for range g.between(1, 2) {
 			g.deviate(otherVendor)
 		}
 	}
-	g.deviateSome(g.between(1, 3), deviations)
+	g.deviateSome(g.between(1, most), deviations)
 	return g.finish()
 }
 

@@ -19,11 +19,11 @@ import (
 )
 
 type options struct {
-	networks, first, jobs int
-	snapshots, cache      string
-	only                  *regexp.Regexp
-	offline, together     bool
-	verbose               bool
+	networks, first, deviations, jobs int
+	snapshots, cache                  string
+	only                              *regexp.Regexp
+	offline, together                 bool
+	verbose                           bool
 }
 
 var errWrong = errors.New("some slices are wrong")
@@ -46,6 +46,7 @@ func parse(args []string) (o options, err error) {
 	flags := flag.NewFlagSet("campaign", flag.ContinueOnError)
 	flags.IntVar(&o.networks, "networks", 300, "how many networks to generate")
 	flags.IntVar(&o.first, "first", 1, "the first seed")
+	flags.IntVar(&o.deviations, "deviations", 3, "the most deviations that a generated network has")
 	flags.StringVar(&o.snapshots, "snapshots", "", "a `folder` of snapshots or of recorded cases, in place of generated networks")
 	flags.StringVar(&o.cache, "cache", "", "a `folder` that keeps Batfish's answers between runs")
 	only := flags.String("only", "", "a `regex` that a network's name must match")
@@ -56,8 +57,8 @@ func parse(args []string) (o options, err error) {
 	if err := flags.Parse(args); err != nil {
 		return o, err
 	}
-	if flags.NArg() > 0 || o.jobs < 1 || o.first < 0 {
-		return o, errors.New("takes no arguments, at least one job and no negative seed: see --help")
+	if flags.NArg() > 0 || o.jobs < 1 || o.deviations < 1 || o.first < 0 {
+		return o, errors.New("takes no arguments, at least one job and one deviation, and no negative seed: see --help")
 	}
 	o.only, err = regexp.Compile(*only)
 	return o, err

@@ -39,7 +39,7 @@ func (o options) subjects() ([]subject, error) {
 
 func (o options) generated() (subjects []subject) {
 	for seed := o.first; seed < o.first+o.networks; seed++ {
-		n, name := netgen.Seeded(uint64(seed)), fmt.Sprint(seed)
+		n, name := netgen.Seeded(uint64(seed), o.deviations), fmt.Sprint(seed)
 		subjects = append(subjects, subject{name, strings.Join(n.Story, "; "), filepath.Join(o.cache, name), n.Snapshot(), n.Probes})
 	}
 	return subjects
