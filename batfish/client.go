@@ -22,6 +22,7 @@ import (
 
 	"github.com/go-resty/resty/v2"
 	"github.com/tidwall/gjson"
+	"golang.org/x/sync/singleflight"
 )
 
 // The settings that a zero [Config] stands for.
@@ -52,6 +53,8 @@ type Client struct {
 	url     string
 	timeout time.Duration
 	secrets []string
+
+	creating singleflight.Group // by network
 }
 
 // New checks the configuration and returns a client. It does not contact Batfish.
@@ -136,7 +139,7 @@ func (c *Client) URL() string { return c.url }
 func (c *Client) Version(ctx context.Context) (string, error) {
 	const op = "ask for the version"
 	body, err := c.do(ctx, request{op: op, method: http.MethodGet, path: "/version", json: true})
-	if err != nil {
+	if err != nil && !hasStatus(err, http.StatusNotFound) {
 		return "", err
 	}
 	version := gjson.GetBytes(body, "Batfish")

@@ -8,8 +8,11 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"bonsai/batfish"
 	fake "bonsai/internal/fakebatfish"
@@ -65,6 +68,7 @@ func TestFaults(t *testing.T) {
 		"out of memory":       {fault: fake.FailJobs("java.lang.OutOfMemoryError: Java heap space"), want: "ran out of memory"},
 		"job fails":           {fault: fake.FailJobs("org.batfish.common.BatfishException: No valid configurations"), want: "scratch: No valid configurations"},
 		"500":                 {fault: fake.Reply(500, fake.JavaTrace("java.io.IOException: No space left")).On(fake.Uploads), want: "HTTP 500 Internal Server Error: No space left"},
+		"ASCII locale":        {fault: fake.Reply(400, "Malformed input or input contains unmappable characters: é").On(fake.Uploads), want: "LC_ALL=C.UTF-8"},
 		"500 with the key":    {fault: fake.Reply(500, strings.Repeat("x", 390)+apiKey+"\x1b[2J"), want: "HTTP 500"},
 		"gateway down":        {fault: fake.Reply(502, "<html><title>nginx is sad</title></html>").On(fake.Polls), want: "nginx is sad"},
 		"half an answer":      {fault: fake.HalfBody(fake.HangUp()).On(fake.Answers), want: "connection broke"},
@@ -165,4 +169,23 @@ func TestDownloadRefusesAPathThatLeadsOut(t *testing.T) {
 	server := fake.Start(t)
 	server.Break(fake.Reply(200, `[{"key":"configs/r1","size":0},{"key":"../r2","size":0}]`).On("/input/list$"))
 	wantError(t, useBatfish(t.Context(), connect(t, batfish.Config{URL: server.URL})), "leads out")
+}
+
+func TestOneNetworkIsNeverCreatedTwiceAtOnce(t *testing.T) {
+	server := fake.Start(t)
+	var inside atomic.Int32
+	server.Break(func(w http.ResponseWriter, r *http.Request, healthy http.Handler) {
+		if inside.Add(1) > 1 {
+			t.Error("two creations overlap")
+		}
+		time.Sleep(20 * time.Millisecond)
+		inside.Add(-1)
+		healthy.ServeHTTP(w, r)
+	})
+	client := connect(t, batfish.Config{URL: server.URL})
+	var group errgroup.Group
+	for range 4 {
+		group.Go(func() error { return client.CreateNetwork(t.Context(), "n") })
+	}
+	must(t, group.Wait())
 }

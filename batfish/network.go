@@ -27,6 +27,15 @@ func (c *Client) CreateNetwork(ctx context.Context, name string) error {
 	if err := checkName("network", name); err != nil {
 		return err
 	}
+	// Batfish lets two simultaneous creations both succeed, and the second drops the first one's snapshots.
+	_, err, _ := c.creating.Do(name, func() (any, error) { return nil, c.createNetwork(ctx, name) })
+	if ctx.Err() == nil && (errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)) {
+		return c.CreateNetwork(ctx, name) // it was another caller's context that ended
+	}
+	return err
+}
+
+func (c *Client) createNetwork(ctx context.Context, name string) error {
 	op := "create network " + name
 	body, err := c.do(ctx, request{op: op, method: http.MethodPost, path: "/networks", query: map[string]string{"name": name}})
 	switch {
@@ -83,13 +92,10 @@ func (c *Client) list(ctx context.Context, op, path, selector string) ([]string,
 
 // orNotFound turns a 404 into ErrNotFound, once it is clear that the 404 came from Batfish.
 func (c *Client) orNotFound(ctx context.Context, err error, what string) error {
-	var e *Error
-	if !errors.As(err, &e) || e.Status != http.StatusNotFound {
+	if !hasStatus(err, http.StatusNotFound) {
 		return err
 	}
-	if _, err := c.Version(ctx); hasStatus(err, http.StatusNotFound) {
-		return c.failure(e.Op, notBatfish)
-	} else if err != nil {
+	if _, err := c.Version(ctx); err != nil {
 		return err
 	}
 	return fmt.Errorf("%s: %w at %s", what, ErrNotFound, c.url)

@@ -47,7 +47,7 @@ func (s *Snapshot) Ask(ctx context.Context, question []byte) ([]byte, error) {
 		err = fetch()
 	}
 	if !s.scratch {
-		tidy, cancel := context.WithTimeout(context.WithoutCancel(ctx), cleanupTimeout)
+		tidy, cancel := briefly(ctx)
 		defer cancel()
 		_ = s.client.remove(tidy, op, path) // a question left behind harms nothing
 	}

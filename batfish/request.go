@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"net/http"
 	"time"
 
@@ -34,6 +35,7 @@ func newREST(transport http.RoundTripper) *resty.Client {
 		SetRedirectPolicy(resty.RedirectPolicyFunc(func(*http.Request, []*http.Request) error {
 			return http.ErrUseLastResponse
 		})).
+		SetResponseBodyLimit(math.MaxInt32). // Batfish holds an answer in one Java string
 		SetRetryCount(3).
 		SetRetryWaitTime(100 * time.Millisecond).
 		SetRetryMaxWaitTime(time.Second).
@@ -49,7 +51,7 @@ func newREST(transport http.RoundTripper) *resty.Client {
 // transient reports whether the same request may succeed in a moment.
 func transient(status int, err error) bool {
 	if err != nil {
-		return !errors.As(err, new(silenceError)) && !untrusted(err)
+		return !errors.As(err, new(silenceError)) && !untrusted(err) && !errors.Is(err, resty.ErrResponseBodyTooLarge)
 	}
 	switch status {
 	case http.StatusTooManyRequests, http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout:

@@ -15,8 +15,10 @@ import (
 
 const parallelDownloads = 8
 
-// cleanupTimeout bounds the tidying that follows a cancelled context, so Ctrl-C stays quick.
-const cleanupTimeout = 500 * time.Millisecond
+// briefly gives a moment for tidying up, even after ctx is cancelled, and keeps Ctrl-C quick.
+func briefly(ctx context.Context) (context.Context, context.CancelFunc) {
+	return context.WithTimeout(context.WithoutCancel(ctx), 400*time.Millisecond)
+}
 
 // A Snapshot is a snapshot stored in Batfish. It is safe for concurrent use.
 type Snapshot struct {
@@ -91,7 +93,7 @@ func (c *Client) Upload(ctx context.Context, network, name string, files Files) 
 func (c *Client) UploadScratch(ctx context.Context, files Files) (*Snapshot, error) {
 	s := &Snapshot{client: c, network: "bonsai-scratch-" + uuid.NewString(), name: "scratch", scratch: true}
 	if _, err := c.Upload(ctx, s.network, s.name, files); err != nil {
-		tidy, cancel := context.WithTimeout(context.WithoutCancel(ctx), cleanupTimeout)
+		tidy, cancel := briefly(ctx)
 		defer cancel()
 		_ = s.Delete(tidy) // the upload's failure is the one to report
 		return nil, err
@@ -100,11 +102,11 @@ func (c *Client) UploadScratch(ctx context.Context, files Files) (*Snapshot, err
 }
 
 // Delete deletes the snapshot. One that is absent is no error. So that it can be deferred, it
-// still tries for half a second when ctx has been cancelled.
+// still tries for a moment when ctx has been cancelled.
 func (s *Snapshot) Delete(ctx context.Context) error {
 	if ctx.Err() != nil {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), cleanupTimeout)
+		ctx, cancel = briefly(ctx)
 		defer cancel()
 	}
 	if s.scratch {

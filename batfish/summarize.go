@@ -20,6 +20,9 @@ func summarize(text string) string {
 	if strings.Contains(text, "OutOfMemoryError") {
 		return "it ran out of memory; give its JVM a larger heap (-Xmx)"
 	}
+	if strings.Contains(text, "input contains unmappable characters") {
+		return "it cannot store a file name that is not ASCII; start it with LC_ALL=C.UTF-8, or rename the file"
+	}
 	if strings.HasPrefix(strings.TrimSpace(text), "<") {
 		title := htmlTitle.FindStringSubmatch(text)
 		if title == nil {
@@ -48,7 +51,7 @@ func summarize(text string) string {
 
 // plain drops exception classes that have a message, and whatever a terminal would act on.
 func plain(text string) string {
-	text = javaClass.ReplaceAllStringFunc(text, func(class string) string {
+	text = javaClass.ReplaceAllStringFunc(strings.ToValidUTF8(text, "?"), func(class string) string {
 		if strings.HasSuffix(class, ": ") {
 			return ""
 		}
@@ -60,7 +63,7 @@ func plain(text string) string {
 func clip(text string, limit int) string {
 	runes := []rune(text)
 	if len(runes) <= limit {
-		return string(runes)
+		return text
 	}
 	return string(runes[:limit-3]) + "..."
 }

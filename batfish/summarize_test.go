@@ -11,6 +11,7 @@ var summaries = map[string]string{
 	"":                               "",
 	"Network 'n' already exists!":    "Network 'n' already exists!",
 	"java.lang.NullPointerException": "NullPointerException",
+	"\xeb":                           "?",
 	"<h1>Oops</h1>":                  "",
 	"a\x1b[0m\r\nb":                  "a [0m b",
 	"x.OuterException: Job failed\n\tat a.B$1.c(B.java:1)\nCaused by: x.MiddleException: m\n\t... 3 more\nCaused by: x.RootError: the root\n\t... 4 more": "Job failed: the root",

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"bonsai/internal/atomicdir"
 )
 
 // The cache drops a model after two weeks without use, and after an hour if its source has
@@ -36,6 +38,9 @@ func cacheDirs(url string, from Source, sums map[string]string) (dir, earlier st
 	}
 	source := digest(fmt.Appendf(nil, "%q %q", url, from))[:16]
 	dir = filepath.Join(root, source+"-"+digest(fmt.Appendf(nil, "%q", sums))[:32])
+	if atomicdir.Check(dir, modelKind) != nil {
+		_ = os.RemoveAll(dir) // a cache cleaner has been at it
+	}
 	_ = os.Chtimes(dir, time.Time{}, time.Now()) // marks it as used, if it exists
 	earlier = dir
 	if kept := pruneCache(root)[source]; len(kept) > 0 && !slices.Contains(kept, dir) {

@@ -217,6 +217,8 @@ func TestPullToTheCache(t *testing.T) {
 	if vi.IsModel(two.Dir) {
 		t.Error("a model unused for 15 days was kept")
 	}
+	l.must(errors.Join(os.Remove(filepath.Join(one.Dir, ".bonsai.json")), os.Remove(filepath.Join(one.Dir, "pull.json"))))
+	l.wantRecordedAnswers(l.pull().Model)
 	l.client = newPullLab(t).client
 	if l.pull().Unchanged {
 		t.Error("another Batfish's model was used")
