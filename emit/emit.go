@@ -34,27 +34,26 @@ func (o Options) step(stage string, done, total int) {
 	}
 }
 
-// A result is a model with the chosen classes compressed.
-type result struct {
+// A compiled model is ready to be compressed and sliced.
+type compiled struct {
 	compressor *compress.Compressor
 	slicer     *Slicer
-	slices     []*compress.Slice
-	manifest   *Manifest
+	problems   []Problem
 }
 
-// run compresses, and meanwhile opens the model for slicing and calls prepare, if that is not nil.
-func run(ctx context.Context, model *vi.Model, options Options, prepare func(*Slicer)) (*result, error) {
-	var r result
-	var problems []Problem
+// compile compiles the model's policies. Meanwhile it opens the model for slicing and calls
+// prepare, if that is not nil.
+func compile(ctx context.Context, model *vi.Model, options Options, prepare func(*Slicer)) (*compiled, error) {
+	var c compiled
 	var aside errgroup.Group
 	aside.Go(func() (err error) {
-		if r.slicer, err = NewSlicer(model); err != nil {
+		if c.slicer, err = NewSlicer(model); err != nil {
 			return err
 		}
 		if prepare != nil {
-			prepare(r.slicer)
+			prepare(c.slicer)
 		}
-		problems, err = r.slicer.Problems()
+		c.problems, err = c.slicer.Problems()
 		return err
 	})
 	if options.Compress.Progress == nil {
@@ -62,17 +61,34 @@ func run(ctx context.Context, model *vi.Model, options Options, prepare func(*Sl
 	}
 	options.step("reading the model", 0, 0)
 	var err error
-	if r.compressor, err = compress.New(ctx, model, options.Compress); err != nil {
+	if c.compressor, err = compress.New(ctx, model, options.Compress); err != nil {
 		return nil, err
 	}
-	if r.slices, err = r.compressor.Compress(ctx, r.compressor.Classes(options.Destinations...)); err != nil {
+	return &c, aside.Wait()
+}
+
+func (c *compiled) size() Size {
+	nodes, links := c.compressor.Size()
+	return Size{nodes, links}
+}
+
+// A result holds the chosen classes, compressed.
+type result struct {
+	*compiled
+	slices   []*compress.Slice
+	manifest *Manifest
+}
+
+func run(ctx context.Context, model *vi.Model, options Options, prepare func(*Slicer)) (*result, error) {
+	c, err := compile(ctx, model, options, prepare)
+	if err != nil {
 		return nil, err
 	}
-	if err := aside.Wait(); err != nil {
+	slices, err := c.compressor.Compress(ctx, c.compressor.Classes(options.Destinations...))
+	if err != nil {
 		return nil, err
 	}
-	r.manifest = newManifest(r.compressor, r.slices, problems)
-	return &r, nil
+	return &result{c, slices, c.newManifest(slices)}, nil
 }
 
 // Classes compresses the chosen classes and describes them, writing nothing.

@@ -36,9 +36,8 @@ type Class struct {
 	Unmerged []compress.Reason `json:"unmerged,omitempty"`
 }
 
-func newManifest(c *compress.Compressor, slices []*compress.Slice, problems []Problem) *Manifest {
-	m := &Manifest{Format: format, Problems: problems, Classes: make([]Class, len(slices))}
-	m.Network.Nodes, m.Network.Links = c.Size()
+func (c *compiled) newManifest(slices []*compress.Slice) *Manifest {
+	m := &Manifest{Format: format, Network: c.size(), Problems: c.problems, Classes: make([]Class, len(slices))}
 	first := map[string]netip.Prefix{}
 	for i, s := range slices {
 		if _, seen := first[s.Shape]; !seen {

@@ -18,8 +18,10 @@ import (
 	"bonsai/vi"
 )
 
-// ReportFiles says where [Report] writes. An empty name is skipped.
+// ReportFiles says what [Report] writes. An empty file name is skipped.
 type ReportFiles struct {
+	// Title names the network. It defaults to the last element of the model's name.
+	Title string `json:"-"`
 	// HTML is one page that works offline, with every shape.
 	HTML string `json:"html,omitempty"`
 	// SVG and DOT show one shape: that of the most subnets.
@@ -60,7 +62,7 @@ func Report(ctx context.Context, model *vi.Model, files ReportFiles, options Opt
 	if err != nil {
 		return nil, err
 	}
-	p, err := r.draw(ctx, title(model), options)
+	p, err := r.draw(ctx, cmp.Or(files.Title, filepath.Base(model.Name())), options)
 	if err != nil {
 		return nil, err
 	}
@@ -80,15 +82,6 @@ func Report(ctx context.Context, model *vi.Model, files ReportFiles, options Opt
 		}
 	}
 	return r.manifest, nil
-}
-
-// title leaves out the folders above the model, since a report is passed around.
-func title(model *vi.Model) string {
-	name, err := filepath.Abs(model.Name())
-	if err != nil {
-		name = model.Name()
-	}
-	return filepath.Base(name)
 }
 
 // maxCells bounds shapes times routers, and so the page, to some megabytes.

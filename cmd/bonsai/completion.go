@@ -55,7 +55,7 @@ func completionCommand() *cli.Command {
 		Description: examples("source <(bonsai completion bash)"),
 		Flags:       []cli.Flag{jsonFlag()},
 		Action: action(func(s *session) error {
-			fish, err := s.App.ToFishCompletion()
+			fish, err := newApp(nil, nil).ToFishCompletion() // an app that has run may list help under itself, without end
 			if err != nil {
 				return err
 			}

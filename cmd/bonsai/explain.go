@@ -4,12 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net/netip"
-	"strings"
 
 	"github.com/urfave/cli/v2"
 
-	"bonsai/compress"
 	"bonsai/emit"
 )
 
@@ -37,46 +34,17 @@ func runExplain(s *session) error {
 	if err != nil {
 		return err
 	}
-	compressor, problems, err := s.compile(model, options.Compress)
+	comparison, err := emit.Explain(s.ctx, model, routers[0], routers[1], options)
 	if err != nil {
 		return err
 	}
-	class, err := oneClass(compressor.Classes(options.Destinations...), options.Destinations)
-	if err != nil {
-		return err
-	}
-	slices, err := compressor.Compress(s.ctx, []compress.Class{class})
-	if err != nil {
-		return err
-	}
-	explanation, err := compressor.Explain(slices[0], strings.ToLower(routers[0]), strings.ToLower(routers[1]))
-	if err != nil {
-		return err
-	}
-	document := struct {
-		Format       int            `json:"format"`
-		Destinations []netip.Prefix `json:"destinations"`
-		*compress.Explanation
-		Problems []emit.Problem `json:"problems"`
-	}{1, class.Destinations, explanation, problems}
-	return s.print(document, func(w io.Writer) { printExplanation(w, class, explanation) })
+	s.warnProblems(comparison.Problems)
+	return s.print(comparison, func(w io.Writer) { printComparison(w, comparison) })
 }
 
-// oneClass picks the only class that the destinations touch, or the one that they name exactly.
-func oneClass(classes []compress.Class, destinations []netip.Prefix) (compress.Class, error) {
-	var prefixes []netip.Prefix
-	for _, class := range classes {
-		if len(classes) == 1 || len(destinations) == 1 && class.Prefix == destinations[0] {
-			return class, nil
-		}
-		prefixes = append(prefixes, class.Prefix)
-	}
-	return compress.Class{}, fmt.Errorf("--dst touches %s (%s); choose one", count(len(classes), "class"), some(prefixes, 3))
-}
-
-func printExplanation(w io.Writer, class compress.Class, explanation *compress.Explanation) {
-	fmt.Fprintf(w, "For %v: %s\n", class.Prefix, explanation.Summary)
-	difference := explanation.Difference
+func printComparison(w io.Writer, comparison *emit.Comparison) {
+	fmt.Fprintf(w, "For %v: %s\n", comparison.Prefix, comparison.Summary)
+	difference := comparison.Difference
 	if difference == nil {
 		return
 	}

@@ -4,10 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 
 	"github.com/urfave/cli/v2"
 
 	"bonsai/emit"
+	"bonsai/vi"
 )
 
 func reportCommand() *cli.Command {
@@ -41,6 +43,7 @@ func runReport(s *session) error {
 	if err != nil {
 		return err
 	}
+	files.Title = title(s.source())
 	manifest, err := emit.Report(s.ctx, model, files, options)
 	if err != nil {
 		return err
@@ -54,4 +57,15 @@ func runReport(s *session) error {
 		}
 		printCaveats(w, manifest)
 	})
+}
+
+// title leaves out the folders above INPUT, since a report is passed around.
+func title(from vi.Source) string {
+	if from.Network != "" {
+		return from.Network + " / " + from.Snapshot
+	}
+	if whole, err := filepath.Abs(from.Path); err == nil {
+		from.Path = whole
+	}
+	return filepath.Base(from.Path)
 }

@@ -6,9 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"bonsai/compress"
 	"bonsai/emit"
-	"bonsai/vi"
 )
 
 func rolesCommand() *cli.Command {
@@ -27,30 +25,18 @@ func runRoles(s *session) error {
 	if err != nil {
 		return err
 	}
-	compressor, problems, err := s.compile(model, compress.Options{})
+	list, err := emit.Roles(s.ctx, model, emit.Options{Progress: s.progress.step})
 	if err != nil {
 		return err
 	}
-	roles := compressor.Roles()
-	return s.print(map[string]any{"format": 1, "roles": roles, "problems": problems}, func(w io.Writer) {
+	s.warnProblems(list.Problems)
+	return s.print(list, func(w io.Writer) {
 		columns(w, func(w io.Writer) {
 			fmt.Fprintln(w, "ROLE\tROUTERS\tMEMBERS")
-			for i, role := range roles {
+			for i, role := range list.Roles {
 				fmt.Fprintf(w, "%d\t%d\t%s\n", i+1, len(role.Members), some(role.Members, summaryLines))
 			}
 		})
-		routers, _ := compressor.Size()
-		fmt.Fprintf(w, "\n%s among %s.\n", count(len(roles), "role"), count(routers, "router"))
+		fmt.Fprintf(w, "\n%s among %s.\n", count(len(list.Roles), "role"), count(list.Network.Nodes, "router"))
 	})
-}
-
-// compile compiles the model's policies, and warns of what the model lacks.
-func (s *session) compile(model *vi.Model, options compress.Options) (*compress.Compressor, []emit.Problem, error) {
-	s.progress.step("reading the model", 0, 0)
-	compressor, err := compress.New(s.ctx, model, options)
-	if err != nil {
-		return nil, nil, err
-	}
-	problems, err := s.problems(model)
-	return compressor, problems, err
 }

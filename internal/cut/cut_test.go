@@ -198,6 +198,7 @@ func TestMalformedSideFilesStayWithoutEffect(t *testing.T) {
 	files["snapshot/runtime_data.json"].Data = []byte(`{"runtimeData": {
 		"r1": {"interfaces": {"GigabitEthernet0/6": {"lineUp": false}}}, "r4": {"interfaces": {"x": {"lineup": true}}}}}`)
 	files["snapshot/layer1_topology.json"].Data = bytes.Replace(files["snapshot/layer1_topology.json"].Data, []byte(`"hostname": "j1"`), []byte(`"host": "j1"`), 1)
+	files["snapshot/node_blacklist"].Data = []byte("[sw3]")
 	source := open(t, files)
 	got := must(keep(t, source, []string{"r1"}, cut.Port{Node: "r1", Interface: "GigabitEthernet0/1"}).Snapshot())(t)
 	for path, want := range map[string]string{
@@ -210,8 +211,10 @@ func TestMalformedSideFilesStayWithoutEffect(t *testing.T) {
 		}
 	}
 	problems := fmt.Sprint(must(source.Problems())(t))
-	if !strings.Contains(problems, "ignored runtime_data.json") || !strings.Contains(problems, "ignored layer1_topology.json") {
-		t.Errorf("the problems are %s", problems)
+	for _, path := range []string{"runtime_data.json", "layer1_topology.json", "node_blacklist"} {
+		if !strings.Contains(problems, "ignored "+path) {
+			t.Errorf("%s is not among the problems: %s", path, problems)
+		}
 	}
 }
 

@@ -7,8 +7,6 @@ import (
 	"path"
 	"slices"
 	"strings"
-
-	"github.com/tidwall/gjson"
 )
 
 // Files are a snapshot's files by their paths.
@@ -16,26 +14,21 @@ type Files = map[string][]byte
 
 // Snapshot returns the kept nodes' own files, byte for byte, with the side files rewritten to match.
 func (p *Part) Snapshot() (Files, error) {
+	paths, err := p.ownFiles()
+	if err != nil {
+		return nil, err
+	}
 	files := Files{}
-	for _, write := range []func(Files) error{p.copyOwnFiles, p.writeLists, p.writeISPConfig, p.writeLayer1, p.writeRuntimeData} {
-		if err := write(files); err != nil {
+	for _, name := range paths {
+		if files[name], err = p.source.read(name); err != nil {
 			return nil, err
 		}
 	}
+	p.writeLists(files)
+	p.writeISPConfig(files)
+	p.writeLayer1(files)
+	p.writeRuntimeData(files)
 	return files, nil
-}
-
-func (p *Part) copyOwnFiles(files Files) error {
-	paths, err := p.ownFiles()
-	if err != nil {
-		return err
-	}
-	for _, name := range paths {
-		if files[name], err = p.source.read(name); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // cloudFolder returns the folder of cloud resources that a file lies in, if any.
@@ -111,41 +104,4 @@ func (s *Source) filesUnder(roots []string) ([]string, error) {
 		}
 	}
 	return paths, nil
-}
-
-// lists are the side files whose entries each concern one node.
-var lists = []struct {
-	paths    []string
-	within   []string
-	hostname func(entry gjson.Result) gjson.Result // null for an entry that Batfish would refuse
-}{
-	{paths: []string{"batfish/node_blacklist", "node_blacklist"}, hostname: func(entry gjson.Result) gjson.Result { return entry }},
-	{paths: []string{"interface_blacklist"}, hostname: func(entry gjson.Result) gjson.Result {
-		if !hasOnly(entry, "hostname", "interface") || !isScalar(entry.Get("interface")) {
-			return gjson.Result{}
-		}
-		return entry.Get("hostname")
-	}},
-	{paths: []string{"external_bgp_announcements.json"}, within: []string{"Announcements"},
-		hostname: func(entry gjson.Result) gjson.Result { return entry.Get("dstNode") }},
-}
-
-// writeLists leaves out the entries of dropped nodes. Whatever is malformed stays, so that Batfish
-// treats the file as it did before.
-func (p *Part) writeLists(files Files) error {
-	for _, list := range lists {
-		file, err := p.source.readSideFile(list.paths...)
-		switch {
-		case err != nil:
-			return err
-		case file.json.Exists():
-			files[file.path] = indented(editAt(file.json, keepIf(func(_ string, entry gjson.Result) bool {
-				n := p.source.host(list.hostname(entry))
-				return n == nil || p.kept[n]
-			}), list.within...))
-		case file.path != "":
-			files[file.path] = file.data
-		}
-	}
-	return nil
 }

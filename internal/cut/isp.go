@@ -188,10 +188,10 @@ func (p *Part) peerGone(n *node, key peerKey) bool {
 }
 
 // writeISPConfig leaves in the config only what makes the kept ISPs.
-func (p *Part) writeISPConfig(files Files) error {
+func (p *Part) writeISPConfig(files Files) {
 	i := p.source.isps
 	if !i.config.json.Exists() || !slices.ContainsFunc(i.all, func(isp *node) bool { return p.kept[isp] }) {
-		return nil
+		return
 	}
 	keptAS := func(asn gjson.Result) bool { return p.kept[p.source.nodes["isp_"+asn.String()]] }
 	keptLink := keepIf(func(_ string, entry gjson.Result) bool {
@@ -206,7 +206,7 @@ func (p *Part) writeISPConfig(files Files) error {
 	// Where no entry made an ISP, Batfish may have discarded the file, and would accept what is left of it.
 	if len(i.links) == 0 {
 		files[i.config.path] = i.config.data
-		return nil
+		return
 	}
 	files[i.config.path] = indented(editEach(i.config.json, func(key string, value gjson.Result) string {
 		if change := edits[key]; change != nil {
@@ -214,5 +214,4 @@ func (p *Part) writeISPConfig(files Files) error {
 		}
 		return value.Raw
 	}))
-	return nil
 }

@@ -153,10 +153,10 @@ const outside = "bonsai-outside"
 
 // writeLayer1 keeps the whole cables. For a cut one it leaves a stub, so that the kept node is
 // wired exactly if it was before, and a port with several peers does not seem to have one.
-func (p *Part) writeLayer1(files Files) error {
+func (p *Part) writeLayer1(files Files) {
 	l := p.source.layer1
 	if l == nil {
-		return nil
+		return
 	}
 	var edges []string
 	seen := map[string]bool{}
@@ -179,7 +179,6 @@ func (p *Part) writeLayer1(files Files) error {
 	if len(edges) > 0 {
 		files[layer1Path] = indented(`{"edges":[` + strings.Join(edges, ",") + `]}`)
 	}
-	return nil
 }
 
 func stub(near, far cableEnd, wired bool) string {

@@ -59,7 +59,7 @@ func validFact(key string, value gjson.Result) bool {
 }
 
 // writeRuntimeData merges the downed ports into the user's facts about the kept nodes.
-func (p *Part) writeRuntimeData(files Files) error {
+func (p *Part) writeRuntimeData(files Files) {
 	hosts := fields{}
 	for _, n := range p.nodes {
 		facts, downed := p.source.runtime[n.name], fields{}
@@ -75,5 +75,4 @@ func (p *Part) writeRuntimeData(files Files) error {
 	if len(hosts) > 0 {
 		files[runtimeDataPath] = indented(`{"runtimeData":` + set(gjson.Result{}, hosts) + `}`)
 	}
-	return nil
 }

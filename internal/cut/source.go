@@ -33,7 +33,8 @@ type Source struct {
 	layer1  *layer1 // nil without a layer-1 topology
 	isps    *isps
 	runtime runtimeData
-	ignored []Problem // side files that Batfish cannot read
+	lists   []sideFile // one for each of the package's lists
+	ignored []Problem  // side files that Batfish cannot read
 
 	companions func() ([]Companion, error)
 }
@@ -59,7 +60,7 @@ func Open(model Model) (*Source, error) {
 		s.tables[name] = sync.OnceValues(func() (*table, error) { return readTable(model, name, columns[0]) })
 	}
 	s.companions = sync.OnceValues(s.findCompanions)
-	for _, read := range []func() error{s.readParseStatus, s.readISPs, s.readLayer1, s.readRuntimeData} {
+	for _, read := range []func() error{s.readParseStatus, s.readISPs, s.readLayer1, s.readRuntimeData, s.readLists} {
 		if err := read(); err != nil {
 			return nil, err
 		}
@@ -118,5 +119,5 @@ func (s *Source) readSideFile(paths ...string) (sideFile, error) {
 
 func (s *Source) ignore(file sideFile) {
 	s.ignored = append(s.ignored, Problem{Kind: "ignored", File: file.path,
-		Detail: "Batfish ignores the whole file: it is not valid JSON, or has a key or a value that does not belong"})
+		Detail: "Batfish can use none of it: it is not valid JSON, or has a key or a value that does not belong"})
 }

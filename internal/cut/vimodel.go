@@ -1,7 +1,9 @@
 package cut
 
 import (
+	"fmt"
 	"math"
+	"regexp"
 	"slices"
 
 	"github.com/tidwall/gjson"
@@ -50,21 +52,33 @@ func (p *Part) editPort(port *port, json gjson.Result) string {
 		if port.active || port.inactiveReason == "PHYSICAL_NEIGHBOR_DOWN" || port.inactiveReason == "IGNORE_MGMT" {
 			state["inactiveReason"] = `"BLACKLISTED"`
 		}
-		return port.deactivated(json, state)
+		return p.source.deactivated(port, json, state)
 	case p.down[port.parent] && port.active:
-		return port.deactivated(json, fields{"active": "false", "inactiveReason": `"PARENT_DOWN"`})
+		return p.source.deactivated(port, json, fields{"active": "false", "inactiveReason": `"PARENT_DOWN"`})
 	}
 	return json.Raw
 }
 
-// deactivated also takes away a default OSPF cost, which Batfish fills in on active ports only. The
-// export does not say whether a cost was configured, so one that equals the default is taken for it.
-func (p *port) deactivated(json gjson.Result, state fields) string {
-	if ospf := json.Get("ospfSettings"); p.active && ospf.IsObject() {
-		process := p.node.json.Get("vrfs").Map()[json.Get("vrf").Str].Get("ospfProcesses").Map()[ospf.Get("process").Str]
-		if ospf.Get("cost").Float() == max(1, math.Floor(process.Get("referenceBandwidth").Float()/json.Get("bandwidth").Float())) {
-			state["ospfSettings"] = set(ospf, fields{"cost": "null"})
-		}
+// deactivated also takes away a default OSPF cost, which Batfish fills in on active ports only.
+func (s *Source) deactivated(p *port, json gjson.Result, state fields) string {
+	if ospf := json.Get("ospfSettings"); p.active && ospf.IsObject() && s.hasDefaultCost(p.node, json) {
+		state["ospfSettings"] = set(ospf, fields{"cost": "null"})
 	}
 	return set(json, state)
+}
+
+// hasDefaultCost is a good guess, as the export does not say whether a cost was configured: the
+// cost equals the default, and no file of the node spells it out. No route depends on the guess.
+func (s *Source) hasDefaultCost(n *node, port gjson.Result) bool {
+	ospf := port.Get("ospfSettings")
+	process := n.json.Get("vrfs").Map()[port.Get("vrf").Str].Get("ospfProcesses").Map()[ospf.Get("process").Str]
+	cost := ospf.Get("cost")
+	if cost.Float() != max(1, math.Floor(process.Get("referenceBandwidth").Float()/port.Get("bandwidth").Float())) {
+		return false
+	}
+	spelled := regexp.MustCompile(fmt.Sprintf(`\b(cost|metric)\W%d\b`, cost.Int()))
+	return !slices.ContainsFunc(n.files, func(path string) bool {
+		text, err := s.read(path)
+		return err == nil && spelled.Match(text)
+	})
 }

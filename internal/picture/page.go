@@ -32,6 +32,6 @@ func (p *Picture) WriteHTML(w io.Writer) error {
 	}
 	return page.Execute(w, map[string]any{
 		"Signature": Signature, "Picture": p, "Colours": colours,
-		"Style": template.CSS(pageCSS), "Script": template.JS(paneJS + pageJS), //nolint:gosec // our own files
+		"Style": template.CSS(pageCSS), "Script": template.JS(paneJS + pageJS),
 	})
 }
