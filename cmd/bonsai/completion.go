@@ -23,10 +23,8 @@ complete -o default -F _bonsai bonsai
 `
 	zshCompletion = `#compdef bonsai
 _bonsai() {
-  local -a choices
   if ((CURRENT == 2)); then
-    choices=(${(f)"$(SHELL=zsh bonsai ` + completionFlag + `)"})
-    _describe command choices
+    compadd -- ${(f)"$(bonsai ` + completionFlag + `)"}
   elif [[ $PREFIX == -* ]]; then
     compadd -- ${(f)"$(bonsai $words[2] ` + completionFlag + ` 2>/dev/null)"}
   else
@@ -66,6 +64,12 @@ func completionCommand() *cli.Command {
 			}
 			return s.print(map[string]any{"format": 1, "script": script}, func(w io.Writer) { fmt.Fprint(w, script) })
 		}),
+	}
+}
+
+func completeCommands(c *cli.Context) {
+	for _, command := range c.App.VisibleCommands() {
+		fmt.Fprintln(c.App.Writer, command.Name)
 	}
 }
 

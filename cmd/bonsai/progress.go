@@ -43,11 +43,6 @@ func (p *progress) step(stage string, done, total int) {
 	p.stage, p.done, p.total = stage, done, total
 }
 
-// counter is step for one stage.
-func (p *progress) counter(stage string) func(done, total int) {
-	return func(done, total int) { p.step(stage, done, total) }
-}
-
 // warn prints a line that stays.
 func (p *progress) warn(format string, args ...any) {
 	p.mu.Lock()

@@ -75,8 +75,8 @@ func (l *layer1) flood(start *port) *flood {
 		f.enter(start.node, start.vlan, nil)
 	}
 	f.send(start, start.tag, nil)
-	for i := 0; i < len(f.queue); i++ {
-		b := f.queue[i]
+	for ; len(f.queue) > 0; f.queue = f.queue[1:] {
+		b := f.queue[0]
 		for _, p := range sortedPorts(b.node.ports()) {
 			switch {
 			case !p.active:

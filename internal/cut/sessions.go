@@ -99,7 +99,7 @@ func (s session) joined(owners map[string][]*node) bool {
 }
 
 func (p *Part) unnumberedRow(s session) string {
-	if s.status == "UNIQUE_MATCH" && !(p.active(s.localPort) && p.active(p.source.port(s.row.Get("Remote_Interface")))) {
+	if s.status == "UNIQUE_MATCH" && (!p.active(s.localPort) || !p.active(p.source.port(s.row.Get("Remote_Interface")))) {
 		return s.unmatched("HALF_OPEN")
 	}
 	return s.row.Raw
