@@ -41,12 +41,12 @@ func (s *Source) Keep(names []string, down []Port) (*Part, error) {
 			return nil, fmt.Errorf("%s cannot be kept without %s: %s", c.Node, c.Needs, c.Why)
 		}
 	}
+	p.cutISPs()
 	for _, name := range down {
 		if err := p.unplug(name); err != nil {
 			return nil, err
 		}
 	}
-	p.cutISPs()
 	if s.layer1 != nil {
 		p.cutLayer1()
 	}
@@ -60,6 +60,9 @@ func (p *Part) unplug(name Port) error {
 		return fmt.Errorf("%s[%s] cannot be taken down: the router is not kept", name.Node, name.Interface)
 	}
 	port := n.ports()[name.Interface]
+	if p.gone[port] {
+		return nil
+	}
 	if port == nil || port.kind != "PHYSICAL" && port.kind != "UNKNOWN" || port.bundle != "" || port.isSwitchport() {
 		return fmt.Errorf("%s[%s] cannot be taken down: it is not a routed, physical port", name.Node, name.Interface)
 	}
