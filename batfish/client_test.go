@@ -83,7 +83,7 @@ func lifeOfASnapshot(t *testing.T, client *batfish.Client) {
 
 	snapshot, err := client.Snapshot(ctx, network, name)
 	must(t, err)
-	must(t, snapshot.Parse(ctx, batfish.ParseOptions{Reuse: true, NoAutocomplete: true}))
+	must(t, snapshot.Parse(ctx, batfish.ParseOptions{Reuse: true}))
 	answer, err := snapshot.Ask(ctx, []byte(parseStatus))
 	must(t, err)
 	if status := gjson.GetBytes(answer, "answerElements.0.rows.0.Status").Str; status != "PASSED" {

@@ -32,10 +32,8 @@ const (
 // ParseOptions tune [Snapshot.Parse]. The zero value is a plain parse.
 type ParseOptions struct {
 	// Reuse skips files that an earlier parse with Reuse, in the same network, saw unchanged.
-	Reuse bool
-	// NoAutocomplete skips the index behind pybatfish's name completion. A scratch snapshot never has one.
-	NoAutocomplete bool
-	Progress       Progress
+	Reuse    bool
+	Progress Progress
 }
 
 // Parse has Batfish parse the snapshot, unless it has. A file that Batfish cannot read is no
@@ -52,9 +50,6 @@ func (s *Snapshot) Parse(ctx context.Context, options ParseOptions) error {
 	params := map[string]string{"sv": "", "si": ""}
 	if options.Reuse {
 		params["parsereuse"] = "true"
-	}
-	if options.NoAutocomplete || s.scratch {
-		params["precompute-autocomplete"] = "false"
 	}
 	return s.run(ctx, job{op: "parse snapshot " + s.name, stage: "Prepare the snapshot", params: params, progress: options.Progress})
 }

@@ -128,15 +128,15 @@ func (p *puller) fill(ctx context.Context, dir string) (err error) {
 	if err := writeSnapshot(filepath.Join(dir, "snapshot"), p.files); err != nil {
 		return err
 	}
-	own, reuse := p.snapshot == nil, false
-	if own {
+	reuse := false
+	if p.snapshot == nil {
 		p.progress("Upload", 0, 0)
 		if reuse, err = p.upload(ctx); err != nil {
 			return err
 		}
 		defer func() { _ = p.snapshot.Delete(ctx) }() // a leftover is no reason to lose the model
 	}
-	if err := p.snapshot.Parse(ctx, batfish.ParseOptions{Reuse: reuse, NoAutocomplete: own, Progress: p.progress}); err != nil {
+	if err := p.snapshot.Parse(ctx, batfish.ParseOptions{Reuse: reuse, Progress: p.progress}); err != nil {
 		return err
 	}
 	if err := p.writeAnswers(ctx, dir); err != nil {
