@@ -1,14 +1,26 @@
 // Package compress finds, for each destination, the routers that behave alike, and the few that
 // can stand for them all. It does no I/O.
+//
+// The method is that of Beckett, Gupta, Mahajan and Walker, "Control Plane Compression", SIGCOMM
+// 2018, on the edges that can matter only. Each slice is solved again as a network of its own, and
+// grows until its routers forward as their groups do in the full network.
 package compress
 
 import (
 	"context"
+	"fmt"
 	"net/netip"
 	"regexp"
 	"slices"
+	"sync"
 
+	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/filter"
+	"bonsai/compress/internal/prefixes"
+	"bonsai/compress/internal/routing"
+	"bonsai/internal/feature"
 	"bonsai/internal/ir"
+	"bonsai/internal/parallel"
 	"bonsai/vi"
 )
 
@@ -23,81 +35,139 @@ type Options struct {
 }
 
 // A Compressor holds a model with its policies compiled. It is safe for concurrent use.
-type Compressor struct{ net *ir.Network }
+type Compressor struct {
+	options    Options
+	net        *ir.Network
+	graph      *routing.Graph
+	filters    *filter.Filters
+	table      *prefixes.Table
+	companions [][]ir.Companion
+	routers    routerIndex
+	waypoints  []*ir.Router
+	// opaque lists what forces the whole network for every class.
+	opaque []feature.Use
+	whole  func() *Slice
+}
 
-// New decodes the model and compiles its policies.
+// New decodes the model and compiles its policies. It fails if options.Keep matches no router.
 func New(ctx context.Context, model *vi.Model, options Options) (*Compressor, error) {
 	net, err := model.Network(ctx)
-	return &Compressor{net}, err
+	if err != nil {
+		return nil, err
+	}
+	c := &Compressor{options: options, net: net, opaque: slices.Clone(net.Opaque)}
+	if c.companions, err = model.Companions(net); err != nil {
+		return nil, err
+	}
+	for _, r := range net.Routers {
+		if options.Keep != nil && options.Keep.MatchString(r.Name) {
+			c.waypoints = append(c.waypoints, r)
+		}
+	}
+	if options.Keep != nil && c.waypoints == nil {
+		return nil, fmt.Errorf("%s: no router's name matches %q", model.Name(), options.Keep)
+	}
+
+	// Compiling cannot be interrupted, so it is left to finish by itself if ctx ends.
+	compiled := make(chan struct{})
+	go func() {
+		defer close(compiled)
+		c.compile()
+	}()
+	select {
+	case <-compiled:
+		return c, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+func (c *Compressor) compile() {
+	c.filters = filter.Compile(c.net, bdd.MaxNodes)
+	if port := c.filters.UnknownARP; port != nil {
+		c.opaque = append(c.opaque, feature.Use{Feature: feature.UnknownField, Node: port.Router.Name, Detail: "additionalArpIps of " + port.Name})
+	}
+	var indexed sync.WaitGroup
+	indexed.Go(func() { c.routers = indexRouters(c.net, c.filters) })
+	c.graph = routing.NewGraph(c.net, routing.CompilePolicies(c.net, bdd.MaxNodes), c.filters)
+	c.table, c.whole = c.graph.Table, sync.OnceValue(c.newWholeNetwork)
+	indexed.Wait()
 }
 
 // Size counts the network's routers, and the pairs of them that share a layer-3 link.
 func (c *Compressor) Size() (routers, links int) { return len(c.net.Routers), len(c.net.Links) }
 
-// Classes lists, in address order, the classes that overlap any of dst, or all if dst is empty.
-func (c *Compressor) Classes(dst ...netip.Prefix) []Class {
-	all := netip.MustParsePrefix("0.0.0.0/0")
-	return []Class{{Prefix: all, Destinations: []netip.Prefix{all}, Kind: Other}}
-}
-
-// Compress returns a slice for each class, in the same order.
+// Compress returns a slice for each of the compressor's classes, in the same order.
 func (c *Compressor) Compress(ctx context.Context, classes []Class) ([]*Slice, error) {
-	var names []string
-	var groups []Group
-	for _, r := range c.net.Routers {
-		names = append(names, r.Name)
-		groups = append(groups, Group{Members: []string{r.Name}, Kept: []string{r.Name}, VRFs: []string{"default"}})
+	entries := make([]*prefixes.Entry, len(classes))
+	for i, class := range classes {
+		var err error
+		if entries[i], err = c.entryOf(class.Prefix); err != nil {
+			return nil, err
+		}
 	}
-	slices.Sort(names)
-	var out []*Slice
-	for _, class := range classes {
-		out = append(out, &Slice{Class: class, Kept: names, Links: len(c.net.Links), Shape: class.Prefix.String(),
-			Cells: []Cell{{Destinations: class.Destinations, Mixed: true}}, groups: func() []Group { return groups }})
+	out := make([]*Slice, len(classes))
+	var progress sync.Mutex
+	done := 0
+	err := parallel.Each(ctx, len(classes), c.options.Workers, func() func(int) {
+		a := c.newAnalysis(c.graph.NewSolver())
+		return func(i int) {
+			out[i] = a.compress(classes[i], entries[i])
+			if c.options.Progress != nil {
+				progress.Lock()
+				defer progress.Unlock()
+				done++
+				c.options.Progress(done, len(classes))
+			}
+		}
+	})
+	if err != nil {
+		return nil, err
 	}
 	return out, nil
+}
+
+func (c *Compressor) entryOf(p netip.Prefix) (*prefixes.Entry, error) {
+	if p.IsValid() && p.Addr().Is4() {
+		if e := c.table.Exact(ir.FromNetip(p)); e != nil && c.table.Class(e) != nil {
+			return e, nil
+		}
+	}
+	return nil, fmt.Errorf("%s is no class of this network", p)
 }
 
 // Together returns the same slices, with the same groups and shapes, grown to one common set of
 // kept routers and downed ports, so that one Batfish snapshot is right for all of their classes.
 func (c *Compressor) Together(ctx context.Context, parts []*Slice) ([]*Slice, error) {
-	return parts, nil
-}
-
-// A Role is a set of routers whose policies are equal before any destination is fixed.
-type Role struct {
-	Members []string `json:"members"`
-}
-
-// Roles partitions the routers into roles, the largest first.
-func (c *Compressor) Roles() []Role { return nil }
-
-// An Explanation says why two routers are, or are not, in one group.
-type Explanation struct {
-	Same bool `json:"same"`
-	// Summary is one or two plain sentences.
-	Summary string `json:"summary"`
-	// Difference is the first real difference. Routers of one group can have one too: drift that
-	// does not matter for this class.
-	Difference *Difference `json:"difference,omitempty"`
-}
-
-// A Difference is a place where two routers do something else.
-type Difference struct {
-	// Sides holds what each of the two routers does, in the order asked.
-	Sides [2]Side `json:"sides"`
-	// Witness describes a route or a packet on which two policies differ.
-	Witness string `json:"witness,omitempty"`
-}
-
-// A Side is one router's half of a [Difference].
-type Side struct {
-	Node      string `json:"node"`
-	Neighbour string `json:"neighbour,omitempty"`
-	Policy    string `json:"policy,omitempty"`
-	Does      string `json:"does"`
-}
-
-// Explain compares routers a and b for the slice's class.
-func (c *Compressor) Explain(slice *Slice, a, b string) (*Explanation, error) {
-	return &Explanation{Summary: "every router is kept"}, nil
+	if len(parts) < 2 {
+		return parts, nil
+	}
+	var kept []int32
+	for _, part := range parts {
+		if _, err := c.entryOf(part.Prefix); err != nil {
+			return nil, err
+		}
+		kept = append(kept, part.kept...)
+	}
+	slices.Sort(kept)
+	kept = slices.Compact(kept)
+	a := c.newAnalysis(c.graph.NewSolver())
+	// Routers kept for one class can upset another, so go round until every class is content.
+	for i, content := 0, 0; content < len(parts) && len(kept) < len(c.net.Routers); i = (i + 1) % len(parts) {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		grown := a.grow(c.table.Exact(ir.FromNetip(parts[i].Prefix)), kept)
+		if content++; len(grown) > len(kept) {
+			kept, content = grown, 1
+		}
+	}
+	out := make([]*Slice, len(parts))
+	for i, part := range parts {
+		if out[i] = new(*part); i == 0 {
+			c.setKept(out[0], kept)
+		}
+		out[i].kept, out[i].Kept, out[i].Links, out[i].Down = kept, out[0].Kept, out[0].Links, nil
+	}
+	return out, nil
 }

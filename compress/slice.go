@@ -37,18 +37,20 @@ type Slice struct {
 	// Shape is equal for slices that differ only by names and addresses: a packet to cell i that
 	// starts in group j passes the same groups and meets the same end in each of them.
 	Shape string
-	// Announced is true if a routing protocol carries the class's own prefix to another router.
+	// Announced is true if a routing protocol or a static route draws packets from another router
+	// to the class's prefix, or to one that covers it other than the default route.
 	Announced bool
 	Ties      []Tie
 	// Unmerged says what cost compression. It is empty when nothing did.
 	Unmerged []Reason
 
-	groups func() []Group
+	kept      []int32
+	partition *partition
 }
 
 // Groups partitions all routers of the network, in the order that Shape refers to. It builds the
 // list anew on each call.
-func (s *Slice) Groups() []Group { return s.groups() }
+func (s *Slice) Groups() []Group { return s.partition.groups(s.kept) }
 
 // A Group is a set of routers that behave alike for one class.
 type Group struct {
@@ -68,6 +70,8 @@ type Cell struct {
 	Destinations []netip.Prefix
 	// Owned is true if an active interface has these addresses.
 	Owned bool
+	// Attached is true if they lie in the subnet of an active interface.
+	Attached bool
 	// Edge is true for the network and broadcast addresses of a subnet, which no host can have.
 	Edge bool
 	// Mixed is true if the addresses are not known to be forwarded alike, so that no one of them

@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"bonsai/internal/answer"
+	"bonsai/internal/ir"
 )
 
 // A Model is an opened model folder. It is safe for concurrent use, and keeps what it has read.
@@ -20,6 +21,9 @@ type Model struct {
 
 	mu      sync.Mutex
 	answers map[string]func() (*answer.Document, error)
+
+	decoding sync.Mutex
+	network  *ir.Network
 }
 
 // Open opens the model folder dir. It reads no answer yet.

@@ -1,43 +1,129 @@
 package vi
 
 import (
+	"cmp"
 	"context"
+	"fmt"
+	"slices"
 
 	"github.com/tidwall/gjson"
+	"golang.org/x/sync/errgroup"
 
 	"bonsai/internal/answer"
 	"bonsai/internal/ir"
+	"bonsai/internal/parallel"
 )
 
-// Network decodes the model. The result's type is internal to bonsai and may change in any release.
+// Network decodes the model, on first use. The result's type is internal to bonsai and may change
+// in any release.
 func (m *Model) Network(ctx context.Context) (*ir.Network, error) {
+	m.decoding.Lock()
+	defer m.decoding.Unlock()
+	var err error
+	if m.network == nil {
+		m.network, err = m.decode(ctx)
+	}
+	return m.network, err
+}
+
+func (m *Model) decode(ctx context.Context) (*ir.Network, error) {
+	var decoders []*decoder
+	var edges []layer3Edge
+	group, groupCtx := errgroup.WithContext(ctx)
+	group.Go(func() (err error) {
+		decoders, err = m.decodeRouters(groupCtx)
+		return err
+	})
+	group.Go(func() (err error) {
+		edges, err = m.readLayer3Edges()
+		return err
+	})
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+
+	net, byName := number(decoders)
+	if len(byName) != len(decoders) {
+		return nil, fmt.Errorf("%s: the VI model names a node twice", m.name)
+	}
+	if err := connect(net, byName, edges); err != nil {
+		return nil, fmt.Errorf("%s: %w", m.name, err)
+	}
+	findOSPFAdjacencies(net)
+	if err := m.readFileNames(net); err != nil {
+		return nil, err
+	}
+	if err := m.readAnnouncements(byName); err != nil {
+		return nil, err
+	}
+	for _, d := range decoders {
+		if d.router.Junos {
+			m.findJunosOptions(d)
+		}
+		net.Opaque = append(net.Opaque, d.opaque...)
+	}
+	m.findLayer1(net)
+	if err := m.findVXLAN(net); err != nil {
+		return nil, err
+	}
+	return net, nil
+}
+
+func (m *Model) decodeRouters(ctx context.Context) ([]*decoder, error) {
 	doc, err := m.Answer(answer.VIModel)
 	if err != nil {
 		return nil, err
 	}
-	net := &ir.Network{ByName: map[string]*ir.Router{}}
-	for i, item := range doc.Items {
-		r := &ir.Router{Index: int32(i), Name: item.Name}
-		net.Routers, net.ByName[r.Name] = append(net.Routers, r), r
+	if len(doc.Items) == 0 {
+		return nil, fmt.Errorf("%s: %s has no nodes: Batfish found no router in the snapshot", m.name, doc.Path)
 	}
-	if doc, err = m.Answer(answer.FileParseStatus); err != nil {
-		return nil, err
+	decoders, pool := make([]*decoder, len(doc.Items)), newExprPool()
+	return decoders, parallel.Each(ctx, len(decoders), 0, func() func(int) {
+		return func(i int) { decoders[i] = decodeRouter(doc.Items[i], pool) }
+	})
+}
+
+// number orders the routers and gives them, their VRFs and their interfaces an index.
+func number(decoders []*decoder) (*ir.Network, map[string]*decoder) {
+	lowest := make(map[*decoder]ir.IP, len(decoders))
+	for _, d := range decoders {
+		low := ^ir.IP(0)
+		for _, i := range d.router.Interfaces {
+			for _, a := range i.Addresses {
+				low = min(low, a.IP)
+			}
+		}
+		lowest[d] = low
+	}
+	slices.SortFunc(decoders, func(a, b *decoder) int {
+		return cmp.Or(cmp.Compare(lowest[a], lowest[b]), cmp.Compare(a.router.Name, b.router.Name))
+	})
+	net, byName := &ir.Network{ByName: map[string]*ir.Router{}}, map[string]*decoder{}
+	for _, d := range decoders {
+		r := d.router
+		r.Index, net.ByName[r.Name], byName[r.Name] = int32(len(net.Routers)), r, d
+		net.Routers = append(net.Routers, r)
+		for _, vrf := range r.VRFs {
+			vrf.Index, net.VRFs = int32(len(net.VRFs)), append(net.VRFs, vrf)
+		}
+		for _, i := range r.Interfaces {
+			i.Index, net.Interfaces = int32(len(net.Interfaces)), append(net.Interfaces, i)
+		}
+	}
+	return net, byName
+}
+
+func (m *Model) readFileNames(net *ir.Network) error {
+	doc, err := m.Answer(answer.FileParseStatus)
+	if err != nil {
+		return err
 	}
 	for _, row := range doc.Items {
-		for _, name := range gjson.Get(row.JSON, "Nodes.#.name").Array() {
-			if r := net.ByName[name.Str]; r != nil {
+		for node := range items(gjson.Get(row.JSON, "Nodes")) {
+			if r := net.ByName[node.Get("name").Str]; r != nil {
 				r.Files = append(r.Files, gjson.Get(row.JSON, "File_Name").Str)
 			}
 		}
 	}
-	if doc, err = m.Answer(answer.Layer3Edges); err != nil {
-		return nil, err
-	}
-	for _, row := range doc.Items {
-		a, b := net.ByName[gjson.Get(row.JSON, "Interface.hostname").Str], net.ByName[gjson.Get(row.JSON, "Remote_Interface.hostname").Str]
-		if a.Index < b.Index {
-			net.Links = append(net.Links, ir.Link{A: a.Index, B: b.Index})
-		}
-	}
-	return net, ctx.Err()
+	return nil
 }

@@ -1,0 +1,157 @@
+// Package filter compiles each interface's ACLs and NAT guards into BDDs over the packet header.
+// The destination address has the top variables, so specializing to it is a walk down the diagram.
+package filter
+
+import (
+	"slices"
+
+	"bonsai/compress/internal/bdd"
+	"bonsai/internal/ir"
+)
+
+var (
+	dstField = bdd.Field{Width: 32}
+	// ingressField holds Port.Ingress of the interface that the packet came in by.
+	ingressField  = dstField.Next(16)
+	srcField      = ingressField.Next(32)
+	protocolField = srcField.Next(9)
+	dstPortField  = protocolField.Next(16)
+	srcPortField  = dstPortField.Next(16)
+	// Batfish lets a packet without ICMP fields pass any test of them.
+	hasICMPField  = srcPortField.Next(1)
+	icmpTypeField = hasICMPField.Next(8)
+	icmpCodeField = icmpTypeField.Next(8)
+	flagsField    = icmpCodeField.Next(8)
+	dscpField     = flagsField.Next(6)
+	ecnField      = dscpField.Next(2)
+	fragmentField = ecnField.Next(13)
+	lengthField   = fragmentField.Next(16)
+)
+
+// Values of [Port.Ingress].
+const (
+	// FromDevice is the ingress of a packet that the router itself sends.
+	FromDevice = iota
+	// PlainIngress is the first that an interface has.
+	PlainIngress
+)
+
+// Filters holds the rules of every interface. It is safe for concurrent use.
+type Filters struct {
+	graph     bdd.Graph
+	ports     []*Port
+	protocols []string
+	// Rewrites lists every rule that can change a packet's destination address.
+	Rewrites []Rewrite
+	// UnknownARP is an interface whose further ARP addresses were not understood, if there is one.
+	UnknownARP *ir.Interface
+}
+
+// A Port is what an interface does to packets.
+type Port struct {
+	In, Out Stage
+	// Ingress is equal for the interfaces of a router that none of its ACLs tells apart.
+	Ingress int32
+	// ExtraARP is the set of further addresses that it answers ARP for.
+	ExtraARP bdd.Node
+}
+
+// A Stage is one direction of a [Port]. The zero value passes every packet unchanged.
+type Stage struct {
+	// Tests holds the set of permitted packets. With NAT, the order of the tests matters, so it
+	// holds each ACL's set, and then the NAT guards'.
+	Tests []bdd.Node
+	// NAT is equal for equal NAT rules, and zero for none.
+	NAT int32
+	// Unknown says what was not understood, if anything. Tests means nothing then.
+	Unknown string
+
+	acls int
+}
+
+// Plain reports whether the stage passes every packet unchanged.
+func (s *Stage) Plain() bool { return len(s.Tests) == 0 && s.Unknown == "" }
+
+// A Rewrite may send the packets in Guard to one of the addresses from First to Last.
+type Rewrite struct {
+	Interface   *ir.Interface
+	Egress      bool
+	Guard       bdd.Node
+	First, Last ir.IP
+}
+
+var plainPort = &Port{Ingress: PlainIngress}
+
+// Port returns an interface's rules, or nil if it has none and no ACL tells it apart.
+func (f *Filters) Port(i *ir.Interface) *Port { return f.ports[i.Index] }
+
+// Rules is like [Filters.Port], but never nil.
+func (f *Filters) Rules(i *ir.Interface) *Port {
+	if p := f.ports[i.Index]; p != nil {
+		return p
+	}
+	return plainPort
+}
+
+// For specializes a set of packets to one destination.
+func (f *Filters) For(set bdd.Node, dst ir.IP) bdd.Node {
+	return f.graph.Fix(set, dstField, uint64(dst))
+}
+
+// Within specializes a set to a prefix, and reports whether the rest of the address still matters.
+func (f *Filters) Within(set bdd.Node, p ir.Prefix) (rest bdd.Node, uniform bool) {
+	rest = f.graph.FixTop(set, dstField, uint64(p.IP), int(p.Len))
+	return rest, !dstField.Has(f.graph.Var(rest))
+}
+
+// Blocks calls visit with blocks that tile p, in order, on each of which the set is uniform. It
+// stops and reports false as soon as visit does.
+func (f *Filters) Blocks(set bdd.Node, p ir.Prefix, visit func(ir.Prefix) bool) bool {
+	set, uniform := f.Within(set, p)
+	if uniform {
+		return visit(p)
+	}
+	return f.Blocks(set, ir.Prefix{IP: p.IP, Len: p.Len + 1}, visit) &&
+		f.Blocks(set, ir.Prefix{IP: p.IP | 1<<(31-p.Len), Len: p.Len + 1}, visit)
+}
+
+// A Packet is a TCP segment with nothing unusual about it.
+type Packet struct {
+	Src, Dst         ir.IP
+	SrcPort, DstPort uint16
+	ACK              bool
+}
+
+// The flags, in the order of flagsField from its last bit.
+var flagNames = []string{"fin", "syn", "rst", "psh", "ack", "urg", "ece", "cwr"}
+
+const (
+	tcp           = 0 // the first protocol to get a number
+	defaultLength = 64
+)
+
+// Passes reports whether a stage lets a packet through. That is not known if NAT may change it.
+func (f *Filters) Passes(s *Stage, p Packet, ingress int32) (passes, known bool) {
+	flags := uint64(1) << slices.Index(flagNames, "syn")
+	if p.ACK {
+		flags |= 1 << slices.Index(flagNames, "ack")
+	}
+	header := []struct {
+		bdd.Field
+		value uint64
+	}{{dstField, uint64(p.Dst)}, {ingressField, uint64(ingress)}, {srcField, uint64(p.Src)}, {protocolField, tcp},
+		{dstPortField, uint64(p.DstPort)}, {srcPortField, uint64(p.SrcPort)}, {hasICMPField, 0}, {icmpTypeField, 0}, {icmpCodeField, 0},
+		{flagsField, flags}, {dscpField, 0}, {ecnField, 0}, {fragmentField, 0}, {lengthField, defaultLength}}
+	passes, known = true, s.Unknown == ""
+	for i, set := range s.Tests {
+		for _, field := range header {
+			set = f.graph.Fix(set, field.Field, field.value)
+		}
+		if i < s.acls {
+			passes = passes && set == bdd.True
+		} else if set == bdd.True {
+			known = false
+		}
+	}
+	return passes, known
+}

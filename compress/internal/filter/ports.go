@@ -1,0 +1,152 @@
+package filter
+
+import (
+	"slices"
+
+	"bonsai/compress/internal/bdd"
+	"bonsai/internal/ir"
+)
+
+// Compile compiles the rules of every active interface.
+func Compile(net *ir.Network, maxNodes int) *Filters {
+	c := &compiler{
+		Filters: &Filters{ports: make([]*Port, len(net.Interfaces)), protocols: []string{tcp: "TCP"}},
+		b:       bdd.NewBuilder(lengthField.End(), maxNodes), shared: map[*ir.Expr]verdict{}, nats: map[*ir.Expr]int32{},
+	}
+	for _, r := range net.Routers {
+		if slices.ContainsFunc(r.Interfaces, func(i *ir.Interface) bool { return i.Active && i.Rules != nil }) {
+			c.router(r)
+		}
+	}
+	c.graph = c.b.Freeze()
+	return c.Filters
+}
+
+func (c *compiler) router(r *ir.Router) {
+	c.numberIngresses(r)
+	for _, i := range r.Interfaces {
+		port := Port{Ingress: c.ingresses[i.Name]}
+		if rules := i.Rules; rules != nil && i.Active {
+			port.In = c.stage(i, false, rules.InNAT, rules.In, rules.PostNATIn)
+			port.Out = c.stage(i, true, rules.OutNAT, rules.PreNATOut, rules.Out, rules.OriginalOut)
+			if rules.ExtraARP != nil {
+				c.unknown = ""
+				if port.ExtraARP = c.addresses(dstField, rules.ExtraARP); c.failure() != "" {
+					c.UnknownARP = i
+				}
+			}
+		}
+		if !port.In.Plain() || !port.Out.Plain() || port.ExtraARP != bdd.False || port.Ingress != PlainIngress {
+			c.ports[i.Index] = &port
+		}
+	}
+}
+
+// numberIngresses gives one number to the interfaces that the router's ACLs always list together.
+func (c *compiler) numberIngresses(r *ir.Router) {
+	memberships, seen := map[string]string{}, map[*ir.Expr]bool{}
+	note := func(e *ir.Expr) {
+		if e.Class == "MatchSrcInterface" {
+			for _, i := range r.Interfaces {
+				memberships[i.Name] += map[bool]string{true: "1", false: "0"}[listsInterface(e, i.Name)]
+			}
+		}
+	}
+	for _, i := range r.Interfaces {
+		if x := i.Rules; x != nil && i.Active {
+			for _, e := range []*ir.Expr{x.In.Body, x.InNAT, x.PostNATIn.Body, x.PreNATOut.Body, x.OutNAT, x.Out.Body, x.OriginalOut.Body} {
+				e.Walk(seen, note)
+			}
+		}
+	}
+	numbers := map[string]int32{}
+	c.ingresses, c.local = map[string]int32{}, map[*ir.Expr]verdict{}
+	for _, i := range r.Interfaces {
+		if numbers[memberships[i.Name]] == 0 {
+			numbers[memberships[i.Name]] = PlainIngress + int32(len(numbers))
+		}
+		c.ingresses[i.Name] = numbers[memberships[i.Name]]
+	}
+}
+
+func listsInterface(match *ir.Expr, name string) bool {
+	return slices.ContainsFunc(match.List("srcInterfaces"), func(item *ir.Expr) bool { return item.Text == name })
+}
+
+func (c *compiler) failure() string {
+	if c.b.Full() {
+		return "the ACLs are too large to compile"
+	}
+	return c.unknown
+}
+
+func (c *compiler) stage(i *ir.Interface, egress bool, nat *ir.Expr, acls ...ir.Named) (s Stage) {
+	c.unknown = ""
+	all := bdd.True
+	for _, acl := range acls {
+		permitted := bdd.True
+		if acl.Body != nil {
+			permitted = c.acl(acl.Body).permitted
+		}
+		s.Tests, all = append(s.Tests, permitted), c.b.And(all, permitted)
+	}
+	if nat == nil {
+		s.Tests = slices.DeleteFunc([]bdd.Node{all}, func(set bdd.Node) bool { return set == bdd.True })
+	}
+	s.acls = len(s.Tests)
+	if nat != nil {
+		if c.nats[nat] == 0 {
+			c.nats[nat] = int32(len(c.nats) + 1)
+		}
+		s.NAT = c.nats[nat]
+		c.transformation(nat, &s, Rewrite{Interface: i, Egress: egress}, map[*ir.Expr]bool{})
+	}
+	s.Unknown = c.failure()
+	return s
+}
+
+// transformation adds the guards of a NAT rule, and of those that follow it, to the stage.
+func (c *compiler) transformation(e *ir.Expr, s *Stage, rewrite Rewrite, seen map[*ir.Expr]bool) {
+	if e == nil || seen[e] {
+		return
+	}
+	seen[e] = true
+	steps := e.List("transformationSteps")
+	if e.Class != "Transformation" {
+		steps = []*ir.Expr{e}
+	}
+	if rewrite.Guard = c.match(e.Field("guard")); c.failure() != "" {
+		rewrite.Guard = bdd.True
+	}
+	s.Tests = append(s.Tests, rewrite.Guard)
+	c.steps(steps, rewrite)
+	c.transformation(e.Field("andThen"), s, rewrite, seen)
+	c.transformation(e.Field("orElse"), s, rewrite, seen)
+}
+
+func (c *compiler) steps(steps []*ir.Expr, rewrite Rewrite) {
+	to := func(first, last ir.IP, known bool) {
+		if rewrite.First, rewrite.Last = first, last; !known {
+			rewrite.First, rewrite.Last = 0, ^ir.IP(0)
+		}
+		c.Rewrites = append(c.Rewrites, rewrite)
+	}
+	for _, step := range steps {
+		switch {
+		case step.Class == "ApplyAll" || step.Class == "ApplyAny":
+			c.steps(step.List("steps"), rewrite)
+		case step.Class == "Noop" || step.Class == "AssignPortFromPool" || step.Str("ipField") == "SOURCE":
+		case step.Class == "ShiftIpAddressIntoSubnet":
+			subnet, ok := ir.ParsePrefix(step.Str("subnet"))
+			to(subnet.Masked().IP, subnet.Last(), ok)
+		case step.Class == "AssignIpAddressFromPool" && len(step.List("ipRanges")) > 0:
+			for _, bounds := range step.List("ipRanges") {
+				first, okFirst := ir.ParseIP(bounds.Str("lowerEndpoint"))
+				last, okLast := ir.ParseIP(bounds.Str("upperEndpoint"))
+				to(first, last, okFirst && okLast)
+			}
+		default:
+			to(0, 0, false)
+		}
+	}
+}

@@ -1,0 +1,198 @@
+package policy
+
+import (
+	"math"
+	"strings"
+
+	"bonsai/internal/feature"
+	"bonsai/internal/ir"
+)
+
+// act executes a statement that does not branch. It reports false for one that it does not know.
+func (r *run) act(e *ir.Expr, s *state) bool {
+	switch e.Class {
+	case "Comment", "SetEigrpMetric", "SetIsisLevel", "SetIsisMetricType": // only for protocols that are not modelled
+		return true
+	case "Statements$StaticStatement":
+		return r.control(e.Str("type"), s)
+	case "SetDefaultPolicy":
+		s.defaultPolicy = e.Field("target")
+		return true
+	case "SetOspfMetricType":
+		kind, ok := map[string]ir.Protocol{"E1": ir.OSPFE1, "E2": ir.OSPFE2}[e.Str("metricType")]
+		if r.NotBGP {
+			s.output.MetricType = kind
+		}
+		return ok
+	case "SetMetric":
+		return s.change(e.Field("metric"), func(to *Effect) *Change { return &to.Metric })
+	case "SetAdministrativeCost":
+		return s.change(e.Field("admin"), func(to *Effect) *Change { return &to.Admin })
+	case "SetTag", "SetDefaultTag":
+		if e.Class == "SetDefaultTag" && s.tagSet {
+			return true
+		}
+		s.tagSet = e.Class == "SetTag"
+		return s.change(e.Field("tag"), func(to *Effect) *Change { return &to.Tag })
+	case "SetLocalPreference", "SetWeight", "SetOrigin", "SetNextHop", "SetCommunities", "PrependAsPath",
+		"ExcludeAsPath", "ReplaceAsesInAsSequence":
+		return r.NotBGP || r.setBGPAttribute(e, s)
+	}
+	return false
+}
+
+func (r *run) control(kind string, s *state) bool {
+	switch kind {
+	case "ExitAccept", "ExitReject":
+		s.result = result{exits: true, value: kind == "ExitAccept"}
+	case "DefaultAction":
+		s.result = result{exits: true, value: s.defaultAction}
+	case "Return", "ReturnFalse", "ReturnTrue":
+		s.result = result{returns: true, value: kind == "ReturnTrue"}
+	case "ReturnLocalDefaultAction":
+		s.result = result{returns: true, value: s.localDefaultAction}
+	case "FallThrough":
+		s.result = result{returns: true, fallsThrough: true}
+	case "SetDefaultActionAccept", "SetDefaultActionReject":
+		s.defaultAction = kind == "SetDefaultActionAccept"
+	case "SetLocalDefaultActionAccept", "SetLocalDefaultActionReject":
+		s.localDefaultAction = kind == "SetLocalDefaultActionAccept"
+	case "Suppress", "Unsuppress":
+		s.suppressed = kind == "Suppress"
+	case "SetReadIntermediateBgpAttributes":
+		s.readsIntermediate = !r.NotBGP
+	case "SetWriteIntermediateBgpAttributes", "UnsetWriteIntermediateBgpAttributes":
+		s.writesIntermediate = !r.NotBGP && kind == "SetWriteIntermediateBgpAttributes"
+	case "RemovePrivateAs":
+		if !r.NotBGP {
+			s.rewritePath("remove-private-as")
+		}
+	default:
+		return false
+	}
+	return true
+}
+
+func (s *state) write(set func(to *Effect)) {
+	set(&s.output)
+	if s.writesIntermediate {
+		set(&s.intermediate)
+	}
+}
+
+// read returns the changes that a match sees.
+func (r *run) read(s *state) Effect {
+	switch {
+	case r.ReadsOutput:
+		return s.output
+	case s.readsIntermediate:
+		return s.intermediate
+	}
+	return Effect{}
+}
+
+// rewritePath makes the effect opaque, which matters only if the route is accepted in the end.
+func (s *state) rewritePath(detail string) {
+	s.write(func(to *Effect) { to.Opaque, to.Detail = feature.PathRewriting, detail })
+}
+
+func (s *state) change(value *ir.Expr, field func(*Effect) *Change) bool {
+	var c Change
+	var ok bool
+	switch value.Kind() {
+	case "IncrementMetric", "IncrementLocalPreference":
+		c.Add = true
+		c.Value, ok = value.Int("addend")
+	case "DecrementMetric", "DecrementLocalPreference":
+		c.Value, ok = value.Int("subtrahend")
+		c.Add, c.Value = true, -c.Value
+	default:
+		c.Set = true
+		c.Value, ok = literal(value)
+	}
+	// An increment must read the attribute that it writes.
+	if c.Add && (strings.HasSuffix(value.Class, "Metric") && field(&s.output) != &s.output.Metric ||
+		strings.HasSuffix(value.Class, "Preference") && (field(&s.output) != &s.output.LocalPref || s.readsIntermediate)) {
+		return false
+	}
+	s.write(func(to *Effect) { *field(to) = c })
+	return ok
+}
+
+func literal(e *ir.Expr) (int64, bool) {
+	n, ok := e.Int("value")
+	return n, ok && strings.HasPrefix(e.Class, "Literal") && 0 <= n && n <= math.MaxUint32
+}
+
+var nextHopKinds = map[string]NextHopKind{"SelfNextHop": SelfNextHop, "BgpPeerAddressNextHop": PeerNextHop,
+	"UnchangedNextHop": UnchangedNextHop, "DiscardNextHop": DiscardNextHop, "IpNextHop": FixedNextHop}
+
+func (r *run) setBGPAttribute(e *ir.Expr, s *state) (ok bool) {
+	switch e.Class {
+	case "SetLocalPreference":
+		return s.change(e.Field("localPreference"), func(to *Effect) *Change { return &to.LocalPref })
+	case "SetWeight":
+		return s.change(e.Field("weight"), func(to *Effect) *Change { return &to.Weight })
+	case "SetOrigin":
+		s.output.Origin, ok = ir.Origins[e.Field("originType").Str("originType")]
+	case "SetNextHop":
+		var hop NextHop
+		hop.Kind, ok = nextHopKinds[e.Field("expr").Kind()]
+		if ips := e.Field("expr").List("ips"); hop.Kind == FixedNextHop {
+			if ok = len(ips) == 1; ok {
+				hop.IP, ok = ir.ParseIP(ips[0].Text)
+			}
+		}
+		// "Unchanged" sets nothing on some sessions, which would leave an earlier choice standing.
+		ok = ok && (hop.Kind != UnchangedNextHop || s.output.NextHop == NextHop{} || s.output.NextHop == hop)
+		r.program.ReadsNextHop = r.program.ReadsNextHop || hop.Kind == UnchangedNextHop
+		s.output.NextHop = hop
+	case "SetCommunities":
+		var rewrite Rewrite
+		rewrite, ok = r.program.rewrite(e.Field("communitySetExpr"), r.read(s).Communities)
+		s.write(func(to *Effect) { to.Communities = rewrite })
+	case "PrependAsPath":
+		var prepend Prepend
+		prepend, ok = asList(e.Field("expr"))
+		if s.readsIntermediate {
+			prepend += s.intermediate.Prepend
+		} else {
+			prepend += s.output.Prepend
+		}
+		s.write(func(to *Effect) { to.Prepend = prepend })
+	default:
+		s.rewritePath(e.Class)
+		ok = true
+	}
+	return ok
+}
+
+const maxPrepends = 255
+
+func asList(e *ir.Expr) (list Prepend, ok bool) {
+	switch e.Kind() {
+	case "LiteralAsList":
+		for _, item := range e.List("list") {
+			one, ok := asList(item)
+			if !ok {
+				return "", false
+			}
+			list += one
+		}
+		return list, true
+	case "MultipliedAs":
+		one, okAS := asList(e.Field("expr"))
+		times, okTimes := literal(e.Field("number"))
+		if okAS && okTimes && times <= maxPrepends {
+			return Prepend(strings.Repeat(string(one), int(times))), true
+		}
+	case "ExplicitAs":
+		asn, ok := e.Int("as")
+		return prependOf(uint32(asn)), ok && asn > int64(AutoAS) && asn < int64(LocalAS)
+	case "AutoAs":
+		return prependOf(AutoAS), true
+	case "LocalAs":
+		return prependOf(LocalAS), true
+	}
+	return "", false
+}

@@ -1,0 +1,107 @@
+package policy
+
+import (
+	"bonsai/compress/internal/bdd"
+	"bonsai/internal/feature"
+	"bonsai/internal/ir"
+)
+
+// Limits on all policies together, and on one.
+const (
+	maxAtoms   = 2048
+	effectBits = 20
+	maxFlows   = 4096
+	maxSteps   = 1 << 21
+)
+
+// A Mode is how a policy is run.
+type Mode struct {
+	// ReadsOutput is true where matches see what earlier statements wrote, as in Junos.
+	ReadsOutput bool
+	// NotBGP is true where the result is no BGP route, so that BGP attributes cannot be set.
+	NotBGP bool
+}
+
+// A Compiler builds a [Program]. It is not safe for concurrent use.
+type Compiler struct {
+	program *Program
+	b       *bdd.Builder
+
+	prefixSets map[*ir.Expr]bdd.Node
+	atoms      map[atomKey]bdd.Node
+	effects    map[Effect]bdd.Node
+	// tooLarge stands in for every policy once the builder is full.
+	tooLarge Func
+}
+
+type atomKey struct {
+	test    *ir.Expr
+	pattern string
+	input   Rewrite
+}
+
+// NewCompiler prepares to compile the given policies, and no others. announced lists the
+// communities that routes have without any policy.
+func NewCompiler(policies []*ir.Expr, announced []string, maxNodes int) *Compiler {
+	p := &Program{Communities: newCommunities(policies, announced), effects: map[bdd.Node]*Effect{}}
+	p.communityField = prefField.Next(len(p.list))
+	p.atomField = p.communityField.Next(maxAtoms)
+	p.effectField = p.atomField.Next(effectBits)
+	c := &Compiler{
+		program: p, b: bdd.NewBuilder(p.effectField.End(), maxNodes),
+		prefixSets: map[*ir.Expr]bdd.Node{}, atoms: map[atomKey]bdd.Node{}, effects: map[Effect]bdd.Node{},
+	}
+	p.Accept = c.leaf(Effect{})
+	c.tooLarge = c.leaf(Effect{Opaque: feature.Limits, Detail: "the policies are too large to compile"})
+	return c
+}
+
+// Compile returns the transfer function of a policy's body, or of a prefix list, which accepts what
+// it permits. A nil body accepts every route.
+func (c *Compiler) Compile(body *ir.Expr, mode Mode) Func {
+	f := c.program.Accept
+	if permitted, isList := c.prefixSet(body); isList {
+		f = c.b.And(permitted, f)
+	} else if body != nil {
+		f = (&run{Compiler: c, Mode: mode}).policy(body)
+	}
+	if c.b.Full() {
+		return c.tooLarge
+	}
+	return f
+}
+
+// Finish returns the program. The compiler must not be used again.
+func (c *Compiler) Finish() *Program {
+	c.program.graph = c.b.Freeze()
+	return c.program
+}
+
+// leaf is the function that has one effect on every route: the effect's number, in binary.
+func (c *Compiler) leaf(e Effect) Func {
+	n, ok := c.effects[e]
+	if !ok {
+		if n = c.b.Equal(c.program.effectField, uint64(len(c.effects))); n == bdd.False {
+			return c.tooLarge
+		}
+		c.effects[e], c.program.effects[n] = n, &e
+	}
+	return n
+}
+
+// atom returns the variable of a test. It fails once there are too many.
+func (c *Compiler) atom(key atomKey, build func() (atom, bool)) (bdd.Node, bool) {
+	if n, ok := c.atoms[key]; ok {
+		return n, true
+	}
+	p := c.program
+	if len(p.atoms) == maxAtoms {
+		return bdd.False, false
+	}
+	a, ok := build()
+	if ok {
+		c.atoms[key] = c.b.Var(p.atomField.First + len(p.atoms))
+		p.atoms = append(p.atoms, a)
+	}
+	return c.atoms[key], ok
+}

@@ -1,0 +1,135 @@
+package policy
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"bonsai/internal/ir"
+)
+
+// A PathState is all that any policy can tell about an AS path, now or after more is prepended.
+// There are finitely many, so paths that differ in what no policy reads count as one.
+type PathState Set
+
+// Paths runs all of a network's AS-path tests together.
+type Paths struct {
+	matchers []pathMatcher
+	// offsets[i] is where the state of matcher i starts. The last entry is the total.
+	offsets []int
+}
+
+// A pathMatcher is a finite automaton that reads a path from its end.
+type pathMatcher interface {
+	bits() int
+	start(state []bool)
+	prepend(state []bool, element pathElement)
+	matches(state []bool) bool
+}
+
+// A pathElement is one AS number, or an aggregate's set of them.
+type pathElement []uint32
+
+func (e pathElement) String() string {
+	var texts []string
+	for _, asn := range slices.Sorted(slices.Values(e)) {
+		texts = append(texts, strconv.FormatUint(uint64(asn), 10))
+	}
+	if len(texts) == 1 {
+		return texts[0]
+	}
+	return "{" + strings.Join(texts, ",") + "}"
+}
+
+func (p *Paths) add(m pathMatcher) int {
+	if p.offsets == nil {
+		p.offsets = []int{0}
+	}
+	p.offsets = append(p.offsets, p.offsets[len(p.matchers)]+m.bits())
+	p.matchers = append(p.matchers, m)
+	return len(p.matchers) - 1
+}
+
+// ReadsPaths reports whether any policy matches on the AS path.
+func (p *Paths) ReadsPaths() bool { return len(p.matchers) > 0 }
+
+// EmptyPath is the state of the empty path.
+func (p *Paths) EmptyPath() PathState {
+	return p.update("", func(m pathMatcher, state []bool) { m.start(state) })
+}
+
+// Prepended is the state after one AS number, or a set of them, is put before the path.
+func (p *Paths) Prepended(s PathState, asns ...uint32) PathState {
+	return p.update(s, func(m pathMatcher, state []bool) { m.prepend(state, asns) })
+}
+
+func (p *Paths) update(s PathState, step func(pathMatcher, []bool)) PathState {
+	var all []bool
+	for i, m := range p.matchers {
+		state := p.stateOf(s, i)
+		step(m, state)
+		all = append(all, state...)
+	}
+	return PathState(setOf(len(all), func(i int) bool { return all[i] }))
+}
+
+func (p *Paths) stateOf(s PathState, matcher int) []bool {
+	state := make([]bool, p.offsets[matcher+1]-p.offsets[matcher])
+	for i := range state {
+		state[i] = Set(s).Has(p.offsets[matcher] + i)
+	}
+	return state
+}
+
+func (p *Paths) matches(s PathState, matcher int) bool {
+	return p.matchers[matcher].matches(p.stateOf(s, matcher))
+}
+
+// A rangeMatcher looks for consecutive AS numbers in given ranges. Bit i of its state says that the
+// path starts with ranges[i:]; the last bit, that the whole run lies somewhere in it.
+type rangeMatcher struct {
+	ranges         []ir.Range
+	atStart, atEnd bool
+}
+
+func newRangeMatcher(e *ir.Expr) (m rangeMatcher, ok bool) {
+	m.atStart, m.atEnd = e.Is("anchorStart"), e.Is("anchorEnd")
+	for _, bounds := range e.List("asRanges") {
+		if bounds.Class != "Range" {
+			return m, false
+		}
+		r := ir.Range{High: math.MaxUint32}
+		if low, ok := bounds.Int("lowerEndpoint"); ok {
+			if r.Low = uint64(low); bounds.Str("lowerBoundType") == "OPEN" {
+				r.Low++
+			}
+		}
+		if high, ok := bounds.Int("upperEndpoint"); ok {
+			if r.High = uint64(high); bounds.Str("upperBoundType") == "OPEN" {
+				r.High--
+			}
+		}
+		m.ranges = append(m.ranges, r)
+	}
+	return m, len(m.ranges) > 0
+}
+
+func (m rangeMatcher) bits() int { return len(m.ranges) + 2 }
+
+func (m rangeMatcher) start(state []bool) { state[len(m.ranges)] = true }
+
+func (m rangeMatcher) prepend(state []bool, element pathElement) {
+	n := len(m.ranges)
+	for i, r := range m.ranges {
+		state[i] = state[i+1] && slices.ContainsFunc(element, func(asn uint32) bool { return r.Low <= uint64(asn) && uint64(asn) <= r.High })
+	}
+	state[n], state[n+1] = !m.atEnd, state[n+1] || state[0]
+}
+
+func (m rangeMatcher) matches(state []bool) bool {
+	if m.atStart {
+		return state[0]
+	}
+	return state[len(m.ranges)+1]
+}

@@ -1,0 +1,203 @@
+package vi
+
+import (
+	"cmp"
+
+	"github.com/tidwall/gjson"
+
+	"bonsai/internal/feature"
+	"bonsai/internal/ir"
+)
+
+var (
+	bgpFields = harmless().with(feature.Confederations, "confederation").with(feature.Probes, "tracks")
+
+	pathMatches   = map[string]ir.PathMatch{"EXACT_PATH": ir.ExactPath, "FIRST_AS": ir.FirstAS, "PATH_LENGTH": ir.PathLength}
+	byArrival     = map[string]bool{"ARRIVAL_ORDER": true, "ROUTER_ID": false, "CLUSTER_LIST_LENGTH": false}
+	lowestNextHop = map[string]bool{"LOWEST_NEXT_HOP_IP": true, "HIGHEST_NEXT_HOP_IP": false}
+)
+
+func (d *decoder) bgpProcess(vrf *ir.VRF, object gjson.Result) *ir.BGPProcess {
+	p := &ir.BGPProcess{VRF: vrf, ArrivalOrder: true, ReflectsBetweenClients: true}
+	for key, v := range fields(object) {
+		switch key {
+		case "routerId":
+			p.RouterID = d.ip(v)
+		case "neighbors", "dynamicNeighbors", "interfaceNeighbors":
+			for name, peer := range fields(v) {
+				p.Peers = append(p.Peers, d.bgpPeer(p, name, peer))
+			}
+		case "aggregates":
+			for aggregate := range items(v) {
+				p.Aggregates = append(p.Aggregates, d.bgpAggregate(aggregate))
+			}
+		case "redistributionPolicy":
+			p.Redistribution = d.policy(v)
+		case "independentNetworkPolicy":
+			p.Networks = d.policy(v)
+		case "mainRibIndependentNetworkPolicy":
+			p.Unconditional = d.policy(v)
+		case "nextHopIpResolverRestrictionPolicy":
+			p.NextHopResolver = d.policy(v)
+		case "tableMapPolicy":
+			p.HasTableMap = true
+		case "ebgpAdminCost":
+			p.EBGPAdmin = d.number(v)
+		case "ibgpAdminCost":
+			p.IBGPAdmin = d.number(v)
+		case "localAdminCost":
+			p.LocalAdmin = d.number(v)
+		case "multipathEbgp", "multipathIbgp":
+			p.Multipath = p.Multipath || v.Bool()
+		case "multipathEquivalentAsPathMatchMode":
+			p.PathMatch = choice(d, v, pathMatches)
+		case "tieBreaker":
+			p.ArrivalOrder = choice(d, v, byArrival)
+		case "clusterListAsIbgpCost":
+			p.ComparesClusterLists = v.Bool()
+		case "clientToClientReflection":
+			p.ReflectsBetweenClients = v.Bool()
+		case "localOriginationTypeTieBreaker":
+			p.PrefersNetwork, p.PrefersRedistributed = v.Str == "PREFER_NETWORK", v.Str == "PREFER_REDISTRIBUTE"
+		case "networkNextHopIpTieBreaker":
+			p.NetworkLowestNextHop = choice(d, v, lowestNextHop)
+		case "redistributeNextHopIpTieBreaker":
+			p.RedistributedLowestNextHop = choice(d, v, lowestNextHop)
+		default:
+			d.other(key, bgpFields, "BGP in VRF", vrf.Name)
+		}
+	}
+	return p
+}
+
+// The data plane does not read suppressionPolicy: suppression is part of the export policies.
+var aggregateFields = harmless("suppressionPolicy")
+
+func (d *decoder) bgpAggregate(object gjson.Result) ir.BGPAggregate {
+	a := ir.BGPAggregate{Installed: true}
+	for key, v := range fields(object) {
+		switch key {
+		case "network":
+			a.Prefix = d.prefix(v).Masked()
+		case "generationPolicy":
+			a.Condition = d.policy(v)
+		case "attributePolicy":
+			a.Attributes = d.policy(v)
+		case "asPathMode":
+			a.CommonPath = choice(d, v, map[string]bool{"NONE": false, "COMMON_SEQUENCE": true})
+		case "installInMainRib":
+			a.Installed = v.Bool()
+		default:
+			d.other(key, aggregateFields, "an aggregate in", d.router.Name)
+		}
+	}
+	return a
+}
+
+var peerFields = harmless("class", "authenticationSettings", "defaultMetric", "description", "enforceFirstAs", "group").
+	with(feature.Leaking, "appliedRibGroup").
+	with(feature.Confederations, "confederationAs").
+	with(feature.VXLAN, "evpnAddressFamily")
+
+func (d *decoder) bgpPeer(process *ir.BGPProcess, name string, object gjson.Result) *ir.BGPPeer {
+	p := &ir.BGPPeer{Process: process, ChecksLocalIP: true}
+	for key, v := range fields(object) {
+		switch key {
+		case "peerAddress":
+			p.Address = d.ip(v)
+		case "peerPrefix":
+			p.Listens, p.Prefix = true, d.prefix(v)
+		case "peerInterface":
+			if p.Interface = d.interfaceNamed(v.Str); p.Interface != nil && p.Interface.Primary != 0 {
+				// Without a link-local address, no layer-3 edge shows what the port is cabled to.
+				d.refuse(feature.UncertainSession, "unnumbered peer on numbered interface %s", v.Str)
+			}
+		case "localIp":
+			p.LocalIP = d.ip(v)
+		case "localAs":
+			p.LocalAS = d.number(v)
+		case "remoteAsns":
+			var ok bool
+			if p.RemoteASes, ok = ir.ParseRanges(v.String()); !ok {
+				d.unreadable(v)
+			}
+		case "clusterId":
+			p.ClusterID, p.HasClusterID = d.number(v), true
+		case "ebgpMultihop":
+			p.Multihop = v.Bool()
+		case "checkLocalIpOnAccept":
+			p.ChecksLocalIP = v.Bool()
+		case "replaceNonLocalAsesOnExport":
+			p.ReplacesASPath = v.Bool()
+		case "sessionVrf":
+			scope := v.Get("type").Str
+			if p.ListensAnyVRF = scope == "AnyVrf"; !p.ListensAnyVRF && scope != "OwnVrf" {
+				d.refuse(feature.Leaking, "the session of BGP peer %s runs in another VRF", name)
+			}
+		case "generatedRoutes":
+			p.Generated = d.generatedRoutes(v)
+		case "ipv4UnicastAddressFamily":
+			d.addressFamily(p, name, v)
+		default:
+			d.other(key, peerFields, "BGP peer", name)
+		}
+	}
+	return p
+}
+
+func (d *decoder) addressFamily(p *ir.BGPPeer, name string, object gjson.Result) {
+	p.IPv4 = true
+	var exportSources, importSources string
+	for key, v := range fields(object) {
+		switch key {
+		case "exportPolicy":
+			p.Export = d.policy(v)
+		case "importPolicy":
+			p.Import = d.policy(v)
+		case "exportPolicySources":
+			exportSources = v.Get("0").Str
+		case "importPolicySources":
+			importSources = v.Get("0").Str
+		case "routeReflectorClient":
+			p.Client = v.Bool()
+		case "addressFamilyCapabilities":
+			d.capabilities(p, name, v)
+		default:
+			d.other(key, nil, "BGP peer", name)
+		}
+	}
+	// The operator's own names say more than those of the policies that Batfish wraps around them.
+	p.Export.Name, p.Import.Name = cmp.Or(exportSources, p.Export.Name), cmp.Or(importSources, p.Import.Name)
+}
+
+var sendRules = map[string]ir.SendRule{"NEVER": ir.NeverWithPeerAS, "ALWAYS": ir.Always, "EXCEPT_FIRST": ir.ExceptFirst,
+	"EXCEPT_RECEIVED_FROM": ir.ExceptReceivedFrom}
+
+func (d *decoder) capabilities(p *ir.BGPPeer, name string, object gjson.Result) {
+	var sends, selectsAll bool
+	for key, v := range fields(object) {
+		switch key {
+		case "additionalPathsReceive":
+			p.ReceivesPaths = v.Bool()
+		case "additionalPathsSend":
+			sends = v.Bool()
+		case "additionalPathsSelectAll":
+			selectsAll = v.Bool()
+		case "advertiseExternal":
+			p.AdvertisesExternal = v.Bool()
+		case "advertiseInactive":
+			p.AdvertisesInactive = v.Bool()
+		case "allowLocalAsIn":
+			p.AllowsLocalAS = v.Bool()
+		case "allowRemoteAsOut":
+			p.SendRule = choice(d, v, sendRules)
+		case "sendCommunity":
+			p.SendsStandard = v.Bool()
+		case "sendExtendedCommunity":
+			p.SendsExtended = v.Bool()
+		default:
+			d.other(key, nil, "BGP peer", name)
+		}
+	}
+	p.SendsPaths = sends && selectsAll
+}

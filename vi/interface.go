@@ -1,0 +1,213 @@
+package vi
+
+import (
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"bonsai/internal/feature"
+	"bonsai/internal/ir"
+)
+
+// Batfish has applied the layer-2 settings, bandwidths and line states before it exports them.
+// Its data plane does not read inboundFilter.
+var interfaceFields = harmless("name", "humanName", "description", "declaredNames", "accessVlan", "adminUp", "allowedVlans",
+	"autostate", "bandwidth", "speed", "blacklisted", "channelGroupMembers", "dhcpRelayAddresses", "encapsulationVlan",
+	"hsrpVersion", "inactiveReason", "inboundFilter", "lineUp", "mlagId", "mtu", "nativeVlan", "spanningTreePortfast",
+	"switchportMode", "switchportTrunkEncapsulation", "vlan", "zone", "eigrp", "isis", "cryptoMap")
+
+func (d *decoder) decodeInterfaces(all gjson.Result) {
+	var gateways []func()
+	for name, v := range fields(all) {
+		i := &ir.Interface{Name: name, Router: d.router, Active: true}
+		gateways = append(gateways, d.decodeInterface(i, v)...)
+		d.interfaces[name] = i
+		d.router.Interfaces = append(d.router.Interfaces, i)
+	}
+	for _, decode := range gateways {
+		decode()
+	}
+	// The export hides which interfaces depend on a port, but their names tell.
+	for name := range d.interfaces {
+		if dot := strings.LastIndexAny(name, ".:"); dot > 0 && d.interfaces[name[:dot]] != nil {
+			d.interfaces[name[:dot]].CanGoDown = false
+		}
+	}
+}
+
+// decodeInterface returns the work that must wait until all interfaces exist.
+func (d *decoder) decodeInterface(i *ir.Interface, object gjson.Result) (later []func()) {
+	var metadata gjson.Result
+	var rules ir.PacketRules
+	var physical, shared, ripPassive bool
+	var unmodelled *feature.Feature
+	vrf := "default"
+	for key, v := range fields(object) {
+		switch key {
+		case "active":
+			i.Active = v.Bool()
+		case "vrf":
+			vrf = v.Str
+		case "type":
+			i.Loopback, physical = v.Str == "LOOPBACK", v.Str == "PHYSICAL"
+		case "channelGroup":
+			shared = true
+		case "switchport":
+			shared = shared || v.Bool()
+		case "prefix":
+			if linkLocal, ok := strings.CutPrefix(v.Str, "link-local:"); ok {
+				i.LinkLocal = d.ip(gjson.Result{Str: linkLocal, Raw: v.Raw})
+			} else {
+				i.Primary = d.prefix(v).IP
+			}
+		case "allPrefixes":
+			for address := range items(v) {
+				p := d.prefix(address)
+				i.Addresses = append(i.Addresses, ir.Address{Prefix: p, Connected: true, Local: p.Len < 32, Tag: ir.NoTag})
+			}
+		case "addressMetadata":
+			metadata = v
+		case "proxyArp":
+			i.ProxyARP = v.Bool()
+		case "ripEnabled":
+			i.RIP = v.Bool()
+		case "ripPassive":
+			ripPassive = v.Bool()
+		case "ospfSettings":
+			i.OSPF = d.ospfInterface(i, v)
+		case "hsrpGroups", "vrrpGroups":
+			later = append(later, func() { d.gateways(i, key, v) })
+		case "firewallSessionInterfaceInfo":
+			i.Stateful = true
+		case "hmm":
+			if v.Bool() {
+				unmodelled = feature.VXLAN
+			}
+		case "routingPolicy":
+			unmodelled = feature.PolicyRouting
+		case "tunnelConfig":
+			unmodelled = feature.Tunnels
+		default:
+			if !d.packetRule(&rules, key, v) {
+				d.other(key, interfaceFields, "interface", i.Name)
+			}
+		}
+	}
+	if unmodelled != nil && i.Active {
+		d.refuse(unmodelled, "interface %s", i.Name)
+	}
+	if rules != (ir.PacketRules{}) {
+		i.Rules = new(rules)
+	}
+	i.CanGoDown, i.RIP = physical && !shared, i.RIP && !ripPassive
+	d.addressMetadata(i, metadata)
+	d.vrfOf = append(d.vrfOf, vrf)
+	return later
+}
+
+const emptySpace = `{"class":"org.batfish.datamodel.EmptyIpSpace"}`
+
+func (d *decoder) packetRule(rules *ir.PacketRules, key string, v gjson.Result) (ok bool) {
+	switch key {
+	case "incomingFilter":
+		rules.In = d.filter(v)
+	case "postTransformationIncomingFilter":
+		rules.PostNATIn = d.filter(v)
+	case "preTransformationOutgoingFilter":
+		rules.PreNATOut = d.filter(v)
+	case "outgoingFilter":
+		rules.Out = d.filter(v)
+	case "outgoingOriginalFlowFilter":
+		rules.OriginalOut = d.filter(v)
+	case "incomingTransformation":
+		rules.InNAT = d.expr(v, "Transformation")
+	case "outgoingTransformation":
+		rules.OutNAT = d.expr(v, "Transformation")
+	case "additionalArpIps":
+		if v.Raw != emptySpace {
+			if space := d.expr(v, ""); space.Class != "EmptyIpSpace" {
+				rules.ExtraARP = space
+			}
+		}
+	default:
+		return false
+	}
+	return true
+}
+
+func (d *decoder) filter(name gjson.Result) ir.Named {
+	if name.Type != gjson.String {
+		d.unreadable(name)
+	}
+	return d.named(acls, name.Str)
+}
+
+func (d *decoder) addressMetadata(i *ir.Interface, all gjson.Result) {
+	for name, object := range fields(all) {
+		p, _ := ir.ParsePrefix(name)
+		for n := range i.Addresses {
+			a := &i.Addresses[n]
+			if a.Prefix != p {
+				continue
+			}
+			for key, v := range fields(object) {
+				switch key {
+				case "admin":
+					a.Admin = d.number(v)
+				case "tag":
+					a.Tag = v.Int()
+				case "generateConnectedRoute":
+					a.Connected = v.Bool()
+				case "generateLocalRoutes":
+					a.Local = v.Bool()
+				case "generateLocalNullRouteIfDown":
+					a.DiscardsWhenDown = v.Bool()
+				default:
+					d.other(key, nil, "address", name)
+				}
+			}
+		}
+	}
+}
+
+var gatewayFields = harmless("authentication", "helloTime", "holdTime", "preempt")
+
+func (d *decoder) gateways(i *ir.Interface, protocol string, groups gjson.Result) {
+	for number, object := range fields(groups) {
+		g := ir.Gateway{Group: protocol + " " + number}
+		hasSource := false
+		for key, v := range fields(object) {
+			switch key {
+			case "priority":
+				g.Priority = v.Int()
+			case "sourceAddress":
+				hasSource = true
+			case "trackActions":
+				g.Tracked = true
+			case "virtualAddresses":
+				g.Addresses = d.virtualAddresses(i, v)
+			default:
+				d.other(key, gatewayFields, "group", g.Group)
+			}
+		}
+		if hasSource && len(g.Addresses) > 0 {
+			i.Gateways = append(i.Gateways, g)
+		}
+	}
+}
+
+// virtualAddresses reads HSRP's list, or VRRP's lists by the interface that receives them.
+func (d *decoder) virtualAddresses(i *ir.Interface, v gjson.Result) (list []ir.VirtualAddress) {
+	if v.IsArray() {
+		for ip := range items(v) {
+			list = append(list, ir.VirtualAddress{IP: d.ip(ip), Interface: i})
+		}
+		return list
+	}
+	for name, ips := range fields(v) {
+		if receiver := d.interfaceNamed(name); receiver != nil && ips.IsArray() {
+			list = append(list, d.virtualAddresses(receiver, ips)...)
+		}
+	}
+	return list
+}

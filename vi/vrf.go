@@ -1,0 +1,190 @@
+package vi
+
+import (
+	"github.com/tidwall/gjson"
+
+	"bonsai/internal/feature"
+	"bonsai/internal/ir"
+)
+
+var vrfFields = harmless("name", "description", "snmpServer", "routeDistinguisher").
+	with(feature.EIGRP, "eigrpProcesses").
+	with(feature.ISIS, "isisProcess").
+	with(feature.Leaking, "appliedRibGroups")
+
+func (d *decoder) decodeVRFs(all gjson.Result) {
+	var objects []gjson.Result
+	all.ForEach(func(name, object gjson.Result) bool {
+		vrf := &ir.VRF{Name: name.Str, Router: d.router}
+		d.vrfs[vrf.Name] = vrf
+		d.router.VRFs, objects = append(d.router.VRFs, vrf), append(objects, object)
+		return true
+	})
+	for n, i := range d.router.Interfaces {
+		if i.VRF = d.vrfs[d.vrfOf[n]]; i.VRF == nil {
+			d.refuse(feature.UnknownField, "interface %s is in an undefined VRF", i.Name)
+			i.VRF = &ir.VRF{Name: d.vrfOf[n], Router: d.router}
+			d.vrfs[i.VRF.Name], d.router.VRFs = i.VRF, append(d.router.VRFs, i.VRF)
+		}
+		i.VRF.Interfaces = append(i.VRF.Interfaces, i)
+	}
+	for n, object := range objects {
+		d.decodeVRF(d.router.VRFs[n], object)
+	}
+}
+
+func (d *decoder) decodeVRF(vrf *ir.VRF, object gjson.Result) {
+	for key, v := range fields(object) {
+		switch key {
+		case "staticRoutes":
+			for route := range items(v) {
+				vrf.Statics = append(vrf.Statics, d.staticRoute(route))
+			}
+		case "kernelRoutes":
+			for route := range items(v) {
+				vrf.Kernel = append(vrf.Kernel, d.kernelRoute(route))
+			}
+		case "aggregateRoutes":
+			vrf.Generated = d.generatedRoutes(v)
+		case "resolutionPolicy":
+			vrf.Resolution = d.policy(v)
+		case "fibExportPolicy":
+			vrf.FIBExport = d.policy(v)
+		case "bgpProcess":
+			vrf.BGP = d.bgpProcess(vrf, v)
+		case "ospfProcesses":
+			for id, process := range fields(v) {
+				vrf.OSPF = append(vrf.OSPF, d.ospfProcess(vrf, id, process))
+			}
+		case "ripProcess":
+			vrf.RIP = d.ripInterfaces(vrf, v)
+		case "firewallSessionVrfInfo":
+			for _, i := range vrf.Interfaces {
+				i.Stateful = true
+			}
+		case "vrfLeakConfig":
+			for kind := range fields(v) {
+				if kind != "leakAsBgp" {
+					d.refuse(feature.Leaking, "%s of VRF %s", kind, vrf.Name)
+				}
+			}
+		default:
+			d.other(key, vrfFields, "VRF", vrf.Name)
+		}
+	}
+}
+
+// Batfish's RIP carries interface subnets only: it reads neither policies nor generated routes.
+var ripFields = harmless("exportPolicy", "importPolicy", "generatedRoutes")
+
+func (d *decoder) ripInterfaces(vrf *ir.VRF, process gjson.Result) []*ir.Interface {
+	for key := range fields(process) {
+		if key != "interfaces" {
+			d.other(key, ripFields, "RIP in VRF", vrf.Name)
+		}
+	}
+	return d.interfaceList(process.Get("interfaces"))
+}
+
+var routeFields = harmless("class")
+
+// These vendors' static routes resolve through connected routes only. The export does not say so.
+var nonRecursiveFormats = set("CHECK_POINT_GATEWAY", "A10_ACOS")
+
+func (d *decoder) staticRoute(object gjson.Result) ir.StaticRoute {
+	r := ir.StaticRoute{Tag: ir.NoTag, Recursive: !d.router.Junos && !nonRecursiveFormats[d.router.Format]}
+	discard := false
+	for key, v := range fields(object) {
+		switch key {
+		case "network":
+			r.Prefix = d.prefix(v).Masked()
+		case "nextHopIp":
+			r.NextHop = d.ip(v)
+		case "nextHopInterface":
+			if discard = v.Str == "null_interface"; !discard && v.Str != "dynamic" {
+				r.Interface = d.interfaceNamed(v.Str)
+			}
+		case "nextVrf":
+			if r.NextVRF = d.vrfs[v.Str]; r.NextVRF == nil {
+				d.unreadable(v)
+			}
+		case "administrativeCost":
+			r.Admin = d.number(v)
+		case "metric":
+			r.Metric = d.number(v)
+		case "tag":
+			r.Tag = v.Int()
+		case "track":
+			if r.Track = d.named(tracks, v.Str).Body; r.Track == nil {
+				d.unreadable(v)
+			}
+		default:
+			d.other(key, routeFields, "a static route in", d.router.Name)
+		}
+	}
+	if discard || r.NextVRF != nil {
+		r.NextHop, r.Interface = 0, nil
+	}
+	return r
+}
+
+var kernelFields = harmless("class", "nextHopInterface", "nextHopIp", "metric")
+
+func (d *decoder) kernelRoute(object gjson.Result) ir.KernelRoute {
+	r := ir.KernelRoute{Tag: ir.NoTag}
+	for key, v := range fields(object) {
+		switch key {
+		case "network":
+			r.Prefix = d.prefix(v).Masked()
+		case "administrativeCost":
+			r.Admin = d.number(v)
+		case "tag":
+			r.Tag = v.Int()
+		case "requiredOwnedIp":
+			r.Requires = d.ip(v)
+		default:
+			d.other(key, kernelFields, "a kernel route in", d.router.Name)
+		}
+	}
+	return r
+}
+
+// Batfish ignores a generated route's own preference and weight when it turns it into a BGP route.
+var generatedFields = harmless("class", "attributePolicySources", "generationPolicySources", "localPreference", "weight",
+	"nextHopInterface", "nextHopIp")
+
+func (d *decoder) generatedRoutes(list gjson.Result) (routes []ir.GeneratedRoute) {
+	for object := range items(list) {
+		r := ir.GeneratedRoute{Tag: ir.NoTag, Origin: ir.Incomplete}
+		for key, v := range fields(object) {
+			switch key {
+			case "network":
+				r.Prefix = d.prefix(v).Masked()
+			case "generationPolicy":
+				if r.Condition = d.policy(v); r.Condition.Body == nil {
+					d.unreadable(v)
+				}
+			case "attributePolicy":
+				r.Attributes = d.policy(v)
+			case "discard":
+				r.Discard = v.Bool()
+			case "administrativeCost":
+				r.Admin = d.number(v)
+			case "metric":
+				r.Metric = d.number(v)
+			case "tag":
+				r.Tag = v.Int()
+			case "originType":
+				r.Origin = choice(d, v, ir.Origins)
+			case "asPath":
+				r.ASPath = d.asPath(v)
+			case "communities":
+				r.Communities = communities(v)
+			default:
+				d.other(key, generatedFields, "a generated route in", d.router.Name)
+			}
+		}
+		routes = append(routes, r)
+	}
+	return routes
+}
