@@ -77,11 +77,15 @@ var licenceName = regexp.MustCompile(`(?i)^(licen[cs]e|copying|notice)`)
 
 // licences gathers the terms of the modules that are linked into the program.
 func licences() ([]file, error) {
-	list, err := goTool(nil, "list", "-deps", "-f",
-		"{{if .Standard}}go {{.Root}}{{else if not .Module.Main}}{{.Module.Path}} {{.Module.Dir}}{{end}}", "./cmd/bonsai")
+	list, err := goTool(nil, "list", "-deps", "-f", "{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}", "./cmd/bonsai")
 	if err != nil {
 		return nil, err
 	}
+	root, err := goTool(nil, "env", "GOROOT")
+	if err != nil {
+		return nil, err
+	}
+	list = append(append(list, "go "...), root...)
 	var files []file
 	for _, line := range slices.Compact(slices.Sorted(strings.Lines(string(list)))) {
 		module, dir, _ := strings.Cut(strings.TrimSpace(line), " ")
