@@ -110,7 +110,7 @@ func (s *Slicer) write(ctx context.Context, dir string, slice *compress.Slice) e
 		}
 	}
 	for name, text := range answers {
-		data, err := pack(text)
+		data, err := pack(ctx, text)
 		if err != nil {
 			return err
 		}
@@ -127,13 +127,19 @@ var packers = sync.Pool{New: func() any {
 	return w
 }}
 
-func pack(text string) ([]byte, error) {
+func pack(ctx context.Context, text string) ([]byte, error) {
 	var packed bytes.Buffer
 	w := packers.Get().(*gzip.Writer)
 	defer packers.Put(w)
 	w.Reset(&packed)
-	_, err := io.WriteString(w, text)
-	err = errors.Join(err, w.Close())
+	for text != "" {
+		piece := text[:min(len(text), 1<<20)] // a whole network's VI model takes seconds
+		if _, err := io.WriteString(w, piece); err != nil || ctx.Err() != nil {
+			return nil, errors.Join(err, ctx.Err())
+		}
+		text = text[len(piece):]
+	}
+	err := w.Close()
 	return packed.Bytes(), err
 }
 

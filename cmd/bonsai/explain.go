@@ -43,7 +43,7 @@ func runExplain(s *session) error {
 }
 
 func printComparison(w io.Writer, comparison *emit.Comparison) {
-	fmt.Fprintf(w, "For %v: %s\n", comparison.Prefix, comparison.Summary)
+	fmt.Fprintln(w, comparison.Summary)
 	difference := comparison.Difference
 	if difference == nil {
 		return

@@ -20,7 +20,7 @@ type session struct {
 }
 
 // grace is how long an interrupted command may take to clean up.
-const grace = 900 * time.Millisecond
+const grace = 750 * time.Millisecond
 
 // action runs a command in a session, and gives up on one that does not heed Ctrl-C in time.
 func action(command func(*session) error) cli.ActionFunc {

@@ -1,0 +1,61 @@
+package emit_test
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/tidwall/gjson"
+
+	"bonsai/batfish"
+	"bonsai/emit"
+	"bonsai/internal/fakebatfish"
+	"bonsai/vi"
+)
+
+// What the first release wrote: compress for 10.0.0.1 on the fat tree, and a pull of that slice.
+// Never regenerate these: users have folders like them.
+const (
+	format1      = "testdata/format1/out"
+	format1Model = "testdata/format1/model"
+)
+
+func TestFormat1StillOpens(t *testing.T) {
+	for _, dir := range []string{format1Model, format1 + "/10.0.0.0_24"} {
+		manifest := must(emit.Compress(t.Context(), must(vi.Open(dir))(t), t.TempDir(), to("10.0.0.1/32")))(t)
+		if manifest.Network.Nodes != 5 {
+			t.Errorf("%s has %+v", dir, manifest.Network)
+		}
+	}
+	client := must(batfish.New(batfish.Config{URL: fakebatfish.Start(t).URL}))(t)
+	uploaded := must(emit.Upload(t.Context(), client, format1, emit.UploadOptions{}))(t)
+	if len(uploaded) != 1 || len(uploaded[0].Kept) != 5 || uploaded[0].Destinations[0].String() != "10.0.0.0/24" {
+		t.Errorf("uploaded %+v", uploaded)
+	}
+}
+
+func TestFormat1IsStillWritten(t *testing.T) {
+	dir := t.TempDir()
+	if err := os.CopyFS(dir, os.DirFS(format1)); err != nil {
+		t.Fatal(err)
+	}
+	must(emit.Compress(t.Context(), fixture(t, "fattree-4"), dir, to("10.0.0.1/32")))(t)
+	for _, name := range []string{"manifest.json", "10.0.0.0_24/groups.json"} {
+		then, now := must(os.ReadFile(filepath.Join(format1, name)))(t), must(os.ReadFile(filepath.Join(dir, name)))(t)
+		checkFields(t, name, gjson.ParseBytes(then), gjson.ParseBytes(now))
+	}
+}
+
+// checkFields fails if a field is gone or has another type. It looks at the first element of a list.
+func checkFields(t *testing.T, path string, then, now gjson.Result) {
+	switch {
+	case then.Type != now.Type || then.IsArray() != now.IsArray():
+		t.Errorf("%s was %.40s and is %.40s", path, then.Raw, now.Raw)
+	case then.IsArray():
+		checkFields(t, path+"[0]", then.Get("0"), now.Get("0"))
+	case then.IsObject():
+		for key, value := range then.Map() {
+			checkFields(t, path+"."+key, value, now.Get(key))
+		}
+	}
+}
