@@ -84,8 +84,8 @@ func Report(ctx context.Context, model *vi.Model, files ReportFiles, options Opt
 	return r.manifest, nil
 }
 
-// maxCells bounds shapes times routers, and so the page, to some megabytes.
-const maxCells = 500_000
+// pageBudget bounds the numbers that the shapes hold, and so the page to some megabytes.
+const pageBudget = 500_000
 
 func (r *result) draw(ctx context.Context, title string, options Options) (*picture.Picture, error) {
 	options.step("placing the routers", 0, 0)
@@ -105,14 +105,15 @@ func (r *result) draw(ctx context.Context, title string, options Options) (*pict
 		p.Problems = append(p.Problems, fmt.Sprintf("%s (%s): %s", problem.File, problem.Kind, problem.Detail))
 	}
 	shapes := byShape(r.slices)
-	shapes = shapes[:min(len(shapes), max(1, maxCells/(len(names)+1)))]
 	drawn := map[string]int{}
-	for i, alike := range shapes {
+	for i, spent := 0, 0; i < len(shapes) && spent < pageBudget; i++ {
+		alike := shapes[i]
+		spent += len(names) + 8*len(alike[0].Kept) + 2*alike[0].Links
 		options.step("drawing shapes", i, len(shapes))
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		p.Shapes = append(p.Shapes, drawShape(ctx, p, alike))
+		p.Shapes = append(p.Shapes, r.drawShape(ctx, p, alike))
 		drawn[alike[0].Shape] = len(p.Shapes)
 	}
 	for _, s := range r.slices {

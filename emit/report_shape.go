@@ -11,7 +11,7 @@ import (
 )
 
 // drawShape draws the first of some slices that have one shape.
-func drawShape(ctx context.Context, p *picture.Picture, alike []*compress.Slice) picture.Shape {
+func (r *result) drawShape(ctx context.Context, p *picture.Picture, alike []*compress.Slice) picture.Shape {
 	s := alike[0]
 	shape := picture.Shape{Prefix: s.Prefix.String(), Kind: string(s.Kind), Classes: len(alike),
 		GroupOf: make([]int, len(p.Routers)), Split: []int{}, Ties: []picture.Tie{},
@@ -32,13 +32,13 @@ func drawShape(ctx context.Context, p *picture.Picture, alike []*compress.Slice)
 			}
 		}
 	}
-	shape.Alone = standingAlone(p, s, groups, shape.Slice)
+	shape.Alone = r.standingAlone(p, s, groups, shape.Slice)
 	return shape
 }
 
 // standingAlone puts first what keeps the whole network, then the routers with a reason of their
 // own. A router that differs sets its neighbours apart too, so the more are kept, the more it costs.
-func standingAlone(p *picture.Picture, s *compress.Slice, groups []compress.Group, slice picture.Drawing) []picture.Alone {
+func (r *result) standingAlone(p *picture.Picture, s *compress.Slice, groups []compress.Group, slice picture.Drawing) []picture.Alone {
 	neighbours := map[string]int{}
 	for _, link := range slice.Links {
 		neighbours[p.Routers[slice.Routers[link[0]]]]++
@@ -65,6 +65,8 @@ func standingAlone(p *picture.Picture, s *compress.Slice, groups []compress.Grou
 		case one.Reason != "":
 			withReason = append(withReason, one)
 			continue
+		case r.slicer.source.HasAddressIn(name, s.Destinations):
+			one.Reason = "it has an address in the class"
 		case len(whole) > 0:
 			one.Reason = "the whole network is kept"
 		default:

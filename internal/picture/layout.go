@@ -24,6 +24,7 @@ func Layout(ctx context.Context, routers []int, links [][2]int) Drawing {
 	for ; rounds > 0 && ctx.Err() == nil; rounds-- {
 		relax(at, hops)
 	}
+	separate(at)
 	return Drawing{routers, fit(at), links}
 }
 
@@ -131,6 +132,25 @@ func relax(at []r2.Vec, hops [][]int32) {
 		}
 		if weights > 0 {
 			at[i] = r2.Scale(1/weights, sum)
+		}
+	}
+}
+
+// separate pushes apart routers that would hide each other, such as the spines of a fabric.
+func separate(at []r2.Vec) {
+	var extent float64
+	for _, v := range at {
+		extent = max(extent, r2.Norm(r2.Sub(v, at[0])))
+	}
+	gap := extent * min(0.06, 0.3/math.Sqrt(float64(len(at))))
+	for range 20 {
+		for i := range at {
+			for j := range i {
+				if away := r2.Sub(at[i], at[j]); r2.Norm2(away) < gap*gap && away != (r2.Vec{}) {
+					push := r2.Scale((gap/r2.Norm(away)-1)/2, away)
+					at[i], at[j] = r2.Add(at[i], push), r2.Sub(at[j], push)
+				}
+			}
 		}
 	}
 }

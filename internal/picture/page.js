@@ -106,7 +106,8 @@ byId('totals').textContent = `${count(picture.classes.length, 'destination class
   `${undrawn ? ` and ${undrawn} not drawn` : ''}, ${count(picture.roles.length, 'role')}`;
 byId('network-size').textContent = size(picture.network);
 picture.shapes.forEach((s, i) => byId('shape').append(
-  element('option', {value: i}, `${s.prefix} (${s.kind}) · ${count(s.classes, 'class')} · keeps ${s.slice.routers.length}`)));
+  element('option', {value: i}, `${s.prefix} (${s.kind}) · ${count(s.classes, 'class')} · keeps ${s.slice.routers.length}` +
+    (s.ties.some(tie => tie.decisive) ? ' · decisive tie' : ''))));
 fillTable('roles', ['Role', 'Routers', 'Members'], picture.roles.map((members, i) =>
   [button(() => mark(members, `Role ${i + 1}: ${some(members)}.`), `Role ${i + 1}`), members.length, some(members)]), 'None.');
 fillTable('problems', ['Batfish has the same gaps in its own answers'], picture.problems.map(line => [line]), '');

@@ -69,7 +69,7 @@ class Pane {
     canvas.height = canvas.clientHeight * devicePixelRatio;
     pen.scale(devicePixelRatio, devicePixelRatio);
     const points = this.points(), styles = drawing.routers.map(this.style);
-    const radius = Math.max(2.5, Math.min(11, 95 * Math.sqrt(this.zoom / points.length)));
+    const radius = Math.max(2.5, Math.min(11, 75 * Math.sqrt(this.zoom / points.length)));
     const line = ([a, b]) => { pen.beginPath(); pen.moveTo(...points[a]); pen.lineTo(...points[b]); pen.stroke(); };
 
     // Beyond some thousands, links are only a haze, which a sample of them draws as well.

@@ -104,6 +104,22 @@ func TestLayoutKeepsRoutersApart(t *testing.T) {
 	}
 }
 
+func TestLayoutShowsEverySpine(t *testing.T) {
+	const spines, routers = 4, 100
+	var links [][2]int
+	for leaf := spines; leaf < routers; leaf++ {
+		for spine := range spines {
+			links = append(links, [2]int{spine, leaf})
+		}
+	}
+	at := Layout(t.Context(), make([]int, routers), links).At[:spines]
+	for i, a := range at {
+		if slices.ContainsFunc(at[:i], func(b Point) bool { return math.Hypot(a[0]-b[0], a[1]-b[1]) < 0.012 }) {
+			t.Errorf("the spines are at %v", at)
+		}
+	}
+}
+
 // visit uses the page as a reader would, and notes what it shows after each step.
 const visit = `<script>
 const notes = [], text = id => document.getElementById(id).innerText.replace(/\s+/g, ' ').trim();

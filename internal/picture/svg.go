@@ -44,7 +44,7 @@ func (p *Picture) writePane(w io.Writer, left float64, title string, d Drawing, 
 		fmt.Fprintf(w, `<path d="M%.0f %.0fL%.0f %.0f"/>`+"\n", x1, y1, x2, y2)
 	}
 	fmt.Fprintln(w, "</g>")
-	radius := max(2.5, min(11, 100/math.Sqrt(float64(len(d.Routers)))))
+	radius := max(2.5, min(11, 75/math.Sqrt(float64(len(d.Routers)))))
 	for i, router := range d.Routers {
 		ring := "white"
 		if slices.Contains(shape.Slice.Routers, router) {

@@ -1,6 +1,7 @@
 package cut
 
 import (
+	"net/netip"
 	"slices"
 
 	"github.com/tidwall/gjson"
@@ -28,4 +29,17 @@ func (s *Source) Graph() (names []string, links [][2]int, err error) {
 		}
 	}
 	return slices.Clone(s.names), links, nil
+}
+
+// HasAddressIn reports whether one of a node's interfaces has an address in the blocks.
+func (s *Source) HasAddressIn(name string, blocks []netip.Prefix) bool {
+	for _, port := range s.nodes[name].ports() {
+		for _, text := range port.addresses {
+			address, _ := netip.ParseAddr(text)
+			if slices.ContainsFunc(blocks, func(block netip.Prefix) bool { return block.Contains(address) }) {
+				return true
+			}
+		}
+	}
+	return false
 }
