@@ -26,6 +26,7 @@ type analysis struct {
 	behaviour
 	refiner refine.Refiner
 	keeper
+	caseSplit
 
 	// Scratch space.
 	key       []byte
@@ -55,7 +56,7 @@ func (a *analysis) pin(r *ir.Router, why feature.Use, exact bool) {
 }
 
 func (a *analysis) compress(class Class, e *prefixes.Entry) *Slice {
-	defer a.full.Done(e)
+	defer a.finish(e)
 	slice := &Slice{Class: class}
 	if doubts := a.analyse(e); doubts != nil {
 		a.keepWhole(slice, doubts)
@@ -68,7 +69,7 @@ func (a *analysis) compress(class Class, e *prefixes.Entry) *Slice {
 
 // grow returns the routers that a class needs if these are kept, and no port is down.
 func (a *analysis) grow(e *prefixes.Entry, kept []int32) []int32 {
-	defer a.full.Done(e)
+	defer a.finish(e)
 	if a.analyse(e) != nil {
 		return a.whole().kept
 	}
@@ -96,7 +97,16 @@ func (a *analysis) analyse(e *prefixes.Entry) (doubts []feature.Use) {
 	if doubt != nil {
 		return []feature.Use{*doubt}
 	}
+	if doubt = a.splitCases(); doubt != nil {
+		return []feature.Use{*doubt}
+	}
 	return nil
+}
+
+// finish frees what only this class needed.
+func (a *analysis) finish(e *prefixes.Entry) {
+	a.dropCases()
+	a.full.Done(e)
 }
 
 func (a *analysis) start(e *prefixes.Entry) {

@@ -224,7 +224,7 @@ func (a *analysis) kindColour(kind *routerKind) string {
 // they hear from, and are heard by, the very same routers through the same functions.
 func (a *analysis) twinColours() map[int32]string {
 	colours := map[int32]string{}
-	if !slices.ContainsFunc(a.facts, func(f edgeFacts) bool { return f.open }) {
+	if !a.hasOpenEdges() {
 		return colours
 	}
 	type link struct{ direction, label, router int32 }

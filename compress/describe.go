@@ -77,6 +77,15 @@ func (a *analysis) shape(s *Slice) string {
 	for _, c := range s.Cells {
 		key = appendBool(appendBool(appendBool(key, c.Owned), c.Attached), c.Edge)
 	}
+	for _, group := range a.merged {
+		key = binary.AppendVarint(key, int64(group))
+	}
+	a.key = a.appendQuotient(key)
+	return digest(a.key)
+}
+
+// appendQuotient writes out the graph between blocks.
+func (a *analysis) appendQuotient(key []byte) []byte {
 	var kinds []refine.Edge
 	for _, v := range a.leaders {
 		edges, _ := a.edgesOf(v)
@@ -91,8 +100,7 @@ func (a *analysis) shape(s *Slice) string {
 			key = binary.AppendVarint(a.labels[kind.Label].appendTo(key), int64(kind.To))
 		}
 	}
-	a.key = key
-	return digest(key)
+	return key
 }
 
 func digest(key []byte) string {

@@ -42,18 +42,23 @@ func (a *analysis) keepsNeighbour(port *ir.Interface) bool {
 func (a *analysis) compareSlice() (wrong []*ir.Router, stray []routing.Hop) {
 	slice := a.full.Slice(&a.kept, a.downed)
 	defer slice.Forget()
+	if a.cases != nil {
+		return a.compareCases(slice)
+	}
+	return a.compare(slice, a.Group)
+}
+
+// compare holds each kept router against the block that it is said to be in.
+func (a *analysis) compare(slice *routing.View, blockOf func(*ir.Router) int32) (wrong []*ir.Router, stray []routing.Hop) {
 	for _, id := range a.kept.List {
 		r := a.net.Routers[id]
-		var want []option
-		if v := a.vertexOf[id]; v != 0 {
-			want = a.optionsOf(v-1, a.blockOf)
-		}
+		want := a.optionsOf(a.leaders[blockOf(r)], a.blockOf)
 		var got []option
 		var silent []*ir.Interface
 		for _, m := range a.moves(slice, r) {
 			o := option{action: m.action, group: refine.NoTarget, sure: m.hop.Sure}
 			if m.to != nil {
-				o.group = a.Group(m.to.Router)
+				o.group = blockOf(m.to.Router)
 			} else if m.hop.Port != nil {
 				silent = append(silent, m.hop.Port)
 			}

@@ -30,6 +30,9 @@ func (a *analysis) newPartition() *partition {
 			p.split = append(p.split, group)
 		}
 	}
+	if a.merged != nil {
+		p.merge(a.merged)
+	}
 	if len(a.pins) > 0 {
 		p.reasons = map[*ir.Router]string{}
 	}
@@ -37,6 +40,23 @@ func (a *analysis) newPartition() *partition {
 		p.reasons[pin.router] = pin.describe()
 	}
 	return p
+}
+
+// merge puts block i into group groupOf[i]. A group of several blocks is split.
+func (p *partition) merge(groupOf []int32) {
+	for _, list := range [][]int32{p.blocks, p.idle} {
+		for i, block := range list {
+			if block != refine.NoTarget {
+				list[i] = groupOf[block]
+			}
+		}
+	}
+	for block, group := range groupOf {
+		if slices.Index(groupOf, group) < block {
+			p.split = append(p.split, group)
+		}
+	}
+	p.count = int(slices.Max(groupOf)) + 1
 }
 
 func (p pin) describe() string {

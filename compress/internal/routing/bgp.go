@@ -67,7 +67,7 @@ func (s *Solution) crossSession(a *arc, r, out *route, hope bool) (cost uint32, 
 	}
 	if !b.ibgp {
 		// A route that begins at the sender can come back while the sender's BGP RIB is unsettled.
-		s.prepend(out, b.senderAS, b.sharedAS || in.own || !in.isBGP)
+		s.prepend(out, b.senderAS, b.sharedAS || in.own || !in.isBGP || s.used > 0 && s.isGuessed(a.from))
 	}
 	if !b.allowsLocalAS && s.has(out.ases, b.receiverAS) {
 		return 0, false

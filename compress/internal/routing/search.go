@@ -35,9 +35,15 @@ func (s *Solution) solve() {
 			if done {
 				break
 			}
-			if !progress && !s.settleWithoutEcho() {
+			if progress || s.settleWithoutEcho() {
+				continue
+			}
+			if !s.isCase {
 				s.leaveOpen()
 				break
+			}
+			if !s.guessNext() {
+				return
 			}
 		}
 	}

@@ -21,6 +21,13 @@ func (s *Solution) settle(rib int32, force bool) bool {
 			open = true
 		}
 	}
+	s.choose(rib, floor, open)
+	s.state(rib).settled = !force
+	return true
+}
+
+// choose picks those of s.offers that the floor does not beat, and holds what the RIB passes on.
+func (s *Solution) choose(rib int32, floor rank, open bool) {
 	top := worstRank
 	start := int32(len(s.picks))
 	for i := range s.offers {
@@ -35,7 +42,7 @@ func (s *Solution) settle(rib int32, force bool) bool {
 		picks[i].sure = picks[i].firm && picks[i].rank == top
 	}
 	st := s.state(rib)
-	st.settled, st.open, st.certain = !force, open, floor != worstRank
+	st.open, st.certain = open, floor != worstRank
 	st.held.start = int32(len(s.held))
 	if s.g.ribs[rib].kind == bgpRIB {
 		picks = s.selectBGP(rib, picks, st.certain, open)
@@ -46,7 +53,6 @@ func (s *Solution) settle(rib int32, force bool) bool {
 	}
 	s.picks = s.picks[:int(start)+len(picks)]
 	st.held.end, st.picks = int32(len(s.held)), span{start, int32(len(s.picks))}
-	return true
 }
 
 // gather lists in s.offers what the seeds and the settled RIBs offer, leaving out some that lose.

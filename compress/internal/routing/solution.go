@@ -29,6 +29,7 @@ type Solution struct {
 	leavesBGP bool
 
 	search
+	guessing
 	stamp   uint32
 	memos   []memo
 	scratch outcome

@@ -67,6 +67,8 @@ type View struct {
 	finished []*Solution
 	costs    map[nextHopKey]nextHopCost
 	igp      *View
+	// assumption stands in for the solution of its prefix.
+	assumption *Solution
 }
 
 func (s *Solver) newView(kept *Subset, downed map[*ir.Interface]bool) *View {
@@ -176,6 +178,9 @@ const maxDepth = 64
 
 // solve returns the solution for a prefix, which is unfinished if that prefix needs itself.
 func (v *View) solve(e *prefixes.Entry) *Solution {
+	if v.assumption != nil && v.assumption.entry == e && v.depth == 0 {
+		return v.assumption
+	}
 	s := v.solutions[e]
 	if s == nil {
 		s = v.newSolution(e)
