@@ -169,8 +169,8 @@ func TestSignalLeavesTheEarlierModel(t *testing.T) {
 		case <-busy:
 		}
 		must(t, cmd.Process.Signal(signal))
-		if <-ended; cmd.ProcessState.ExitCode() != status || !reflect.DeepEqual(s.read("model"), before) {
-			t.Errorf("%v: %v, or the model changed", signal, cmd.ProcessState)
+		if err := <-ended; cmd.ProcessState.ExitCode() != status || !reflect.DeepEqual(s.read("model"), before) {
+			t.Errorf("%v: %v, or the model changed", signal, err)
 		}
 	}
 }
