@@ -33,7 +33,8 @@ func (r *run) act(e *ir.Expr, s *state) bool {
 			return true
 		}
 		s.tagSet = e.Class == "SetTag"
-		return s.change(e.Field("tag"), func(to *Effect) *Change { return &to.Tag })
+		// NX-OS tags what it redistributes with an AS number, which only a match could tell.
+		return s.change(e.Field("tag"), func(to *Effect) *Change { return &to.Tag }) || !r.readsTags && e.Field("tag").Kind() == "AsnValue"
 	case "SetLocalPreference", "SetWeight", "SetOrigin", "SetNextHop", "SetCommunities", "PrependAsPath",
 		"ExcludeAsPath", "ReplaceAsesInAsSequence":
 		return r.NotBGP || r.setBGPAttribute(e, s)

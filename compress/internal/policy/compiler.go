@@ -32,6 +32,8 @@ type Compiler struct {
 	effects    map[Effect]bdd.Node
 	// tooLarge stands in for every policy once the builder is full.
 	tooLarge Func
+	// readsTags is true if any policy matches on a tag.
+	readsTags bool
 }
 
 type atomKey struct {
@@ -50,6 +52,10 @@ func NewCompiler(policies []*ir.Expr, announced []string, maxNodes int) *Compile
 	c := &Compiler{
 		program: p, b: bdd.NewBuilder(p.effectField.End(), maxNodes),
 		prefixSets: map[*ir.Expr]bdd.Node{}, atoms: map[atomKey]bdd.Node{}, effects: map[Effect]bdd.Node{},
+	}
+	seen := map[*ir.Expr]bool{}
+	for _, policy := range policies {
+		policy.Walk(seen, func(e *ir.Expr) { c.readsTags = c.readsTags || e.Class == "MatchTag" })
 	}
 	p.Accept = c.leaf(Effect{})
 	c.tooLarge = c.leaf(Effect{Opaque: feature.Limits, Detail: "the policies are too large to compile"})

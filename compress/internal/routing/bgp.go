@@ -119,7 +119,11 @@ func (s *Solution) maySend(a *arc, in *attrs, r *route) bool {
 }
 
 func (s *Solution) prepend(r *route, asn uint32, tracked bool) {
-	r.distance, r.path, r.firstAS = r.distance+1, extendPath(r.path, asn), asn
+	rest := r.path
+	r.distance, r.path, r.firstAS = r.distance+1, extendPath(rest, asn), asn
+	if s.g.spellsPaths && rest != 0 {
+		s.paths[r.path] = pathLink{asn, rest}
+	}
 	if tracked {
 		r.ases = s.with(r.ases, asn)
 	}

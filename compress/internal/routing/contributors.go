@@ -123,7 +123,7 @@ func (s *Solution) growAggregate(sd *seed, vrf *vrfNode, a *ir.BGPAggregate) boo
 	if sd.yields = vrf.Router.AggregatesFromMainRIB; sd.yields {
 		from = vrf.main
 	}
-	found := s.findContributors(from, s.g.Table.Inside(s.entry), a.CommonPath, test)
+	found := s.findContributors(from, s.g.Table.Inside(s.entry), false, test)
 	if !sd.restsOn(found) && !(sd.yields && s.localContributor(vrf, test)) {
 		return false
 	}
@@ -131,34 +131,11 @@ func (s *Solution) growAggregate(sd *seed, vrf *vrfNode, a *ir.BGPAggregate) boo
 		admin: vrf.BGP.LocalAdmin, localPref: defaultLocalPref, weight: aggregateWeight, tag: ir.NoTag}
 	var path [][]uint32
 	if a.CommonPath {
-		path = s.commonPath(sd, vrf, found)
+		path = s.commonPath(sd, from, found, test)
 	}
 	sd.route, sd.cost = s.withPath(&made, path), unreachableCost
 	sd.originator = vrf.BGP.RouterID
 	return s.applyAttributes(vrf, a.Attributes, &made, &sd.route)
-}
-
-// commonPath returns the start that the contributors' AS paths share. Only their first numbers are
-// known, which settles it if two differ or one path has no second.
-func (s *Solution) commonPath(sd *seed, vrf *vrfNode, found []contributor) [][]uint32 {
-	found = slices.DeleteFunc(found, func(c contributor) bool { return !s.attrs[c.attrs].isBGP })
-	if len(found) == 0 {
-		return nil
-	}
-	first := found[0]
-	for _, c := range found {
-		if c.distance == 0 || c.entry != first.entry && c.firstAS != first.firstAS && c.firstAS != 0 && first.firstAS != 0 {
-			sd.needs = append(sd.needs, first.need, c.need)
-			return nil
-		}
-	}
-	shortest := slices.IndexFunc(found, func(c contributor) bool { return c.distance == 1 })
-	if shortest < 0 || slices.ContainsFunc(found, func(c contributor) bool { return c.firstAS == 0 || c.firstAS != first.firstAS }) {
-		s.raise(use(feature.PathRewriting, vrf.VRF, "the aggregate "+s.entry.String()+" takes its contributors' common AS path"))
-		return nil
-	}
-	sd.needs = append(sd.needs, found[shortest].need)
-	return [][]uint32{{first.firstAS}}
 }
 
 // growSummary plants an area range's discard route, and gives the route that announces the range.

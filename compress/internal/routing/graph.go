@@ -41,6 +41,8 @@ type Graph struct {
 	// them in the full network.
 	sessions []session
 	states   []sessionState
+	// spellsPaths is true if some aggregate takes its AS path from its contributors.
+	spellsPaths bool
 
 	transferIDs map[transfer]int32
 }
@@ -82,7 +84,9 @@ type vrfNode struct {
 	// rejectsOwnRoutes is true if loop prevention stops every BGP route that has been here before.
 	rejectsOwnRoutes bool
 	exportsToOSPF    bool
-	clusterIDs       []uint32
+	// addsPaths is true if it sends some peer all of its equal routes, not only the best.
+	addsPaths  bool
+	clusterIDs []uint32
 	// sessions lists its entries of Graph.sessions.
 	sessions []int32
 }
@@ -181,6 +185,7 @@ func (g *Graph) addBGPProcess(node *vrfNode) {
 			g.addArc(node.main, node.bgp, transfer{op: redistribute, export: f, byNetwork: i == 1, admin: p.EBGPAdmin})
 		}
 	}
+	g.spellsPaths = g.spellsPaths || slices.ContainsFunc(p.Aggregates, func(a ir.BGPAggregate) bool { return a.CommonPath })
 	node.rejectsOwnRoutes = true
 	for _, peer := range p.Peers {
 		if peer.AllowsLocalAS || peer.LocalAS != p.Peers[0].LocalAS || peer.Client && !peer.HasClusterID {

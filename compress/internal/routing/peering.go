@@ -208,6 +208,7 @@ func (g *Graph) faces(port, far *ir.Interface, ip ir.IP) bool {
 func (g *Graph) addDirection(from, to sessionEnd, a arc) {
 	sender, receiver, ibgp := &g.vrfs[from.vrf().Index], &g.vrfs[to.vrf().Index], a.bgp.ibgp
 	sender.passesNextHop = sender.passesNextHop || ibgp
+	sender.addsPaths = sender.addsPaths || ibgp && from.SendsPaths && to.ReceivesPaths
 	t := transfer{op: bgpHop, export: g.Policies.Of(sender.Router, from.Export), imports: g.Policies.Of(receiver.Router, to.Import),
 		admin: receiver.BGP.EBGPAdmin, doubt: unmodelled(from.BGPPeer, to.BGPPeer, ibgp),
 		bgpTransfer: bgpTransfer{ibgp: ibgp, exportsFromBGPRIB: sender.Router.ExportsFromBGPRIB, advertisesInactive: from.AdvertisesInactive,
@@ -240,8 +241,8 @@ func unmodelled(from, to *ir.BGPPeer, ibgp bool) *feature.Use {
 	switch {
 	case from.Export.Body == nil:
 		f, what = feature.UnknownPolicy, "no export policy"
-	case ibgp && (from.SendsPaths && to.ReceivesPaths || from.AdvertisesExternal):
-		f, what = feature.ExtraPaths, "add-path or advertise-external"
+	case ibgp && from.AdvertisesExternal:
+		f, what = feature.ExtraPaths, "advertise-external"
 	case !ibgp && from.ReplacesASPath:
 		f, what = feature.PathRewriting, "as-override"
 	case !ibgp && from.SendRule == ir.ExceptReceivedFrom && (to.AllowsLocalAS || from.Interface != nil):

@@ -143,10 +143,13 @@ type pools struct {
 	sets    [][]uint32
 	setIDs  map[string]setID
 	added   map[[2]uint32]setID
+	// paths spells out AS paths by their hashes, in networks that need it.
+	paths map[uint64]pathLink
 }
 
 func newPools() pools {
-	return pools{attrIDs: map[attrs]int32{}, sets: [][]uint32{nil}, setIDs: map[string]setID{"": 0}, added: map[[2]uint32]setID{}}
+	return pools{attrIDs: map[attrs]int32{}, sets: [][]uint32{nil}, setIDs: map[string]setID{"": 0}, added: map[[2]uint32]setID{},
+		paths: map[uint64]pathLink{}}
 }
 
 func (p *pools) attrsID(a attrs) int32 {

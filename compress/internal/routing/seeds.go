@@ -21,6 +21,8 @@ type seed struct {
 	from ir.IP
 	// needs lists the routes to other prefixes that it exists by.
 	needs []need
+	// picks lists those of them that must be the very same.
+	picks []Ref
 	// yields is true for an aggregate that gives way to better routes of the main RIB.
 	yields bool
 }

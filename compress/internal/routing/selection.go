@@ -264,6 +264,9 @@ func (s *Solution) selectBGP(rib int32, picks []pick, certain, open bool) []pick
 			s.raise(s.use(feature.OrderDependence, rib, "equal BGP routes to "+s.entry.String()+" have different distances"))
 		}
 	}
+	if vrf.addsPaths && p.Multipath && len(picks) > 1 {
+		s.raise(s.use(feature.ExtraPaths, rib, "add-path, with several equal routes to "+s.entry.String()))
+	}
 	passed := picks
 	// OSPF redistributes all of a multipath set, not only its best.
 	if len(picks) > 1 && matching && decided && (alike || !p.Multipath || !vrf.exportsToOSPF) {

@@ -167,6 +167,9 @@ func (k *Support) Pick(at Ref) {
 		for _, n := range s.seeds[p.seed].needs {
 			k.rib(n)
 		}
+		for _, pick := range s.seeds[p.seed].picks {
+			k.Pick(pick)
+		}
 	}
 	if a != nil {
 		k.keeper.Keep(g.Net.Routers[g.ribs[a.from].router])
