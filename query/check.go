@@ -29,14 +29,14 @@ type CheckRequest struct {
 type Report struct {
 	Format int `json:"format"`
 	// Passed is false on a finding, on a statement that is violated or undecided and, unless the
-	// request allows it, on an open answer.
+	// request allows it, on an open answer that is not harmless.
 	Passed   bool      `json:"passed"`
 	Findings []Finding `json:"findings"`
 	// Unannounced counts the findings left out because they concern link and loopback addresses
 	// that nobody announces: one for each kind and class.
 	Unannounced int       `json:"unannounced"`
 	Verdicts    []Verdict `json:"policy"`
-	// Open lists the classes in which a finding or a verdict could come out another way.
+	// Open lists the classes whose routing could settle another way.
 	Open []Open `json:"open"`
 	Work Work   `json:"work"`
 	// Problems lists the files that Batfish did not read whole.
@@ -61,7 +61,7 @@ func Check(ctx context.Context, model *vi.Model, request CheckRequest, options O
 	var marks []mark
 	for _, c := range claims {
 		if c.waypoints != nil {
-			marks = append(marks, mark{c.waypoints, c.To})
+			marks = append(marks, mark{routers: c.waypoints, dst: c.To, waypoint: true})
 		}
 	}
 	all, err := n.compress(ctx, request.scope(), nil, marks)
@@ -72,7 +72,7 @@ func Check(ctx context.Context, model *vi.Model, request CheckRequest, options O
 
 	var hunts []hunt
 	if !request.PolicyOnly {
-		hunts = huntsIn(shapes, request.Destinations)
+		hunts = huntsIn(shapes, request.Destinations, n.topology.hostSubnets())
 	}
 	var units []*unit
 	for _, h := range hunts {
@@ -82,21 +82,32 @@ func Check(ctx context.Context, model *vi.Model, request CheckRequest, options O
 		c.units = c.unitsIn(shapes)
 		units = append(units, c.units...)
 	}
-	report := &Report{Format: format, Problems: n.problems, Verdicts: []Verdict{}, Open: openClasses(request.counted(shapes), request.scope())}
+	report := &Report{Format: format, Problems: n.problems, Verdicts: []Verdict{}, Open: []Open{}}
 	if report.Work, err = n.plan(ctx, shapes, units, options.Via); err != nil {
 		return nil, err
 	}
 	if report.Findings, report.Unannounced, err = n.hunt(ctx, hunts, request.Unannounced); err != nil {
 		return nil, err
 	}
+	harmless, err := n.harmless(ctx, request.counted(shapes), request.scope(), claims)
+	if err != nil {
+		return nil, err
+	}
+	for _, s := range request.counted(shapes) {
+		for _, o := range openClasses([]*shape{s}, request.scope()) {
+			o.Harmless = harmless[s]
+			report.Open = append(report.Open, o)
+		}
+	}
 	for _, c := range claims {
-		verdict, err := n.judge(ctx, c, report.Work.Via)
+		verdict, err := n.judge(ctx, c, report.Work.Via, harmless)
 		if err != nil {
 			return nil, err
 		}
 		report.Verdicts = append(report.Verdicts, verdict)
 	}
-	report.Passed = len(report.Findings) == 0 && (request.AllowOpen || len(report.Open) == 0) &&
+	report.Passed = len(report.Findings) == 0 &&
+		(request.AllowOpen || !slices.ContainsFunc(report.Open, func(o Open) bool { return !o.Harmless })) &&
 		!slices.ContainsFunc(report.Verdicts, func(v Verdict) bool { return v.Status == Violated || v.Status == Undecided })
 	report.Work.Questions = n.pool.questions
 	return report, nil

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"go4.org/netipx"
+
 	"bonsai/compress"
 	"bonsai/internal/paths"
 	"bonsai/internal/trace"
@@ -72,29 +74,29 @@ func infrastructure(s *compress.Slice) bool {
 	return s.Kind == compress.Link || s.Kind == compress.Loopback
 }
 
-func attached(s *compress.Slice) bool { return s.Kind == compress.Subnet }
-
 func unannounced(s *compress.Slice) bool { return infrastructure(s) && !s.Announced }
 
 // huntsIn defines the faults. What counts as a black hole depends on what the address is for.
-func huntsIn(shapes []*shape, dst []netip.Prefix) []hunt {
+func huntsIn(shapes []*shape, dst []netip.Prefix, subnets *netipx.IPSet) []hunt {
 	everything := unitsOf(shapes, dst, everyCell)
-	announced := func(wanted cellFilter) []*unit {
-		return unitsOf(shapes, dst, func(s *compress.Slice, c compress.Cell) bool { return s.Announced && !c.Edge && wanted(s, c) })
+	announced := func(wanted func(*compress.Slice) bool) []*unit {
+		return unitsOf(shapes, dst, func(s *compress.Slice, c compress.Cell) bool { return s.Announced && !c.Edge && wanted(s) })
+	}
+	// A more specific route makes a class of its own out of some of a subnet's hosts.
+	hosts := func(s *compress.Slice) bool {
+		return s.Kind == compress.Subnet || s.Kind == compress.Routed && subnets.ContainsPrefix(s.Prefix)
 	}
 	lost := []string{trace.NoRoute, trace.NeighborUnreachable, trace.InsufficientInfo}
 	dropped := append([]string{trace.NullRouted}, lost...)
 	return []hunt{
 		{Loop, trace.Search{Ends: []string{trace.Loop}}, everything},
 		// Hosts are there to be reached from everywhere.
-		{BlackHole, trace.Search{Ends: dropped},
-			announced(func(s *compress.Slice, c compress.Cell) bool { return attached(s) && !infrastructure(s) })},
+		{BlackHole, trace.Search{Ends: dropped}, announced(hosts)},
 		// Links and loopbacks are often announced to a part of the network only.
-		{BlackHole, trace.Search{Ends: dropped, Forwarded: true},
-			announced(func(s *compress.Slice, _ compress.Cell) bool { return infrastructure(s) })},
+		{BlackHole, trace.Search{Ends: dropped, Forwarded: true}, announced(infrastructure)},
 		// The unused rest of an aggregate is meant to be discarded.
 		{BlackHole, trace.Search{Ends: lost, Forwarded: true},
-			announced(func(s *compress.Slice, c compress.Cell) bool { return !attached(s) && s.Kind == compress.Routed })},
+			announced(func(s *compress.Slice) bool { return s.Kind == compress.Routed && !hosts(s) })},
 		{Inconsistency, trace.Search{Inconsistent: true}, everything},
 	}
 }
@@ -103,7 +105,7 @@ func huntsIn(shapes []*shape, dst []netip.Prefix) []hunt {
 func (n *network) hunt(ctx context.Context, hunts []hunt, listUnannounced bool) (findings []Finding, apart int, err error) {
 	findings = []Finding{}
 	for _, h := range hunts {
-		found, err := n.search(ctx, "Look for a "+string(h.fault), h.units, nil, h.sought)
+		found, err := n.search(ctx, "Look for a "+string(h.fault), h.units, from(nil), h.sought)
 		if err != nil {
 			return nil, 0, err
 		}
@@ -123,7 +125,7 @@ func (n *network) hunt(ctx context.Context, hunts []hunt, listUnannounced bool) 
 					counted[p.slice] = true
 					continue
 				}
-				f := u.finding(h, found[u], p)
+				f := u.finding(h, found[u], p, n.topology)
 				key := fmt.Sprint(p.slice.Prefix, f.Partly, f.Sources, f.At)
 				if i, ok := merged[key]; ok {
 					findings[i].Destinations = union(findings[i].Destinations, f.Destinations)
@@ -178,10 +180,10 @@ func (s *shape) hasSeveralVRFs() bool {
 }
 
 // finding carries the lead's reply to one class.
-func (u *unit) finding(h hunt, r reply, p part) Finding {
-	f := Finding{Kind: h.fault, Destinations: p.addresses, Partly: u.mixed(), Either: len(u.open) > 0}
-	groups := p.slice.Groups()
-	u.carry(r, groups, nil, func(_ int, router string, flow *trace.Flow) {
+func (u *unit) finding(h hunt, r reply, p part, t topology) Finding {
+	f := Finding{Kind: h.fault, Destinations: p.addresses, Partly: u.mixed(), Either: u.open}
+	groups := u.groupsOf(p.slice)
+	u.carry(r, groups, nil, func(router string, flow *trace.Flow) {
 		source := paths.Source(router, flow.VRF)
 		if f.Sources == nil || source < f.Example.Source {
 			f.Example = exampleOf(flow, router, p.addresses)
@@ -189,38 +191,47 @@ func (u *unit) finding(h hunt, r reply, p part) Finding {
 		f.Sources = append(f.Sources, source)
 	})
 	slices.Sort(f.Sources)
-	at := map[string]bool{}
-	for _, culprit := range h.culprits(r) {
-		for _, router := range u.translate(culprit, groups) {
-			at[router] = true
+	f.Sources = slices.Compact(f.Sources)
+	at := selection{}
+	for c := range h.culprits(r) {
+		routers := u.translate(c.router, groups)
+		if c.refuses != "" { // the filter is on the link, and may be on just one member's
+			routers = t.filtering(routers, u.translate(c.refuses, groups))
 		}
+		at.add(routers)
 	}
-	f.At = append([]string{}, keys(at)...)
+	f.At = append([]string{}, at.names()...)
 	return f
 }
 
-// culprits names the routers where the reply's faulty paths end, or that form their loop.
-func (h hunt) culprits(r reply) []string {
+// A culprit is a router where a faulty path ends, or that is part of its loop.
+type culprit struct {
+	router  string
+	refuses string // the neighbour whose packet it denies on arrival, if any
+}
+
+func (h hunt) culprits(r reply) map[culprit]bool {
 	faulty := h.sought.Ends
 	if h.sought.Inconsistent {
 		faulty = trace.Failure
 	}
-	at := map[string]bool{}
+	culprits := map[culprit]bool{}
 	for _, flows := range r {
 		for _, flow := range flows {
 			for _, path := range flow.Paths {
-				if !slices.Contains(faulty, path.Disposition) {
-					continue
-				}
-				end := len(path.Hops) - 1
-				if path.Disposition == trace.Loop {
-					end = slices.Index(path.Hops, path.Hops[end])
-				}
-				for _, router := range path.Hops[end:] {
-					at[router] = true
+				switch last := len(path.Hops) - 1; {
+				case !slices.Contains(faulty, path.Disposition):
+				case path.Disposition == trace.Loop:
+					for _, router := range path.Hops[slices.Index(path.Hops, path.Hops[last]):] {
+						culprits[culprit{router: router}] = true
+					}
+				case path.Disposition == trace.DeniedIn && last > 0:
+					culprits[culprit{path.Hops[last], path.Hops[last-1]}] = true
+				default:
+					culprits[culprit{router: path.Hops[last]}] = true
 				}
 			}
 		}
 	}
-	return keys(at)
+	return culprits
 }

@@ -24,7 +24,9 @@ type network struct {
 	slicer   *emit.Slicer
 	problems []emit.Problem
 
-	compressor *compress.Compressor // set by compress
+	// These are set by compress.
+	compressor *compress.Compressor
+	topology   topology
 }
 
 // open must be followed by close.
@@ -56,6 +58,12 @@ func (n *network) close(ctx context.Context) { n.pool.close(ctx) }
 type selection map[string]bool
 
 func (s selection) has(router string) bool { return s == nil || s[router] }
+
+func (s selection) add(routers []string) {
+	for _, router := range routers {
+		s[router] = true
+	}
+}
 
 // names returns nil for all routers.
 func (s selection) names() []string { return slices.Sorted(maps.Keys(s)) }
@@ -103,6 +111,8 @@ func compilePattern(pattern string) (*regexp.Regexp, error) {
 type mark struct {
 	routers selection
 	dst     []netip.Prefix // where it matters; empty for everywhere
+	// waypoint is true if the question is whether packets pass the routers.
+	waypoint bool
 }
 
 func (m mark) concerns(s *compress.Slice) bool { return len(within(s.Destinations, m.dst)) > 0 }
@@ -144,14 +154,17 @@ func (n *network) compress(ctx context.Context, dst []netip.Prefix, keep []strin
 	if n.compressor, err = compress.New(ctx, n.model, options); err != nil {
 		return nil, err
 	}
+	if n.topology.Network, err = n.model.Network(ctx); err != nil {
+		return nil, err
+	}
 	all, err := n.compressor.Compress(ctx, n.compressor.Classes(dst...))
 	if err != nil {
 		return nil, err
 	}
-	// Keeping costs compression, so only a mark that cuts through a group is kept.
+	// Keeping costs compression, so a mark is kept only where the groups cannot stand for it.
 	var clean []mark
 	for _, m := range marks {
-		if slices.ContainsFunc(all, m.cuts) {
+		if slices.ContainsFunc(all, m.needsKeeping) {
 			keep = slices.Concat(keep, m.routers.names())
 		} else {
 			clean = append(clean, m)
@@ -163,10 +176,12 @@ func (n *network) compress(ctx context.Context, dst []netip.Prefix, keep []strin
 	return all, nil
 }
 
-func (m mark) cuts(s *compress.Slice) bool {
+// needsKeeping holds if the mark cuts through a group, or if a tie that changes no disposition or
+// length may yet decide whether a marked router is passed. Only for kept routers is that looked at.
+func (m mark) needsKeeping(s *compress.Slice) bool {
 	if !m.concerns(s) {
 		return false
 	}
-	_, ok := m.pattern(s.Groups())
-	return !ok
+	_, whole := m.pattern(s.Groups())
+	return !whole || m.waypoint && len(s.Ties) > 0 && !hasDecisiveTie(s)
 }

@@ -13,6 +13,7 @@ import (
 // A snapshot is something to upload and ask: the full network, or slices grown to one.
 type snapshot struct {
 	routers int
+	full    bool
 	files   func() (batfish.Files, error)
 }
 
@@ -100,7 +101,7 @@ func (n *network) sliceSnapshot(slice *compress.Slice) *snapshot {
 }
 
 func (n *network) fullSnapshot() *snapshot {
-	return &snapshot{routers: len(n.routers), files: sync.OnceValues(func() (batfish.Files, error) {
+	return &snapshot{routers: len(n.routers), full: true, files: sync.OnceValues(func() (batfish.Files, error) {
 		folder, err := fs.Sub(n.model.Files(), "snapshot")
 		if err != nil {
 			return nil, err

@@ -62,9 +62,11 @@ type Work struct {
 	Questions int `json:"questions"`
 }
 
-// An Open is a class for which the configuration leaves the answer open. What is reported for it is
-// the way that Batfish settled it; the real network may settle another way.
+// An Open is a class for which the configuration leaves the answer open. Under a decisive tie,
+// what is reported is the way that Batfish settled it; the real network may settle another way.
 type Open struct {
 	Destinations []netip.Prefix `json:"destinations"`
 	Reasons      []string       `json:"reasons"`
+	// Harmless is set by [Check] if each packet arrives, or fails to, whichever way routing settles.
+	Harmless bool `json:"harmless,omitempty"`
 }

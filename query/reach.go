@@ -3,9 +3,7 @@ package query
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
 	"fmt"
-	"maps"
 	"net/netip"
 	"slices"
 	"strings"
@@ -32,7 +30,7 @@ type Reachability struct {
 	Packet Packet `json:"packet"`
 	// Results has one row for each destination and source. Rows with equal destinations are adjacent.
 	Results []Row `json:"results"`
-	// Paths is set if the request was for one router, and for addresses that are forwarded alike.
+	// Paths is set if the request was for one router and one class. They lead to one of its addresses.
 	Paths []Path `json:"paths,omitempty"`
 	Open  []Open `json:"open"`
 	Work  Work   `json:"work"`
@@ -46,8 +44,8 @@ type Row struct {
 	// Sources are written "router", or "router[vrf]" outside the default VRF.
 	Sources  []string  `json:"sources"`
 	Outcomes []Outcome `json:"outcomes"`
-	// Either is true if the answer is open, for the reasons in [Reachability.Open]. Each source
-	// then has some of the outcomes in the way that Batfish settled the full network.
+	// Either is true if the answer is open, for the reasons in [Reachability.Open]. Each source then
+	// has some of the outcomes: under a decisive tie, in the way that Batfish settled the full network.
 	Either bool `json:"either"`
 	// Sampled is set if the destinations may be forwarded differently. Only this one was traced.
 	Sampled netip.Addr `json:"sampled,omitzero"`
@@ -59,18 +57,12 @@ type Outcome struct {
 	Nodes       int    `json:"nodes"`
 }
 
-// A Path is one way that a packet goes.
+// A Path is one way that a packet goes. It stands for any others through routers of the same groups.
 type Path struct {
-	Source      string `json:"source"`
-	Disposition string `json:"disposition"`
-	Hops        []Hop  `json:"hops"`
-}
-
-// A Hop is a router on a [Path].
-type Hop struct {
-	Node string `json:"node"`
-	// Alike names the rest of its group. The packet may pass one of them in its place.
-	Alike []string `json:"alike,omitempty"`
+	Source      string     `json:"source"`
+	Destination netip.Addr `json:"destination"`
+	Disposition string     `json:"disposition"`
+	Hops        []string   `json:"hops"`
 }
 
 // Reach gives the dispositions and path lengths from the sources to the destinations.
@@ -98,7 +90,7 @@ func Reach(ctx context.Context, model *vi.Model, request ReachRequest, options O
 	}
 	shapes := shapesOf(all, nil)
 	units := unitsOf(shapes, request.Destinations, everyCell)
-	result := &Reachability{Format: format, Problems: n.problems, Packet: packet, Open: openClasses(shapes, request.Destinations)}
+	result := &Reachability{Format: format, Problems: n.problems, Packet: packet}
 	if result.Work, err = n.plan(ctx, shapes, units, options.Via); err != nil {
 		return nil, err
 	}
@@ -106,11 +98,18 @@ func Reach(ctx context.Context, model *vi.Model, request ReachRequest, options O
 	if err != nil {
 		return nil, err
 	}
-	if result.Results, err = rowsOf(ctx, all, units, replies, sources); err != nil {
+	answers, unsettled := make([]*unitAnswer, len(units)), map[*shape]bool{}
+	for i, u := range units {
+		answers[i] = u.answer(replies[i])
+		unsettled[u.shape] = unsettled[u.shape] || u.literal || answers[i].splicer != nil
+	}
+	result.Open = openClasses(slices.DeleteFunc(shapes, func(s *shape) bool { return !unsettled[s] }), request.Destinations)
+	if result.Results, err = rowsOf(ctx, all, answers, sources); err != nil {
 		return nil, err
 	}
-	if keep != nil && len(all) == 1 && len(units) == 1 {
-		result.Paths = units[0].paths(replies[0][keep[0]])
+	if keep != nil && len(all) == 1 {
+		i := hostsUnit(units)
+		result.Paths = units[i].paths(replies[i][keep[0]])
 	}
 	result.Work.Questions = n.pool.questions
 	return result, nil
@@ -122,6 +121,11 @@ func (n *network) trace(ctx context.Context, units []*unit, sources selection, h
 	return replies, n.pool.each(ctx, "Trace packets", len(units), func(ctx context.Context, i int) error {
 		u := units[i]
 		starts := u.starts(sources)
+		if sources != nil && len(starts) > 0 { // a path may go on from any member of a split group
+			starts = append(starts, u.splitStarts()...)
+			slices.Sort(starts)
+			starts = slices.Compact(starts)
+		}
 		flows, err := n.traceFrom(ctx, u.where, starts, headers, example(u.asked()))
 		if err != nil {
 			return err
@@ -157,90 +161,6 @@ func (u *unit) checkStarts(starts []string, r reply) error {
 	return nil
 }
 
-// rowsOf carries the replies to every class, in the order of all.
-func rowsOf(ctx context.Context, all []*compress.Slice, units []*unit, replies []reply, sources selection) ([]Row, error) {
-	type cell struct {
-		unit      int
-		addresses []netip.Prefix
-	}
-	cells := map[*compress.Slice][]cell{}
-	for i, u := range units {
-		for _, p := range u.parts {
-			cells[p.slice] = append(cells[p.slice], cell{i, p.addresses})
-		}
-	}
-	rows, lists := []Row{}, sharedLists{}
-	for _, slice := range all {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		groups := slice.Groups()
-		var blocks [][]Row // each without its destinations, which are in addresses
-		var addresses [][]netip.Prefix
-		for _, c := range cells[slice] {
-			block := units[c.unit].rows(replies[c.unit], groups, sources, lists)
-			if i := slices.IndexFunc(blocks, func(b []Row) bool { return slices.EqualFunc(b, block, sameAnswer) }); i >= 0 {
-				addresses[i] = union(addresses[i], c.addresses)
-			} else {
-				blocks, addresses = append(blocks, block), append(addresses, c.addresses)
-			}
-		}
-		for i, block := range blocks {
-			for _, row := range block {
-				row.Destinations = addresses[i]
-				rows = append(rows, row)
-			}
-		}
-	}
-	return rows, nil
-}
-
-func sameAnswer(a, b Row) bool {
-	return a.Either == b.Either && a.Sampled == b.Sampled && slices.Equal(a.Outcomes, b.Outcomes) && slices.Equal(a.Sources, b.Sources)
-}
-
-// rows sorts the sources of one class by their outcomes.
-func (u *unit) rows(r reply, groups []compress.Group, sources selection, lists sharedLists) []Row {
-	byAnswer, byFlow := map[string]*Row{}, map[*trace.Flow]*Row{}
-	u.carry(r, groups, sources, func(group int, router string, flow *trace.Flow) {
-		if byFlow[flow] == nil {
-			row := u.row(r, groups[group], flow)
-			key := fmt.Sprint(row.Either, row.Outcomes)
-			byAnswer[key] = cmp.Or(byAnswer[key], &row)
-			byFlow[flow] = byAnswer[key]
-		}
-		byFlow[flow].Sources = append(byFlow[flow].Sources, paths.Source(router, flow.VRF))
-	})
-	var rows []Row
-	for _, key := range slices.Sorted(maps.Keys(byAnswer)) {
-		byAnswer[key].Sources = lists.share(byAnswer[key].Sources)
-		rows = append(rows, *byAnswer[key])
-	}
-	slices.SortStableFunc(rows, func(a, b Row) int { return slices.CompareFunc(a.Outcomes, b.Outcomes, compareOutcomes) })
-	return rows
-}
-
-// row is the answer for a source in group g, without the source.
-func (u *unit) row(r reply, g compress.Group, flow *trace.Flow) Row {
-	found := flow.Paths
-	if g.Split {
-		for _, member := range g.Members {
-			for _, other := range r[member] {
-				if other.VRF == flow.VRF {
-					found = slices.Concat(found, other.Paths)
-				}
-			}
-		}
-	}
-	row := Row{Outcomes: outcomesOf(found)}
-	// A choice at one router changes what it tells the others, so only an address's owner is beyond doubt.
-	row.Either = len(u.open) > 0 && !slices.Equal(row.Outcomes, []Outcome{{trace.Accepted, 1}})
-	if u.mixed() {
-		row.Sampled = flow.DstIP
-	}
-	return row
-}
-
 func outcomesOf(found []paths.Path) []Outcome {
 	var outcomes []Outcome
 	for _, path := range found {
@@ -254,16 +174,17 @@ func compareOutcomes(a, b Outcome) int {
 	return cmp.Or(cmp.Compare(a.Disposition, b.Disposition), cmp.Compare(a.Nodes, b.Nodes))
 }
 
-// sharedLists holds each list of sources once: a large network has thousands of long, equal ones.
-type sharedLists map[[sha256.Size]byte][]string
-
-func (l sharedLists) share(sources []string) []string {
-	slices.Sort(sources)
-	key := sha256.Sum256([]byte(strings.Join(sources, "\x00")))
-	if l[key] == nil {
-		l[key] = slices.Clone(sources)
+// hostsUnit picks the unit that an operator means by a subnet: that of its hosts, if it has one.
+func hostsUnit(units []*unit) int {
+	for _, wanted := range []func(compress.Cell) bool{
+		func(c compress.Cell) bool { return !c.Edge && !c.Owned },
+		func(c compress.Cell) bool { return !c.Edge },
+	} {
+		if i := slices.IndexFunc(units, func(u *unit) bool { return wanted(u.lead().Cells[u.cell]) }); i >= 0 {
+			return i
+		}
 	}
-	return l[key]
+	return 0
 }
 
 // paths lists one path of the lead for each way through its groups.
@@ -272,15 +193,12 @@ func (u *unit) paths(flows []trace.Flow) []Path {
 	seen := map[string]bool{}
 	for _, flow := range flows {
 		for _, found := range flow.Paths {
-			path := Path{Source: flow.Source(), Disposition: found.Disposition}
-			way := []string{path.Source, path.Disposition}
+			way := []string{flow.Source(), found.Disposition}
 			for _, router := range found.Hops {
-				group := u.translate(router, u.groups)
-				alike := slices.DeleteFunc(slices.Clone(group), func(member string) bool { return member == router })
-				path.Hops, way = append(path.Hops, Hop{router, alike}), append(way, group[0])
+				way = append(way, u.translate(router, u.groups)[0])
 			}
 			if key := strings.Join(way, "\x00"); !seen[key] {
-				seen[key], all = true, append(all, path)
+				seen[key], all = true, append(all, Path{flow.Source(), flow.DstIP, found.Disposition, found.Hops})
 			}
 		}
 	}

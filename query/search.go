@@ -11,12 +11,12 @@ import (
 
 // search looks through all packets of the units, and returns the reply for each unit where some
 // source has a packet of the kind sought.
-func (n *network) search(ctx context.Context, stage string, units []*unit, sources selection, sought trace.Search) (map[*unit]reply, error) {
+func (n *network) search(ctx context.Context, stage string, units []*unit, startsOf func(*unit) []string, sought trace.Search) (map[*unit]reply, error) {
 	starts := map[*unit][]string{}
 	var batches [][]*unit
 	batchOf := map[*snapshot]int{}
 	for _, u := range units {
-		if starts[u] = u.starts(sources); len(starts[u]) == 0 {
+		if starts[u] = startsOf(u); len(starts[u]) == 0 {
 			continue
 		}
 		if i, ok := batchOf[u.where]; ok && len(batches[i]) < unitsPerSearch {
@@ -26,15 +26,13 @@ func (n *network) search(ctx context.Context, stage string, units []*unit, sourc
 		}
 	}
 	ask := func(ctx context.Context, batch []*unit) ([]trace.Flow, error) {
-		from := selection{}
+		sources := selection{}
 		var dst []netip.Prefix
 		for _, u := range batch {
 			dst = append(dst, u.asked()...)
-			for _, router := range starts[u] {
-				from[router] = true
-			}
+			sources.add(starts[u])
 		}
-		return n.pool.flows(ctx, batch[0].where, sought.Question(from.names(), dst))
+		return n.pool.flows(ctx, batch[0].where, sought.Question(sources.names(), dst))
 	}
 
 	// Most searches find nothing, and then one question settles a whole batch.
@@ -61,6 +59,11 @@ func (n *network) search(ctx context.Context, stage string, units []*unit, sourc
 		batches = next
 	}
 	return found, nil
+}
+
+// from starts a search at the stand-ins of the chosen sources.
+func from(sources selection) func(*unit) []string {
+	return func(u *unit) []string { return u.starts(sources) }
 }
 
 // unitsPerSearch bounds a question's list of addresses: Batfish reads 450 in a second, 3,000 in twelve.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
-	"strings"
+	"sync"
 
 	"bonsai/compress"
 	"bonsai/internal/trace"
@@ -14,75 +14,80 @@ import (
 type shape struct {
 	slices []*compress.Slice // the lead first
 	groups []compress.Group  // the lead's
-	// open says why the configuration does not settle the answer. Such a class has a shape of its own.
-	open  []string
-	where *snapshot // set by the planner
+	// open is true if the configuration may not settle the answer.
+	open bool
+	// literal is true if no router may stand for another, so that the full network is asked from
+	// each. Such a class has a shape of its own.
+	literal bool
+	where   *snapshot // set by the planner
+
+	groupOf func() map[string]int // the index in groups, by router
+}
+
+func newShape(lead *compress.Slice, groups []compress.Group) *shape {
+	s := &shape{slices: []*compress.Slice{lead}, groups: groups, open: len(whyOpen(lead, groups)) > 0}
+	s.literal = hasDecisiveTie(lead) || s.open && !s.canSplice()
+	s.groupOf = sync.OnceValue(func() map[string]int {
+		index := map[string]int{}
+		for j, g := range groups {
+			for _, member := range g.Members {
+				index[member] = j
+			}
+		}
+		return index
+	})
+	return s
 }
 
 func (s *shape) lead() *compress.Slice { return s.slices[0] }
 
 // needsFullNetwork holds where a slice may settle otherwise than the network, or is no smaller.
 func (s *shape) needsFullNetwork() bool {
-	return len(s.open) > 0 || slices.ContainsFunc(s.lead().Unmerged, func(r compress.Reason) bool { return r.Whole })
+	return s.literal || slices.ContainsFunc(s.lead().Unmerged, func(r compress.Reason) bool { return r.Whole })
 }
 
-// shapesOf sorts slices into shapes. Marked routers are in the same groups throughout a shape.
+func hasDecisiveTie(slice *compress.Slice) bool {
+	return slices.ContainsFunc(slice.Ties, func(t compress.Tie) bool { return t.Decisive })
+}
+
+func hasMixedCell(slice *compress.Slice) bool {
+	return slices.ContainsFunc(slice.Cells, func(c compress.Cell) bool { return c.Mixed })
+}
+
+// shapesOf sorts slices into shapes. Marked routers are in the same groups throughout a shape, and
+// so are split ones.
 func shapesOf(all []*compress.Slice, marks []mark) []*shape {
 	var shapes []*shape
 	byKey := map[string]*shape{}
 	for _, slice := range all {
+		groups := sync.OnceValue(slice.Groups)
 		key := slice.Shape
 		for i, m := range marks {
 			if m.concerns(slice) {
-				pattern, _ := m.pattern(slice.Groups())
+				pattern, _ := m.pattern(groups())
 				key += fmt.Sprint(" ", i, pattern)
 			}
 		}
-		alone := slices.ContainsFunc(slice.Ties, func(t compress.Tie) bool { return t.Decisive }) ||
-			slices.ContainsFunc(slice.Cells, func(c compress.Cell) bool { return c.Mixed })
-		if known := byKey[key]; known != nil && !alone {
+		alone := hasDecisiveTie(slice) || hasMixedCell(slice)
+		if known := byKey[key]; known != nil && !alone && known.splitsAs(slice, groups) {
 			known.slices = append(known.slices, slice)
 			continue
 		}
-		s := &shape{slices: []*compress.Slice{slice}, groups: slice.Groups()}
-		s.open = whyOpen(slice, s.groups)
+		s := newShape(slice, groups())
 		shapes = append(shapes, s)
-		if !alone && len(s.open) == 0 {
+		if !alone && !s.literal {
 			byKey[key] = s
 		}
 	}
 	return shapes
 }
 
-func whyOpen(slice *compress.Slice, groups []compress.Group) []string {
-	var reasons []string
-	for _, tie := range slice.Ties {
-		if tie.Decisive {
-			reasons = append(reasons, fmt.Sprintf("%s has equally good routes from %s, and the first to arrive wins",
-				tie.Node, strings.Join(tie.Between, " and ")))
-		}
+// splitsAs reports whether a slice with the lead's digest has the same split groups.
+func (s *shape) splitsAs(slice *compress.Slice, groups func() []compress.Group) bool {
+	if !s.open && len(slice.Kept) == len(s.groups) { // a split group keeps several
+		return true
 	}
-	for _, g := range groups {
-		if g.Split {
-			reasons = append(reasons, fmt.Sprintf("BGP loop prevention can make the %d routers in the group of %s differ, and it is open which does what",
-				len(g.Members), g.Members[0]))
-		}
-	}
-	return reasons
-}
-
-// openClasses lists the open classes, as far as they lie in dst.
-func openClasses(shapes []*shape, dst []netip.Prefix) []Open {
-	open := []Open{}
-	for _, s := range shapes {
-		if len(s.open) == 0 {
-			continue
-		}
-		if addresses := within(s.lead().Destinations, dst); len(addresses) > 0 {
-			open = append(open, Open{Destinations: addresses, Reasons: s.open})
-		}
-	}
-	return open
+	return slices.EqualFunc(s.groups, groups(), func(a, b compress.Group) bool { return a.Split == b.Split })
 }
 
 // A unit is one cell of a shape: what a single question answers.
@@ -132,12 +137,18 @@ func (u *unit) asked() []netip.Prefix {
 // mixed holds if no one address stands for the unit.
 func (u *unit) mixed() bool { return u.lead().Cells[u.cell].Mixed && !single(u.asked()) }
 
-// standIn names the router that is asked in place of a member of group j.
-func (s *shape) standIn(j int, member string) string {
-	if len(s.open) > 0 {
-		return member
+// standIns names the routers that are asked in place of a member of group j.
+func (s *shape) standIns(j int, member string) []string {
+	switch g := s.groups[j]; {
+	case g.Split && s.where.full: // there, the kept members may all do the same
+		return g.Members
+	case g.Split:
+		return g.Kept
+	case s.literal:
+		return []string{member}
+	default:
+		return g.Kept[:1]
 	}
-	return s.groups[j].Kept[0]
 }
 
 // starts lists the routers to ask for the chosen sources, sorted. It leaves out those that have no
@@ -149,15 +160,26 @@ func (u *unit) starts(sources selection) []string {
 		parts = parts[:1] // every part has members in every group
 	}
 	for _, p := range parts {
-		for j, g := range p.slice.Groups() {
+		for j, g := range u.groupsOf(p.slice) {
 			for _, member := range g.Members {
-				if sources.has(member) && len(g.VRFs) > 0 {
-					starts[u.standIn(j, member)] = true
+				if !sources.has(member) || len(g.VRFs) == 0 {
+					continue
+				}
+				starts.add(u.standIns(j, member))
+				if !u.literal || g.Split {
+					break
 				}
 			}
 		}
 	}
 	return starts.names()
+}
+
+func (s *shape) groupsOf(slice *compress.Slice) []compress.Group {
+	if slice == s.lead() {
+		return s.groups
+	}
+	return slice.Groups()
 }
 
 // A reply holds Batfish's answer for a unit, by the router that the packet starts at.
@@ -173,15 +195,16 @@ func replyOf(flows []trace.Flow) reply {
 
 // carry calls visit for each chosen router of a class, given as its groups, with each flow that
 // stands for it.
-func (s *shape) carry(r reply, groups []compress.Group, sources selection, visit func(group int, router string, flow *trace.Flow)) {
+func (s *shape) carry(r reply, groups []compress.Group, sources selection, visit func(router string, flow *trace.Flow)) {
 	for j, g := range groups {
 		for _, member := range g.Members {
 			if !sources.has(member) {
 				continue
 			}
-			flows := r[s.standIn(j, member)]
-			for i := range flows {
-				visit(j, member, &flows[i])
+			for _, standIn := range s.standIns(j, member) {
+				for i := range r[standIn] {
+					visit(member, &r[standIn][i])
+				}
 			}
 		}
 	}
@@ -190,12 +213,8 @@ func (s *shape) carry(r reply, groups []compress.Group, sources selection, visit
 // translate returns the routers of a class, given as its groups, for which a router on one of the
 // lead's paths stands.
 func (s *shape) translate(router string, groups []compress.Group) []string {
-	if len(s.open) == 0 {
-		for j, g := range s.groups {
-			if slices.Contains(g.Members, router) {
-				return groups[j].Members
-			}
-		}
+	if j, known := s.groupOf()[router]; known && !s.literal {
+		return groups[j].Members
 	}
 	return []string{router}
 }

@@ -15,9 +15,10 @@ var specifierToken = regexp.MustCompile(`/(?:[^/\\]|\\.)+/|\[(?:/(?:[^/\\]|\\.)+
 func (q *Question) marks(n *network) ([]mark, error) {
 	path, _ := q.fields["pathConstraints"].(map[string]any)
 	var marks []mark
-	for _, field := range []any{
-		q.fields["nodes"], q.fields["startLocation"],
-		path["startLocation"], path["endLocation"], path["transitLocations"], path["forbiddenLocations"],
+	const firstWaypoint = 4
+	for i, field := range []any{
+		q.fields["nodes"], q.fields["startLocation"], path["startLocation"], path["endLocation"],
+		firstWaypoint: path["transitLocations"], path["forbiddenLocations"],
 	} {
 		text, _ := field.(string)
 		patterns, err := routerPatterns(text)
@@ -26,7 +27,7 @@ func (q *Question) marks(n *network) ([]mark, error) {
 		}
 		for _, pattern := range patterns {
 			if routers, err := n.match([]string{pattern}); err == nil { // Batfish, too, lets a part match nothing
-				marks = append(marks, mark{routers: routers})
+				marks = append(marks, mark{routers: routers, waypoint: i >= firstWaypoint})
 			}
 		}
 	}

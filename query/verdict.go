@@ -73,6 +73,9 @@ func (n *network) claim(s Statement) (c *claim, err error) {
 
 func (c *claim) mustArrive() bool { return c.Expect == Reachable || c.Within > 0 }
 
+// concernsPaths holds if the claim is about more than whether packets arrive.
+func (c *claim) concernsPaths() bool { return c.Within > 0 || c.waypoints != nil }
+
 // unitsIn does not expect a subnet's network and broadcast addresses to be reachable, unless the
 // statement names nothing else.
 func (c *claim) unitsIn(shapes []*shape) []*unit {
@@ -103,8 +106,8 @@ func (c *claim) starts() ([]string, error) {
 }
 
 // judge tests the parts of a claim in turn, and reports the first that fails.
-func (n *network) judge(ctx context.Context, c *claim, via Via) (Verdict, error) {
-	verdict := Verdict{Name: c.Name, Status: Holds, Either: slices.ContainsFunc(c.units, func(u *unit) bool { return len(u.open) > 0 })}
+func (n *network) judge(ctx context.Context, c *claim, via Via, harmless map[*shape]bool) (Verdict, error) {
+	verdict := Verdict{Name: c.Name, Status: Holds, Either: slices.ContainsFunc(c.units, func(u *unit) bool { return u.open && !harmless[u.shape] })}
 	starts, err := c.starts()
 	if err != nil {
 		return verdict, err
@@ -157,7 +160,7 @@ func (n *network) searchFullNetwork(ctx context.Context, c *claim, starts []stri
 }
 
 func (n *network) searchSlices(ctx context.Context, c *claim, sought trace.Search, v violators) error {
-	found, err := n.search(ctx, "Check "+c.Name, c.units, c.sources, sought)
+	found, err := n.search(ctx, "Check "+c.Name, c.units, from(c.sources), sought)
 	for _, u := range c.units {
 		v.carry(u, found[u], c.sources)
 	}
@@ -214,7 +217,7 @@ func (v violators) carry(u *unit, r reply, sources selection) {
 		return
 	}
 	for _, p := range u.parts {
-		u.carry(r, p.slice.Groups(), sources, func(_ int, router string, flow *trace.Flow) { v.add(flow, router, p.addresses) })
+		u.carry(r, u.groupsOf(p.slice), sources, func(router string, flow *trace.Flow) { v.add(flow, router, p.addresses) })
 	}
 }
 

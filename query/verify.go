@@ -148,7 +148,7 @@ func (n *network) compare(ctx context.Context, units []*unit, headers trace.Head
 	full, comparisons := n.fullSnapshot(), make([]Comparison, len(jobs))
 	err = n.pool.each(ctx, "Trace the full network", len(jobs), func(ctx context.Context, i int) error {
 		u, p := units[jobs[i].unit], jobs[i].part
-		c := Comparison{Class: p.slice.Prefix, Address: example(p.addresses), Slice: u.lead().Prefix, Kept: len(u.lead().Kept), Either: len(u.open) > 0}
+		c := Comparison{Class: p.slice.Prefix, Address: example(p.addresses), Slice: u.lead().Prefix, Kept: len(u.lead().Kept), Either: u.open}
 		flows, err := n.traceFrom(ctx, full, active(u.groups, n.routers), headers, c.Address)
 		if err != nil {
 			return err

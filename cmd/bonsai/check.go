@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -79,7 +80,12 @@ func (l lister) report(w io.Writer, request query.CheckRequest, report *query.Re
 			failed++
 		}
 	}
-	l.open(w, report.Open)
+	open := slices.DeleteFunc(slices.Clone(report.Open), func(o query.Open) bool { return o.Harmless })
+	l.open(w, open)
+	if harmless := len(report.Open) - len(open); harmless > 0 {
+		fmt.Fprintf(w, "\nOPEN but harmless: for %s routing has several stable solutions, and the same packets arrive in each; reach shows how they differ.\n",
+			count(harmless, "class"))
+	}
 	if report.Unannounced > 0 {
 		fmt.Fprintf(w, "\nNot counted: %s about link and loopback addresses that nobody announces; --unannounced lists them.\n",
 			count(report.Unannounced, "finding"))
@@ -93,10 +99,10 @@ func (l lister) report(w io.Writer, request query.CheckRequest, report *query.Re
 	if len(report.Verdicts) > 0 {
 		summary = append(summary, fmt.Sprintf("%d of %s held", len(report.Verdicts)-failed, count(len(report.Verdicts), "statement")))
 	}
-	if len(report.Open) > 0 && request.AllowOpen {
-		summary = append(summary, count(len(report.Open), "class")+" open")
-	} else if len(report.Open) > 0 {
-		summary = append(summary, count(len(report.Open), "class")+" open (--allow-open lets that pass)")
+	if len(open) > 0 && request.AllowOpen {
+		summary = append(summary, count(len(open), "class")+" open")
+	} else if len(open) > 0 {
+		summary = append(summary, count(len(open), "class")+" open (--allow-open lets that pass)")
 	}
 	if len(report.Problems) > 0 {
 		summary = append(summary, count(len(report.Problems), "problem")+" in reading the files")

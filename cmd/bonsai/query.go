@@ -53,6 +53,9 @@ func (s *session) packet() (query.Packet, error) {
 
 // queryInput opens INPUT and says where to ask about it. Names are those of the arguments after INPUT.
 func (s *session) queryInput(names ...string) (*vi.Model, query.Options, error) {
+	if via := query.Via(s.String("via")); via != query.Cheapest && via != query.Slices && via != query.FullNetwork {
+		return nil, query.Options{}, fmt.Errorf("--via %q: it must be %s or %s", via, query.Slices, query.FullNetwork)
+	}
 	clients, err := s.clients()
 	if err != nil {
 		return nil, query.Options{}, err

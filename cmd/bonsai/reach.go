@@ -6,6 +6,7 @@ import (
 	"io"
 	"net/netip"
 	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -52,6 +53,9 @@ func runReach(s *session) (err error) {
 	}
 	s.warnProblems(result.Problems)
 	if s.Bool("csv") {
+		if len(result.Open) > 0 {
+			s.progress.warn("the answer is open for %s: see the column \"either\", or leave out --csv for the reasons", count(len(result.Open), "class"))
+		}
 		s.progress.clear()
 		return writeReachCSV(s.App.Writer, result.Results)
 	}
@@ -115,14 +119,8 @@ func (l lister) reach(w io.Writer, result *query.Reachability) {
 func (l lister) paths(w io.Writer, paths []query.Path) {
 	shown := l.limit(len(paths), 3)
 	for _, path := range paths[:shown] {
-		fmt.Fprintf(w, "\nA path from %s, ending %s\n", path.Source, path.Disposition)
-		for i, hop := range path.Hops {
-			line := fmt.Sprintf("  %d. %s", i+1, hop.Node)
-			if len(hop.Alike) > 0 {
-				line += " (or another of its group: " + l.names(hop.Alike) + ")"
-			}
-			fmt.Fprintln(w, line)
-		}
+		fmt.Fprintf(w, "\nA path to %v, ending %s\n  %s\n", path.Destination, path.Disposition,
+			strings.Join(append([]string{path.Source}, path.Hops[1:]...), " > "))
 	}
 	if shown < len(paths) {
 		fmt.Fprintln(w, "\nThere are other paths; --all shows them.")

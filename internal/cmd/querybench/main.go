@@ -3,10 +3,13 @@
 //
 //	go run ./internal/cmd/querybench [flags] MODEL...
 //
-// It prints a Markdown table. The exit status is 1 if a side fails or the answers differ.
+// It prints a Markdown table. From a pulled model, bonsai is held against Batfish's data plane and
+// question; from raw configs, against its parse too. The exit status is 1 if a side fails or the
+// answers differ.
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"flag"
@@ -42,7 +45,7 @@ func main() {
 		os.Exit(2)
 	}
 	// A busy JVM can pause for minutes to collect garbage.
-	client, err := batfish.New(batfish.Config{URL: *url, APIKey: os.Getenv("BATFISH_API_KEY"), Timeout: 2 * time.Minute})
+	client, err := batfish.New(batfish.Config{URL: cmp.Or(*url, batfish.DefaultURL), APIKey: os.Getenv("BATFISH_API_KEY"), Timeout: 2 * time.Minute})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -55,46 +58,52 @@ func main() {
 }
 
 func run(ctx context.Context, w io.Writer, s settings, models []string) error {
-	fmt.Fprintln(w, "| Network | Routers | Batfish alone | bonsai, pulled model | Times sooner | bonsai, raw configs | Times sooner | Asked | Failing sources | Answers |")
-	fmt.Fprintln(w, "|---|--:|--:|--:|--:|--:|--:|---|--:|---|")
+	fmt.Fprintln(w, "| Network | Routers | Batfish: data plane, question | bonsai: pulled model | Times sooner "+
+		"| Batfish: parse too | bonsai: raw configs | Times sooner | bonsai asked | Failing sources | Answers |")
+	fmt.Fprintln(w, "|---|--:|--:|--:|--:|--:|--:|--:|---|--:|---|")
 	var failures []error
+	var races []race
 	for i, dir := range models {
 		t, err := newTrial(ctx, s.client, dir)
-		if err == nil && len(t.servers) == 0 {
-			log.Printf("%s has no server subnet: skipped", dir)
-			continue
-		}
 		if err == nil {
-			err = t.race(ctx, w, s, i == 0)
+			r := race{name: filepath.Base(dir), routers: t.routers, answers: "-"}
+			err = r.run(ctx, t, s, i == 0)
+			r.print(w) // with whatever was measured before any failure
+			races = append(races, r)
 		}
-		if err != nil {
+		if ctx.Err() != nil {
+			return ctx.Err()
+		} else if err != nil {
 			failures = append(failures, fmt.Errorf("%s: %w", dir, err))
 		}
 	}
+	summarize(w, races)
 	return errors.Join(failures...)
 }
 
-// race prints the model's row, with whatever was measured before any failure. Batfish alone goes
-// last: it gets the warmest JVM, and if it runs out of memory the other figures stand.
-func (t *trial) race(ctx context.Context, w io.Writer, s settings, warmUp bool) (err error) {
-	var pulled, raw, alone *result
-	agreement := "-"
-	defer func() {
-		fmt.Fprintf(w, "| %s | %d | %s | %s | %s | %s | %s | %s | %s | %s |\n", filepath.Base(t.dir), t.routers,
-			alone.time(), pulled.time(), alone.over(pulled), raw.time(), alone.over(raw), pulled.asked(), count(alone, pulled), agreement)
-	}()
+// A race is one model's row of the table.
+type race struct {
+	name               string
+	routers            int
+	pulled, raw, alone *result
+	answers            string
+}
+
+// run has Batfish alone go last: it gets the warmest JVM, and if it runs out of memory the other
+// figures stand.
+func (r *race) run(ctx context.Context, t *trial, s settings, warmUp bool) (err error) {
 	if s.bonsai && warmUp { // Batfish loads its classes on the first job of each kind
 		if _, err := t.fromModel(ctx); err != nil {
 			return err
 		}
 	}
 	if s.bonsai {
-		if pulled, err = best(ctx, s.runs, t.fromModel); err != nil {
+		if r.pulled, err = best(ctx, s.runs, t.fromModel); err != nil {
 			return err
 		}
 	}
 	if s.bonsai && s.raw {
-		if raw, err = best(ctx, s.runs, t.fromConfigs); err != nil {
+		if r.raw, err = best(ctx, s.runs, t.fromConfigs); err != nil {
 			return err
 		}
 	}
@@ -102,26 +111,53 @@ func (t *trial) race(ctx context.Context, w io.Writer, s settings, warmUp bool) 
 		return nil
 	}
 	t.spotCheck = s.bonsai
-	if alone, err = best(ctx, s.runs, t.alone); err != nil || !s.bonsai {
+	if r.alone, err = best(ctx, s.runs, t.alone); err != nil || !s.bonsai {
 		return err
 	}
-	agreement = "DIFFER"
-	for _, ours := range []*result{pulled, raw} {
-		if ours != nil && !slices.Equal(ours.failing, alone.failing) {
-			return fmt.Errorf("the failing sources differ: bonsai has %v, Batfish alone %v", ours.failing, alone.failing)
+	r.answers = "DIFFER"
+	for _, ours := range []*result{r.pulled, r.raw} {
+		if ours != nil && !slices.Equal(ours.failing, r.alone.failing) {
+			return fmt.Errorf("the failing sources differ: bonsai has %v, Batfish alone %v", ours.failing, r.alone.failing)
 		}
 	}
 	if err := t.compareSpots(ctx); err != nil {
 		return err
 	}
-	agreement = "equal"
+	r.answers = "equal"
 	return nil
+}
+
+func (r *race) print(w io.Writer) {
+	parsed := r.alone.withoutParse()
+	fmt.Fprintf(w, "| %s | %d | %s | %s | %s | %s | %s | %s | %s | %s | %s |\n", r.name, r.routers,
+		parsed.time(), r.pulled.time(), parsed.over(r.pulled), r.alone.time(), r.raw.time(), r.alone.over(r.raw),
+		r.pulled.asked(), count(r.alone, r.pulled), r.answers)
+}
+
+// summarize names the networks on which bonsai, from a pulled model, is both 1.25 times and 2 s
+// slower than Batfish's data plane and question, and the one on which it is furthest behind.
+func summarize(w io.Writer, races []race) {
+	races = slices.DeleteFunc(races, func(r race) bool { return r.pulled == nil || r.alone == nil })
+	if len(races) < 2 {
+		return
+	}
+	behind := func(r race) time.Duration { return r.pulled.took - r.alone.withoutParse().took }
+	var slow []string
+	for _, r := range races {
+		if behind(r) > max(2*time.Second, r.alone.withoutParse().took/4) {
+			slow = append(slow, r.name)
+		}
+	}
+	worst := slices.MaxFunc(races, func(a, b race) int { return cmp.Compare(behind(a), behind(b)) })
+	fmt.Fprintf(w, "\nFurthest behind: %s, by %.2f s. More than 1.25 times and 2 s slower: %d of %d %v.\n",
+		worst.name, behind(worst).Seconds(), len(slow), len(races), slow)
 }
 
 // A result is one side's answer and time. Nil stands for a side that did not finish.
 type result struct {
 	took    time.Duration
-	failing []string // sorted
+	parse   time.Duration // the part of it for Batfish alone to take in the files
+	failing []string      // sorted
 	where   string
 }
 
@@ -136,6 +172,13 @@ func best(ctx context.Context, runs int, side func(context.Context) (*result, er
 		}
 	}
 	return fastest, nil
+}
+
+func (r *result) withoutParse() *result {
+	if r == nil {
+		return nil
+	}
+	return &result{took: r.took - r.parse}
 }
 
 func (r *result) time() string {

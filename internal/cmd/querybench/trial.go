@@ -24,8 +24,8 @@ type trial struct {
 	client  *batfish.Client
 	dir     string
 	routers int
-	// servers are the subnets of /29 and shorter, and hosts the same without their network and
-	// broadcast addresses, which a policy leaves out by itself.
+	// servers are the subnets of /29 and shorter or, where there is none, the loopbacks or the links.
+	// hosts are the same without network and broadcast addresses, which a policy leaves out by itself.
 	servers, hosts []netip.Prefix
 
 	// Where nothing fails, equal answers prove little. So a few packets are also traced both ways.
@@ -46,15 +46,21 @@ func newTrial(ctx context.Context, client *batfish.Client, dir string) (*trial, 
 	if err != nil {
 		return nil, err
 	}
-	subnets, err := compressor.Compress(ctx, slices.DeleteFunc(compressor.Classes(), func(c compress.Class) bool { return c.Kind != compress.Subnet }))
+	var classes []compress.Class
+	for _, kind := range []compress.Kind{compress.Subnet, compress.Loopback, compress.Link} {
+		if len(classes) == 0 {
+			classes = slices.DeleteFunc(compressor.Classes(), func(c compress.Class) bool { return c.Kind != kind })
+		}
+	}
+	if len(classes) == 0 {
+		return nil, errors.New("no interface has an address to ask about")
+	}
+	subnets, err := compressor.Compress(ctx, classes)
 	if err != nil {
 		return nil, err
 	}
 	t := &trial{client: client, dir: dir, spots: map[netip.Addr][]trace.Flow{}}
 	t.routers, _ = compressor.Size()
-	if len(subnets) == 0 {
-		return t, nil
-	}
 	for _, slice := range subnets {
 		t.servers = append(t.servers, slice.Destinations...)
 		for _, cell := range slice.Cells {
@@ -155,6 +161,7 @@ func (t *trial) alone(ctx context.Context) (*result, error) {
 	if err := snapshot.Parse(ctx, batfish.ParseOptions{}); err != nil {
 		return nil, err
 	}
+	parse := time.Since(started)
 	t.note(started, "Batfish alone: parsed")
 	if err := snapshot.ComputeDataPlane(ctx, nil); err != nil {
 		return nil, err
@@ -164,7 +171,7 @@ func (t *trial) alone(ctx context.Context) (*result, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &result{took: time.Since(started)}
+	r := &result{took: time.Since(started), parse: parse}
 	t.note(started, "Batfish alone: answered")
 	for _, flow := range flows {
 		r.failing = append(r.failing, flow.Source())
