@@ -132,7 +132,8 @@ func (q *Question) aimedAt(asked, covered []netip.Prefix) ([]byte, error) {
 	if err := json.Unmarshal(encode(q.fields), &fields); err != nil {
 		return nil, err
 	}
-	holder, key, fallback := fields, "", example(asked).String()
+	var key string
+	holder, fallback := fields, example(asked).String()
 	switch {
 	case q.followsPackets():
 		if holder, _ = fields["headers"].(map[string]any); holder == nil {

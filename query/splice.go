@@ -114,7 +114,7 @@ func (sp *splicer) outcomes(found []paths.Path) (outcomes []Outcome, open bool) 
 	var all []paths.Path
 	for _, path := range found {
 		widened := sp.widen(path, 0)
-		all, open = append(all, widened...), open || len(widened) > 1
+		all, open = append(all, widened...), open || len(outcomesOf(widened)) > 1
 	}
 	return outcomesOf(all), open
 }

@@ -11,10 +11,12 @@ import (
 	"embed"
 	"encoding/json"
 	"io"
+	"maps"
 	"net/http"
 	"net/http/httptest"
 	"net/netip"
 	"path"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -59,13 +61,14 @@ type Server struct {
 
 	mu        sync.Mutex
 	routers   map[string]map[string]bool // by network
+	networks  map[string]bool
 	questions map[string]string
 }
 
 // Start serves the spans on a loopback port until the test ends.
 func Start(t testing.TB, spans []Span) *Server {
 	t.Helper()
-	s := &Server{Server: fakebatfish.Start(t), t: t, spans: spans, routers: map[string]map[string]bool{}, questions: map[string]string{}}
+	s := &Server{Server: fakebatfish.Start(t), t: t, spans: spans, routers: map[string]map[string]bool{}, networks: map[string]bool{}, questions: map[string]string{}}
 	s.Server.Break(s.replay)
 	return s
 }
@@ -87,6 +90,13 @@ func (s *Server) Uploads() (sizes []int) {
 	return sizes
 }
 
+// Networks names the networks that have been created and not deleted.
+func (s *Server) Networks() []string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return slices.Sorted(maps.Keys(s.networks))
+}
+
 // replay leaves the jobs to the plain fake, giving it a question that it knows, and swaps the answer.
 func (s *Server) replay(w http.ResponseWriter, r *http.Request, plain http.Handler) {
 	body, _ := io.ReadAll(r.Body)
@@ -95,6 +105,10 @@ func (s *Server) replay(w http.ResponseWriter, r *http.Request, plain http.Handl
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	switch {
+	case r.Method == http.MethodPost && network == "":
+		s.networks[r.URL.Query().Get("name")] = true
+	case r.Method == http.MethodDelete && rest == "":
+		delete(s.networks, network)
 	case r.Method == http.MethodPost && strings.HasPrefix(rest, "snapshots/"):
 		s.routers[network] = s.routersIn(body)
 	case r.Method == http.MethodPut:

@@ -1,0 +1,47 @@
+package query
+
+import (
+	"errors"
+	"slices"
+	"testing"
+)
+
+func TestAskGivesEachRowItsGroup(t *testing.T) { testAsk(t, replayed) }
+
+func testAsk(t *testing.T, serve batfishFor) {
+	question := must(ParseQuestion([]byte(`{` + tracerouteClass + `, "startLocation": "/^core-/", "headers": {"srcIps": "198.51.100.1"}}`)))
+	answer := must(Ask(t.Context(), fixture("fattree-4"), question, blocks("10.0.3.1"), serve(t, "fattree-4")))
+	var named []string
+	for _, row := range answer.Rows {
+		if !slices.Contains(row.Group, row.Node) || len(row.Values["Traces"]) == 0 {
+			t.Errorf("got the row %+v", row)
+		}
+		named = append(named, row.Group...)
+	}
+	slices.Sort(named)
+	if want := []string{"core-0", "core-1", "core-2", "core-3"}; !slices.Equal(slices.Compact(named), want) {
+		t.Errorf("the rows stand for %v, want %v", named, want)
+	}
+	if answer.Kept >= answer.Routers || slices.Contains(answer.Columns, "TraceCount") || len(answer.Open) > 0 {
+		t.Errorf("%d of %d routers, the columns %v, open: %v", answer.Kept, answer.Routers, answer.Columns, answer.Open)
+	}
+}
+
+func TestAskSaysWhenTheAnswerIsOpen(t *testing.T) {
+	question := must(ParseQuestion([]byte(`{` + tracerouteClass + `, "startLocation": "/.*/"}`)))
+	for _, name := range []string{"odd-tie-decides", "gadget-3"} {
+		if answer := must(Ask(t.Context(), fixture(name), question, blocks("10.0.0.1"), replayed(t, name))); len(answer.Open) != 1 {
+			t.Errorf("%s: open: %v", name, answer.Open)
+		}
+	}
+}
+
+func TestAskRefusesBeforeUploading(t *testing.T) {
+	server, options := replaying(t, "fattree-4")
+	for _, fields := range []string{`"headers": {"dstIps": "10.0.1.1"}`, `"startLocation": "@role(tier, edge)"`} {
+		question := must(ParseQuestion([]byte(`{` + tracerouteClass + `, ` + fields + `}`)))
+		if _, err := Ask(t.Context(), fixture("fattree-4"), question, blocks("10.0.0.1"), options); !errors.Is(err, ErrNotKept) || server.Requests() > 0 {
+			t.Errorf("%s: got %v after %d requests", fields, err, server.Requests())
+		}
+	}
+}
