@@ -106,9 +106,9 @@ func (c *compiler) match(e *ir.Expr) bdd.Node {
 	case "MatchSourceIp":
 		return c.addresses(srcField, e.Field("ips"))
 	case "MatchDestinationPort":
-		return c.numbers(dstPortField, e.Field("ports"))
+		return c.portRanges(dstPortField, e.Field("ports"))
 	case "MatchSourcePort":
-		return c.numbers(srcPortField, e.Field("ports"))
+		return c.portRanges(srcPortField, e.Field("ports"))
 	case "MatchIpProtocol":
 		return c.protocol(e.Field("protocol"))
 	case "OriginatingFromDevice":
@@ -125,8 +125,7 @@ func (c *compiler) match(e *ir.Expr) bdd.Node {
 	return c.fail(e)
 }
 
-var numberFields = map[string]bdd.Field{"dstports": dstPortField, "srcports": srcPortField, "dscps": dscpField, "ecns": ecnField,
-	"fragmentoffsets": fragmentField, "packetlengths": lengthField}
+var numberFields = map[string]bdd.Field{"dscps": dscpField, "ecns": ecnField, "fragmentoffsets": fragmentField, "packetlengths": lengthField}
 
 func (c *compiler) headerSpace(e *ir.Expr) bdd.Node {
 	if e == nil {
@@ -148,8 +147,12 @@ func (c *compiler) headerSpace(e *ir.Expr) bdd.Node {
 			set = c.addresses(srcField, f.Value)
 		case "srcordstips":
 			set = c.b.Or(c.addresses(srcField, f.Value), c.addresses(dstField, f.Value))
+		case "dstports":
+			set = c.portRanges(dstPortField, f.Value)
+		case "srcports":
+			set = c.portRanges(srcPortField, f.Value)
 		case "srcordstports":
-			set = c.b.Or(c.numbers(srcPortField, f.Value), c.numbers(dstPortField, f.Value))
+			set = c.b.Or(c.portRanges(srcPortField, f.Value), c.portRanges(dstPortField, f.Value))
 		case "ipprotocols":
 			set = c.anyOf(f.Value.Items, c.protocol)
 		case "icmptypes":
@@ -167,6 +170,14 @@ func (c *compiler) headerSpace(e *ir.Expr) bdd.Node {
 		all = c.b.And(all, set)
 	}
 	return all
+}
+
+// withPorts lists the protocols whose packets have ports. They get the first numbers.
+var withPorts = []string{tcp: "TCP", "UDP", "DCCP", "SCTP"}
+
+// portRanges matches no packet that lacks ports.
+func (c *compiler) portRanges(f bdd.Field, e *ir.Expr) bdd.Node {
+	return c.b.And(c.b.Range(protocolField, 0, uint64(len(withPorts)-1)), c.numbers(f, e))
 }
 
 // numbers reads a range of numbers, or a list of them.

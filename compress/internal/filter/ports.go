@@ -10,7 +10,7 @@ import (
 // Compile compiles the rules of every active interface.
 func Compile(net *ir.Network, maxNodes int) *Filters {
 	c := &compiler{
-		Filters: &Filters{ports: make([]*Port, len(net.Interfaces)), protocols: []string{tcp: "TCP"}},
+		Filters: &Filters{ports: make([]*Port, len(net.Interfaces)), protocols: slices.Clone(withPorts)},
 		b:       bdd.NewBuilder(lengthField.End(), maxNodes), shared: map[*ir.Expr]verdict{}, nats: map[*ir.Expr]int32{},
 	}
 	for _, r := range net.Routers {
