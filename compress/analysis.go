@@ -64,6 +64,7 @@ func (a *analysis) compress(class Class, e *prefixes.Entry) *Slice {
 	}
 	a.closeKeptSet(nil, true)
 	a.describe(slice)
+	slice.anonymous = a.isAnonymous(slice)
 	return slice
 }
 

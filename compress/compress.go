@@ -42,8 +42,10 @@ type Compressor struct {
 	filters    *filter.Filters
 	table      *prefixes.Table
 	companions [][]ir.Companion
-	routers    routerIndex
-	waypoints  []*ir.Router
+	// accompanied marks the routers that have, or are, a companion.
+	accompanied []bool
+	routers     routerIndex
+	waypoints   []*ir.Router
 	// opaque lists what forces the whole network for every class.
 	opaque []feature.Use
 	whole  func() *Slice
@@ -59,7 +61,11 @@ func New(ctx context.Context, model *vi.Model, options Options) (*Compressor, er
 	if c.companions, err = model.Companions(net); err != nil {
 		return nil, err
 	}
+	c.accompanied = make([]bool, len(net.Routers))
 	for _, r := range net.Routers {
+		for _, companion := range c.companions[r.Index] {
+			c.accompanied[r.Index], c.accompanied[companion.Router] = true, true
+		}
 		if options.Keep != nil && options.Keep.MatchString(r.Name) {
 			c.waypoints = append(c.waypoints, r)
 		}
@@ -108,16 +114,22 @@ func (c *Compressor) Compress(ctx context.Context, classes []Class) ([]*Slice, e
 	}
 	out := make([]*Slice, len(classes))
 	var progress sync.Mutex
-	done := 0
+	count := 0
+	done := func() {
+		if c.options.Progress != nil {
+			progress.Lock()
+			defer progress.Unlock()
+			count++
+			c.options.Progress(count, len(classes))
+		}
+	}
+	c.mirror(ctx, classes, entries, out, done)
 	err := parallel.Each(ctx, len(classes), c.options.Workers, func() func(int) {
 		a := c.newAnalysis(c.graph.NewSolver())
 		return func(i int) {
-			out[i] = a.compress(classes[i], entries[i])
-			if c.options.Progress != nil {
-				progress.Lock()
-				defer progress.Unlock()
-				done++
-				c.options.Progress(done, len(classes))
+			if out[i] == nil {
+				out[i] = a.compress(classes[i], entries[i])
+				done()
 			}
 		}
 	})

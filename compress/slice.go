@@ -46,6 +46,8 @@ type Slice struct {
 
 	kept      []int32
 	partition *partition
+	// anonymous is true if other classes can be mirrored from this one.
+	anonymous bool
 }
 
 // Groups partitions all routers of the network, in the order that Shape refers to. It builds the

@@ -239,7 +239,7 @@ func (s *Solution) asBGP(in *attrs, r *route) attrs {
 
 func (s *Solution) sessionOutcome(a *arc, t *transfer, m *memo, r *route) (o outcome) {
 	b, in := a.bgp, s.attrs[r.attrs]
-	s.local = !in.isBGP // its cost becomes the MED
+	s.local, s.named = !in.isBGP, s.named || t.ibgp // the cost of another protocol becomes the MED
 	sent, ok := s.outgoing(t, in, r)
 	if !ok {
 		return dropped

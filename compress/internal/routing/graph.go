@@ -84,6 +84,8 @@ type vrfNode struct {
 	// rejectsOwnRoutes is true if loop prevention stops every BGP route that has been here before.
 	rejectsOwnRoutes bool
 	exportsToOSPF    bool
+	// sharesAS is true if another VRF has one of its AS numbers too.
+	sharesAS bool
 	// addsPaths is true if it sends some peer all of its equal routes, not only the best.
 	addsPaths  bool
 	clusterIDs []uint32

@@ -208,6 +208,7 @@ func (g *Graph) faces(port, far *ir.Interface, ip ir.IP) bool {
 func (g *Graph) addDirection(from, to sessionEnd, a arc) {
 	sender, receiver, ibgp := &g.vrfs[from.vrf().Index], &g.vrfs[to.vrf().Index], a.bgp.ibgp
 	sender.passesNextHop = sender.passesNextHop || ibgp
+	sender.sharesAS = sender.sharesAS || a.bgp.sharedAS
 	sender.addsPaths = sender.addsPaths || ibgp && from.SendsPaths && to.ReceivesPaths
 	t := transfer{op: bgpHop, export: g.Policies.Of(sender.Router, from.Export), imports: g.Policies.Of(receiver.Router, to.Import),
 		admin: receiver.BGP.EBGPAdmin, doubt: unmodelled(from.BGPPeer, to.BGPPeer, ibgp),

@@ -314,6 +314,7 @@ func (s *Solution) bestPath(picks []pick) int {
 		return s.seeds[p.seed].from
 	}
 	best, tied := 0, false
+	s.named = true
 	for i := 1; i < len(picks); i++ {
 		a, b := &picks[i], &picks[best]
 		if order := cmp.Or(cmp.Compare(a.originator, b.originator), cmp.Compare(a.reflections, b.reflections), cmp.Compare(from(a), from(b))); order < 0 {

@@ -27,6 +27,8 @@ type Solution struct {
 	supports, needsSessions bool
 	// leavesBGP is true if a BGP route may be redistributed, and so lose its AS path.
 	leavesBGP bool
+	// named is true if some step read an address, a name or an AS number that a policy gives.
+	named bool
 
 	search
 	guessing

@@ -164,7 +164,7 @@ func (s *Solution) effectOf(f policy.Func, in reading) (*policy.Effect, *feature
 		}
 	}
 	effect, local := s.g.Policies.Apply(f, &input)
-	s.local = s.local || local
+	s.local, s.named = s.local || local, s.named || local || effect != nil && (effect.Prepend != "" || effect.NextHop.Kind != policy.DefaultNextHop)
 	if effect != nil && effect.Opaque != nil {
 		return nil, use(effect.Opaque, vrf.VRF, effect.Detail+", in a policy that a route to "+s.entry.String()+" meets")
 	}
