@@ -37,7 +37,7 @@ func (d *decoder) decodeInterfaces(all gjson.Result) {
 
 // decodeInterface returns the work that must wait until all interfaces exist.
 func (d *decoder) decodeInterface(i *ir.Interface, object gjson.Result) (later []func()) {
-	var metadata gjson.Result
+	var metadata, ospf gjson.Result
 	var rules ir.PacketRules
 	var physical, shared, ripPassive bool
 	var unmodelled *feature.Feature
@@ -74,7 +74,7 @@ func (d *decoder) decodeInterface(i *ir.Interface, object gjson.Result) (later [
 		case "ripPassive":
 			ripPassive = v.Bool()
 		case "ospfSettings":
-			i.OSPF = d.ospfInterface(i, v)
+			ospf = v
 		case "hsrpGroups", "vrrpGroups":
 			later = append(later, func() { d.gateways(i, key, v) })
 		case "firewallSessionInterfaceInfo":
@@ -101,6 +101,9 @@ func (d *decoder) decodeInterface(i *ir.Interface, object gjson.Result) (later [
 	}
 	i.CanGoDown, i.RIP = physical && !shared, i.RIP && !ripPassive
 	d.addressMetadata(i, metadata)
+	if ospf.Exists() {
+		i.OSPF = d.ospfInterface(i, ospf)
+	}
 	d.vrfOf = append(d.vrfOf, vrf)
 	return later
 }

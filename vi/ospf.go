@@ -110,7 +110,7 @@ func (d *decoder) areaRange(prefix string, object gjson.Result) ir.OSPFAreaRange
 	return r
 }
 
-var ospfInterfaceFields = harmless("area", "helloMultiplier").with(feature.OSPFOptions, "ospfAddresses")
+var ospfInterfaceFields = harmless("area", "helloMultiplier")
 
 func (d *decoder) ospfInterface(i *ir.Interface, object gjson.Result) *ir.OSPFInterface {
 	o := &ir.OSPFInterface{}
@@ -138,11 +138,29 @@ func (d *decoder) ospfInterface(i *ir.Interface, object gjson.Result) *ir.OSPFIn
 			o.DistributeList = d.policy(v)
 		case "type5FilterPolicy":
 			o.FiltersExternals = true
+		case "ospfAddresses":
+			d.checkOSPFAddresses(i, v)
 		default:
 			d.other(key, ospfInterfaceFields, "OSPF on interface", i.Name)
 		}
 	}
 	return o
+}
+
+// checkOSPFAddresses refuses an interface that speaks OSPF from other addresses than its own.
+func (d *decoder) checkOSPFAddresses(i *ir.Interface, object gjson.Result) {
+	var listed []ir.Prefix
+	for key, v := range fields(object) {
+		if key != "addresses" {
+			d.other(key, nil, "OSPF on interface", i.Name)
+		}
+		for address := range items(v) {
+			listed = append(listed, d.prefix(address))
+		}
+	}
+	if len(listed) != len(i.Addresses) || slices.ContainsFunc(i.Addresses, func(a ir.Address) bool { return !slices.Contains(listed, a.Prefix) }) {
+		d.refuse(feature.OSPFOptions, "interface %s borrows its OSPF address", i.Name)
+	}
 }
 
 // findOSPFAdjacencies derives the sessions that the export leaves out.

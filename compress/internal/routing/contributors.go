@@ -124,7 +124,7 @@ func (s *Solution) growAggregate(sd *seed, vrf *vrfNode, a *ir.BGPAggregate) boo
 		from = vrf.main
 	}
 	found := s.findContributors(from, s.g.Table.Inside(s.entry), false, test)
-	if !sd.restsOn(found) && !(sd.yields && s.localContributor(vrf, test)) {
+	if !sd.restsOn(found) && (!sd.yields || !s.localContributor(vrf, test)) {
 		return false
 	}
 	made := attrs{isBGP: true, own: true, hidden: !a.Installed, protocol: ir.Aggregate, source: ir.Aggregate, origin: ir.IGP,

@@ -142,7 +142,8 @@ func (s *Solution) igpOutcome(a *arc, t *transfer, m *memo, r *route) outcome {
 	case t.op == ripHop:
 		return outcome{out: s.attrsID(attrs{protocol: ir.RIP, admin: t.admin, tag: ir.NoTag})}
 	case in.external():
-		passes = !(in.generated && isDefault && !t.normalArea) &&
+		staysOut := in.generated && isDefault && !t.normalArea
+		passes = !staysOut &&
 			(in.protocol == ir.OSPFE2 || in.area == 0 || t.area == 0 || in.area == t.area || in.area == noArea)
 		if in.protocol == ir.OSPFE2 {
 			out.area = noArea // nothing reads it
@@ -152,8 +153,8 @@ func (s *Solution) igpOutcome(a *arc, t *transfer, m *memo, r *route) outcome {
 		out.hidden = true
 	default:
 		// An own subnet that its area's filter keeps in is marked inert.
-		passes = (in.area != t.area) == t.leavesArea && !(t.leavesArea && in.inert) &&
-			!(t.makes == ir.OSPFInterArea && t.toBorder && isDefault)
+		keptIn, ignored := t.leavesArea && in.inert, t.makes == ir.OSPFInterArea && t.toBorder && isDefault
+		passes = (in.area != t.area) == t.leavesArea && !keptIn && !ignored
 	}
 	if !passes {
 		return dropped
@@ -196,9 +197,10 @@ func (s *Solution) externalRoute(vrf int32, export policy.Func, r, out *route, g
 	}
 	made.change(effect, source.metricOf(r), 0)
 	made.protocol, made.admin, *out = effect.MetricType, 0, route{}
-	if made.protocol == ir.NoProtocol {
+	switch made.protocol {
+	case ir.NoProtocol:
 		s.raise(use(feature.UnknownPolicy, s.g.vrfs[vrf].VRF, "an OSPF export policy that sets no metric type"))
-	} else if made.protocol == ir.OSPFE1 {
+	case ir.OSPFE1:
 		out.distance, made.metric = made.metric, 0
 	}
 	out.attrs = s.attrsID(made)

@@ -39,7 +39,7 @@ func uncertainRoute(vrf *ir.VRF, ip ir.IP) *feature.Use {
 func (v *View) resolve(vrf *vrfNode, ip ir.IP, k rule) (resolver, bool) {
 	for e := v.g.Table.Longest(ip); e != nil && e.Len >= k.minLength && v.doubt == nil; e = e.Parent {
 		attached := slices.ContainsFunc(v.g.origins[e.Index], func(o origin) bool { return o.kind == subnetOrigin && o.vrf == vrf.VRF })
-		if !(k.anyConnected && attached) && (k.onlyConnected || v.g.Policies.For(k.policy, e.Prefix) == policy.Reject) {
+		if connected := k.anyConnected && attached; !connected && (k.onlyConnected || v.g.Policies.For(k.policy, e.Prefix) == policy.Reject) {
 			continue
 		}
 		s := v.consult(e, vrf.Index)
