@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"bonsai/compress/internal/bdd"
 	"bonsai/compress/internal/refine"
 	"bonsai/internal/ir"
 )
@@ -41,10 +40,8 @@ type Side struct {
 func (c *Compressor) Explain(slice *Slice, a, b string) (*Explanation, error) {
 	var pair [2]*ir.Router
 	for i, name := range [2]string{a, b} {
-		if pair[i] = c.net.ByName[name]; pair[i] == nil {
-			pair[i] = c.net.ByName[strings.ToLower(name)] // as Batfish names its nodes
-		}
-		if pair[i] == nil {
+		// Batfish lowers the case of hostnames.
+		if pair[i] = cmp.Or(c.net.ByName[name], c.net.ByName[strings.ToLower(name)]); pair[i] == nil {
 			return nil, fmt.Errorf("the network has no router %q", name)
 		}
 	}
@@ -56,21 +53,23 @@ func (c *Compressor) Explain(slice *Slice, a, b string) (*Explanation, error) {
 	both := fmt.Sprintf("%s and %s", pair[0].Name, pair[1].Name)
 	if doubts := x.analyse(e); doubts != nil {
 		x.ungrouped = true
-		return &Explanation{Same: pair[0] == pair[1], Difference: x.drift(pair, false), Summary: fmt.Sprintf(
+		return &Explanation{Same: pair[0] == pair[1], Difference: x.drift(pair), Summary: fmt.Sprintf(
 			"No routers are merged for %s, because of %s.", slice.Prefix, pin{Use: doubts[0]}.describe())}, nil
 	}
-	if x.Group(pair[0]) == x.Group(pair[1]) {
-		out := &Explanation{Same: true, Difference: x.drift(pair, false), Summary: fmt.Sprintf("%s are in one group for %s.", both, slice.Prefix)}
+	groups := slice.Groups()
+	group := groups[slices.IndexFunc(groups, func(g Group) bool { return slices.Contains(g.Members, pair[0].Name) })]
+	if slices.Contains(group.Members, pair[1].Name) {
+		out := &Explanation{Same: true, Difference: x.drift(pair), Summary: fmt.Sprintf("%s are in one group for %s.", both, slice.Prefix)}
+		if group.Split {
+			out.Summary += fmt.Sprintf(" Routing has several stable solutions: each member behaves like one of %s, and it is open which.", strings.Join(group.Kept, ", "))
+		}
 		if out.Difference != nil {
-			out.Summary += " Their policies differ, but not on the routes and links that they use for it."
+			out.Summary += " Their configs differ, but that does not set them apart for it."
 		}
 		return out, nil
 	}
-	out := &Explanation{Difference: x.difference(pair), Summary: fmt.Sprintf("%s are in different groups for %s.", both, slice.Prefix)}
-	if sides := out.Difference.Sides; sides[0].Node != pair[0].Name || sides[1].Node != pair[1].Name {
-		out.Summary += fmt.Sprintf(" The cause lies further along their paths, at %s.", strings.Join(slices.Compact([]string{sides[0].Node, sides[1].Node}), " and "))
-	}
-	return out, nil
+	difference, where := x.difference(pair)
+	return &Explanation{Difference: difference, Summary: fmt.Sprintf("%s are in different groups for %s.%s", both, slice.Prefix, where)}, nil
 }
 
 type explainer struct {
@@ -79,19 +78,37 @@ type explainer struct {
 }
 
 // difference follows two routers of different groups along their paths, to where one does
-// something that the other does not.
-func (x *explainer) difference(pair [2]*ir.Router) *Difference {
-	for seen := map[[2]*ir.Router]bool{}; ; {
+// something that the other does not. If that is not at the start, a sentence says where.
+func (x *explainer) difference(start [2]*ir.Router) (d *Difference, where string) {
+	seen := map[[2]*ir.Router]bool{}
+	for pair := start; d == nil; {
 		seen[pair] = true
-		if d := x.drift(pair, true); d != nil {
-			return d
+		for side, r := range pair {
+			if pair != start && x.delivers(r) && !x.delivers(pair[1-side]) {
+				return x.conducts(start), fmt.Sprintf(" A path from %s arrives at %s, where one from %s has only come to %s.",
+					start[side].Name, r.Name, start[1-side].Name, pair[1-side].Name)
+			}
 		}
 		next, ok := x.divergence(pair)
-		if !ok || seen[next] || x.pinOf(pair[0]) != "" || x.pinOf(pair[1]) != "" {
-			return &Difference{Sides: [2]Side{x.conduct(pair[0]), x.conduct(pair[1])}}
+		if d = x.cause(pair); d == nil && (!ok || seen[next] || x.pinOf(pair[0]) != "" || x.pinOf(pair[1]) != "") {
+			d = x.conducts(pair)
 		}
 		pair = next
 	}
+	if nodes := []string{d.Sides[0].Node, d.Sides[1].Node}; nodes[0] != start[0].Name || nodes[1] != start[1].Name {
+		where = fmt.Sprintf(" The cause lies further along their paths, at %s.", strings.Join(slices.Compact(nodes), " and "))
+	}
+	return d, where
+}
+
+// delivers reports whether a router has an address in the class, and sends no packet on.
+func (x *explainer) delivers(r *ir.Router) bool {
+	return slices.ContainsFunc(x.zones[0].owners, func(vrf *ir.VRF) bool { return vrf.Router == r }) &&
+		!slices.ContainsFunc(x.edges(r), func(e refine.Edge) bool { return e.To != refine.NoTarget })
+}
+
+func (x *explainer) conducts(pair [2]*ir.Router) *Difference {
+	return &Difference{Sides: [2]Side{x.conduct(pair[0]), x.conduct(pair[1])}}
 }
 
 func (x *explainer) pinOf(r *ir.Router) string {
@@ -162,7 +179,7 @@ func (x *explainer) conduct(r *ir.Router) Side {
 		acts = append(acts[:shown], fmt.Sprintf("and %d more", len(acts)-shown))
 	}
 	if len(x.edges(r)) == 0 {
-		acts = append(acts, "has no route")
+		acts = append(append(acts, "has no route"), x.sharedAS(r)...)
 	}
 	if sources := x.routers.kinds[x.routers.kindOf[r.Index]].sources; !slices.Equal(sources, []string{"default"}) {
 		acts = append(acts, fmt.Sprintf("has active interfaces in the VRFs %q", sources))
@@ -171,120 +188,15 @@ func (x *explainer) conduct(r *ir.Router) Side {
 	return side
 }
 
-// drift finds a policy or ACL that differs between two routers in the same position: towards the
-// same neighbour, then towards neighbours of one group, then anywhere.
-func (x *explainer) drift(pair [2]*ir.Router, onlyForClass bool) *Difference {
-	rules := [2][]rule{x.rulesOf(pair[0]), x.rulesOf(pair[1])}
-	sameNeighbour := func(p, q rule) bool { return p.neighbour == q.neighbour }
-	sameGroup := func(p, q rule) bool {
-		return !x.ungrouped && p.neighbour != nil && q.neighbour != nil && x.Group(p.neighbour) == x.Group(q.neighbour)
-	}
-	anywhere := func(p, q rule) bool { return p.definesRole || q.definesRole }
-	for _, forClass := range []bool{true, false} {
-		for _, matches := range []func(p, q rule) bool{sameNeighbour, sameGroup, anywhere} {
-			if d := x.firstDifference(pair, rules, matches, forClass); d != nil {
-				return d
+// sharedAS names an owner of the class with the router's AS, as loop prevention drops its routes.
+func (x *explainer) sharedAS(r *ir.Router) []string {
+	for _, owner := range x.zones[0].owners {
+		theirs := x.graph.VisibleASes(owner.Router)
+		for _, asn := range x.graph.VisibleASes(r) {
+			if owner.Router != r && slices.Contains(theirs, asn) {
+				return []string{fmt.Sprintf("shares AS %d with %s", asn, owner.Router.Name)}
 			}
-		}
-		if onlyForClass {
-			break
-		}
-	}
-	if onlyForClass {
-		return x.senderDrift(pair)
-	}
-	return nil
-}
-
-// senderDrift finds a neighbour whose rules treat the two routers differently for this class.
-func (x *explainer) senderDrift(pair [2]*ir.Router) *Difference {
-	var rules [2][]rule
-	for side, r := range pair {
-		var neighbours []*ir.Router
-		for _, own := range x.rulesOf(r) {
-			if own.neighbour != nil && !slices.Contains(neighbours, own.neighbour) {
-				neighbours = append(neighbours, own.neighbour)
-			}
-		}
-		for _, n := range neighbours {
-			for _, theirs := range x.rulesOf(n) {
-				if theirs.neighbour == r && (theirs.slot == "export" || theirs.slot == "inbound filter") {
-					rules[side] = append(rules[side], theirs)
-				}
-			}
-		}
-	}
-	return x.firstDifference(pair, rules, func(p, q rule) bool { return p.owner == q.owner || x.Group(p.owner) == x.Group(q.owner) }, true)
-}
-
-// firstDifference finds a rule of one side that has counterparts on the other, none of them equal.
-func (x *explainer) firstDifference(pair [2]*ir.Router, rules [2][]rule, matches func(p, q rule) bool, forClass bool) *Difference {
-	for side := range pair {
-		for _, p := range rules[side] {
-			counterpart := func(q rule) bool { return p.slot == q.slot && matches(p, q) }
-			i := slices.IndexFunc(rules[1-side], counterpart)
-			if i < 0 || !p.definesRole && !p.onPackets && !forClass ||
-				slices.ContainsFunc(rules[1-side], func(q rule) bool { return counterpart(q) && x.agree(p, q, forClass) }) {
-				continue
-			}
-			if side == 1 {
-				return x.witness(rules[0][i], p)
-			}
-			return x.witness(p, rules[1][i])
 		}
 	}
 	return nil
-}
-
-func (x *explainer) agree(p, q rule, forClass bool) bool {
-	if p.extra != q.extra || !forClass || p.function == q.function {
-		return p.extra == q.extra && p.function == q.function
-	}
-	if p.onPackets {
-		return !slices.ContainsFunc(x.samples(), func(ip ir.IP) bool { return x.filters.For(p.function, ip) != x.filters.For(q.function, ip) })
-	}
-	_, differs := x.differingPrefix(p.function, q.function)
-	return !differs
-}
-
-func (x *explainer) samples() (ips []ir.IP) {
-	for i := range x.cells {
-		ips = append(ips, x.cells[i].sample())
-	}
-	return ips
-}
-
-// differingPrefix returns the longest prefix that covers the class on which two policies differ.
-func (x *explainer) differingPrefix(f, g bdd.Node) (ir.Prefix, bool) {
-	for e := x.zones[0].entry; e != nil; e = e.Parent {
-		if p := x.graph.Policies; x.graph.Originates(e) && p.For(f, e.Prefix) != p.For(g, e.Prefix) {
-			return e.Prefix, true
-		}
-	}
-	return x.zones[0].entry.Prefix, false
-}
-
-func (x *explainer) witness(p, q rule) *Difference {
-	d := &Difference{}
-	var does [2]string
-	switch {
-	case p.extra != q.extra:
-		does = [2]string{cmp.Or(p.extra, "applies no NAT"), cmp.Or(q.extra, "applies no NAT")}
-	case p.onPackets:
-		var first bool
-		d.Witness, first = x.filters.Witness(p.function, q.function, x.samples())
-		if does = [2]string{"denies it", "permits it"}; first {
-			does = [2]string{"permits it", "denies it"}
-		}
-	default:
-		prefix, _ := x.differingPrefix(p.function, q.function)
-		d.Witness, does[0], does[1] = x.graph.Policies.Witness(p.function, q.function, prefix)
-	}
-	for i, r := range [2]rule{p, q} {
-		d.Sides[i] = Side{Node: r.owner.Name, Policy: r.name, Does: r.slot + " " + does[i]}
-		if r.neighbour != nil {
-			d.Sides[i].Neighbour = r.neighbour.Name
-		}
-	}
-	return d
 }

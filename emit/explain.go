@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
-	"strings"
 
 	"bonsai/compress"
 	"bonsai/vi"
@@ -56,8 +55,7 @@ func Explain(ctx context.Context, model *vi.Model, a, b string, options Options)
 	if err != nil {
 		return nil, err
 	}
-	// Batfish lowers the case of hostnames.
-	explanation, err := c.compressor.Explain(compressed[0], strings.ToLower(a), strings.ToLower(b))
+	explanation, err := c.compressor.Explain(compressed[0], a, b)
 	if err != nil {
 		return nil, err
 	}

@@ -10,7 +10,7 @@ import (
 	"bonsai/batfish"
 	"bonsai/emit"
 	"bonsai/internal/livetest"
-	"bonsai/internal/modeldiff"
+	"bonsai/internal/modeltest"
 	"bonsai/vi"
 )
 
@@ -19,29 +19,25 @@ import (
 func TestLiveRoundTrip(t *testing.T) {
 	client := livetest.Client(t)
 	network := livetest.Network(t, client)
-	const fixtures, cases = "../fixtures/", "../../shared/cases/"
-	for input, destination := range map[string]string{
-		fixtures + "fattree-4":                 "10.0.0.1/32",
-		fixtures + "campus-3-4":                "10.0.0.1/32",
-		fixtures + "side-files":                "10.0.10.2/32",
-		cases + "example-isp":                  "2.128.0.101/32",
-		cases + "example-announcements":        "4.0.0.1/32",
-		cases + "test-pyramid":                 "10.100.2.1/32",
-		cases + "lab-eos-evpn-l3-design-guide": "192.168.255.1/32",
-		cases + "wan-4-4":                      "10.0.0.1/32",
-		cases + "twins-junos":                  "10.0.0.1/32",
+	for name, destination := range map[string]string{
+		"fattree-4":                    "10.0.0.1/32",
+		"campus-3-4":                   "10.0.0.1/32",
+		"side-files":                   "10.0.10.2/32",
+		"example-isp":                  "2.128.0.101/32",
+		"example-announcements":        "4.0.0.1/32",
+		"test-pyramid":                 "10.100.2.1/32",
+		"lab-eos-evpn-l3-design-guide": "192.168.255.1/32",
+		"wan-4-4":                      "10.0.0.1/32",
+		"twins-junos":                  "10.0.0.1/32",
 	} {
-		t.Run(filepath.Base(input), func(t *testing.T) {
-			if !vi.IsModel(input) {
-				t.Skip(input, "is absent")
-			}
+		t.Run(name, func(t *testing.T) {
 			dir, options := t.TempDir(), to(destination)
-			manifest := must(emit.Compress(t.Context(), must(vi.Open(input))(t), dir, options))(t)
+			manifest := must(emit.Compress(t.Context(), modeltest.Open(t, name), dir, options))(t)
 			uploaded := must(emit.Upload(t.Context(), client, dir, emit.UploadOptions{Network: network}))(t)[0]
 			from := vi.Source{Network: network, Snapshot: uploaded.Snapshot}
 			pulled := must(vi.Pull(t.Context(), client, from, t.TempDir(), vi.PullOptions{}))(t)
 			written := must(vi.Open(uploaded.Dir))(t)
-			modeldiff.Check(t, written, pulled.Model)
+			modeltest.CheckEqual(t, written, pulled.Model)
 
 			t.Logf("%d routers of %d", manifest.Classes[0].Nodes, manifest.Network.Nodes)
 			for _, model := range []*vi.Model{written, pulled.Model} {

@@ -52,11 +52,13 @@ func printComparison(w io.Writer, comparison *emit.Comparison) {
 		fmt.Fprintf(w, "\nThey differ on %s\n", difference.Witness)
 	}
 	for _, side := range difference.Sides {
-		fmt.Fprintf(w, "\n  %s\n", side.Node)
-		for _, fact := range [][2]string{{"neighbour", side.Neighbour}, {"policy", side.Policy}, {"does", side.Does}} {
-			if fact[1] != "" {
-				fmt.Fprintf(w, "    %-10s %s\n", fact[0], fact[1])
-			}
+		fmt.Fprintf(w, "\n  %s", side.Node)
+		if side.Neighbour != "" {
+			fmt.Fprint(w, ", towards ", side.Neighbour)
 		}
+		if side.Policy != "" {
+			fmt.Fprint(w, ", policy ", side.Policy)
+		}
+		fmt.Fprintf(w, ":\n    %s\n", side.Does)
 	}
 }

@@ -13,7 +13,7 @@ import (
 	"bonsai/internal/answer"
 	"bonsai/internal/cut"
 	"bonsai/internal/livetest"
-	"bonsai/internal/modeldiff"
+	"bonsai/internal/modeltest"
 	"bonsai/vi"
 )
 
@@ -29,7 +29,7 @@ func checkLive(t *testing.T, part *cut.Part) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	modeldiff.Check(t, openModel(t, files), pulled.Model)
+	modeltest.CheckEqual(t, openModel(t, files), pulled.Model)
 }
 
 func TestLiveParts(t *testing.T) {
@@ -39,19 +39,12 @@ func TestLiveParts(t *testing.T) {
 	}
 }
 
-// TestLiveRandomParts cuts where no compressor would. BONSAI_MODELS may list more model folders.
+// TestLiveRandomParts cuts where no compressor would.
 func TestLiveRandomParts(t *testing.T) {
 	livetest.Client(t)
-	dirs := append(filepath.SplitList(os.Getenv("BONSAI_MODELS")), "../../fixtures/side-files", "../../fixtures/campus-3-4")
-	for _, name := range []string{"example-isp", "example-announcements", "hsrp", "lab-eos-evpn-l3-design-guide", "lab-mix-vendor-bgp-vrf"} {
-		dirs = append(dirs, "../../../shared/cases/"+name)
-	}
-	for _, dir := range dirs {
-		t.Run(filepath.Base(dir), func(t *testing.T) {
-			if !vi.IsModel(dir) {
-				t.Skip(dir, "is absent")
-			}
-			model := openModel(t, os.DirFS(dir))
+	for _, name := range []string{"side-files", "campus-3-4", "example-isp", "example-announcements", "hsrp", "lab-eos-evpn-l3-design-guide", "lab-mix-vendor-bgp-vrf"} {
+		t.Run(name, func(t *testing.T) {
+			model := modeltest.Open(t, name)
 			source := open(t, model.Files())
 			for seed := range uint64(2) {
 				checkLive(t, randomPart(t, rand.New(rand.NewPCG(seed, 0)), model, source))

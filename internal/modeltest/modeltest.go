@@ -1,11 +1,13 @@
-// Package modeltest opens recorded models for tests, as they are or with a change.
+// Package modeltest opens recorded models for tests, as they are or with a change, and compares them.
 package modeltest
 
 import (
 	"encoding/json"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -14,35 +16,35 @@ import (
 	"bonsai/vi"
 )
 
-// Dir finds a model by name, in fixtures/ or else in ../shared/cases. It skips the test if there
-// is none, as the cases are not part of the repository.
+// dirs holds the models in fixtures/, and any others in ../shared/cases, by name. It is found before
+// a test can change the working directory.
+var dirs = func() map[string]string {
+	top, _ := os.Getwd()
+	for !vi.IsModel(filepath.Join(top, "fixtures", "fattree-4")) && top != filepath.Dir(top) {
+		top = filepath.Dir(top)
+	}
+	found := map[string]string{}
+	for _, parent := range []string{filepath.Join(top, "..", "shared", "cases"), filepath.Join(top, "fixtures")} {
+		entries, _ := os.ReadDir(parent) // the cases are not part of the repository
+		for _, entry := range entries {
+			if dir := filepath.Join(parent, entry.Name()); vi.IsModel(dir) {
+				found[entry.Name()] = dir
+			}
+		}
+	}
+	return found
+}()
+
+// Names lists the models.
+func Names() []string { return slices.Sorted(maps.Keys(dirs)) }
+
+// Dir finds a model's folder. It skips the test if there is none.
 func Dir(t testing.TB, name string) string {
 	t.Helper()
-	for _, dir := range All(t) {
-		if filepath.Base(dir) == name {
-			return dir
-		}
+	if dirs[name] == "" {
+		t.Skipf("needs ../shared/cases/%s", name)
 	}
-	t.Skipf("needs ../shared/cases/%s", name)
-	return ""
-}
-
-// All lists the models in fixtures/, and then any in ../shared/cases.
-func All(t testing.TB) (dirs []string) {
-	t.Helper()
-	top := "."
-	for !vi.IsModel(filepath.Join(top, "fixtures", "fattree-4")) {
-		if top = filepath.Join(top, ".."); len(top) > 100 {
-			t.Fatal("not inside the repository")
-		}
-	}
-	for _, pattern := range []string{"fixtures/*/answers", "../shared/cases/*/answers"} {
-		found, _ := filepath.Glob(filepath.Join(top, pattern)) // fails only for a bad pattern
-		for _, answers := range found {
-			dirs = append(dirs, filepath.Dir(answers))
-		}
-	}
-	return dirs
+	return dirs[name]
 }
 
 // Open opens the model that [Dir] finds.
@@ -53,9 +55,8 @@ func Open(t testing.TB, name string) *vi.Model {
 	return model
 }
 
-// Changed opens a model with new JSON values in its VI model. Their keys are paths from the nodes
-// down, such as "r1>interfaces>Ethernet0>active".
-func Changed(t testing.TB, name string, values map[string]string) *vi.Model {
+// Nodes returns the nodes of a VI model, as plain values.
+func Nodes(t testing.TB, name string) map[string]any {
 	t.Helper()
 	doc, err := Open(t, name).Answer(answer.VIModel)
 	check(t, err)
@@ -65,6 +66,14 @@ func Changed(t testing.TB, name string, values map[string]string) *vi.Model {
 		check(t, json.Unmarshal([]byte(item.JSON), &node))
 		nodes[item.Name] = node
 	}
+	return nodes
+}
+
+// Changed opens a model with new JSON values in its VI model. Their keys are paths from the nodes
+// down, such as "r1>interfaces>Ethernet0>active".
+func Changed(t testing.TB, name string, values map[string]string) *vi.Model {
+	t.Helper()
+	nodes := Nodes(t, name)
 	for path, value := range values {
 		object, keys := nodes, strings.Split(path, ">")
 		for _, key := range keys[:len(keys)-1] {

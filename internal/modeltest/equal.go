@@ -1,5 +1,4 @@
-// Package modeldiff holds the answers that bonsai writes beside a slice against those that Batfish gives.
-package modeldiff
+package modeltest
 
 import (
 	"encoding/json"
@@ -13,8 +12,8 @@ import (
 	"bonsai/vi"
 )
 
-// Check fails the test unless both models have the same nodes and, in any order, the same rows.
-func Check(t testing.TB, written, pulled *vi.Model) {
+// CheckEqual fails the test unless both models have the same nodes and, in any order, the same rows.
+func CheckEqual(t testing.TB, written, pulled *vi.Model) {
 	t.Helper()
 	for _, name := range []string{answer.VIModel, answer.Layer3Edges, answer.OSPFEdges, answer.VXLANEdges,
 		answer.BGPSessions, answer.EVPNVNIs, answer.FileParseStatus} {
