@@ -123,8 +123,8 @@ func commonGroups(all []*compress.Slice) map[string][]string {
 	return groups
 }
 
-// pathCount is the column that would tell the user the slice's number of paths as if it were the network's.
-const pathCount = "TraceCount"
+// pathCounts are the columns that would give the slice's number of paths as if it were the network's.
+var pathCounts = []string{"TraceCount", "Num_Routes"}
 
 // read makes one row of an answer that is no table.
 func (a *Answer) read(document []byte, groups map[string][]string) {
@@ -138,7 +138,7 @@ func (a *Answer) read(document []byte, groups map[string][]string) {
 	for _, name := range table.Get("metadata.columnMetadata.#.name").Array() {
 		a.Columns = append(a.Columns, name.Str)
 	}
-	a.Columns = slices.DeleteFunc(a.Columns, func(name string) bool { return name == pathCount })
+	a.Columns = slices.DeleteFunc(a.Columns, func(name string) bool { return slices.Contains(pathCounts, name) })
 	for _, item := range table.Get("rows").Array() {
 		row, cells := AnswerRow{Values: map[string]json.RawMessage{}}, item.Map()
 		for _, column := range a.Columns {

@@ -87,6 +87,28 @@ func TestAnOpenAnswerNeverPassesSilently(t *testing.T) {
 	}
 }
 
+func TestASplitGroupIsHarmlessOnlyIfEveryMemberDelivers(t *testing.T) {
+	report := must(Check(t.Context(), fixture("gadget-3"), CheckRequest{}, replayed(t, "gadget-3")))
+	if !report.Passed || len(report.Open) != 1 || !report.Open[0].Harmless {
+		t.Errorf("got %+v", report)
+	}
+
+	// An ACL on the long way round is no finding, but whom it stops is open.
+	spans := pathreplay.Load(t, "gadget-3")
+	for _, span := range spans {
+		for source, found := range span.Paths {
+			if len(found[0].Hops) == 4 {
+				span.Paths[source] = []paths.Path{{Disposition: trace.DeniedOut, Hops: []string{source}}}
+			}
+		}
+	}
+	_, options := replayingSpans(t, spans)
+	report = must(Check(t.Context(), fixture("gadget-3"), CheckRequest{}, options))
+	if report.Passed || len(report.Findings) > 0 || len(report.Open) != 1 || report.Open[0].Harmless {
+		t.Errorf("got %+v", report)
+	}
+}
+
 func TestPolicyVerdicts(t *testing.T) { testPolicy(t, replayed) }
 
 func testPolicy(t *testing.T, serve batfishFor) {

@@ -26,6 +26,7 @@ const (
 	otherDestinations = "a slice is right only for its own destination"
 	neighboursMissing = "it lacks most routers and links, so sessions and edges would look absent or down"
 	acrossRouters     = "it holds a few routers only, so comparing or searching across routers would miss the others"
+	otherFiles        = "it holds a few routers' files only, so finding nothing in them would prove nothing; Batfish needs no data plane for this"
 	underChange       = "it does not keep behaviour under failures or changes; compress each snapshot, and compare the answers"
 )
 
@@ -51,6 +52,15 @@ var refusals = map[string]string{
 	"PerRoleOutliers":               acrossRouters,
 	"RoleConsistency":               acrossRouters,
 	"NamedStructureRoleConsistency": acrossRouters,
+	"UndefinedReferences":           otherFiles,
+	"UnusedStructures":              otherFiles,
+	"InitIssues":                    otherFiles,
+	"ParseWarning":                  otherFiles,
+	"FileParseStatus":               otherFiles,
+	"ConversionStatus":              otherFiles,
+	"ConversionWarning":             otherFiles,
+	"AaaAuthenticationLogin":        otherFiles,
+	"FilterTable":                   "there is no telling what its filter would have found in the other routers' rows; put the inner question itself",
 }
 
 func notKept(reason string) error { return fmt.Errorf("%w: %s", ErrNotKept, reason) }

@@ -44,6 +44,8 @@ func TestQuestionsAreAimedAtTheSlice(t *testing.T) {
 var questionsNotKept = map[string]string{
 	`{"class": "org.batfish.question.loop.DetectLoopsQuestion"}`:                            "use check",
 	`{"class": "org.batfish.question.bgpsessionstatus.BgpSessionStatusQuestion"}`:           "sessions",
+	`{"class": "x.UndefinedReferencesQuestion"}`:                                            "prove nothing",
+	`{"class": "x.FilterTableQuestion", "innerQuestion": {"class": "x.EdgesQuestion"}}`:     "inner question",
 	`{"class": "x.BidirectionalTracerouteQuestion"}`:                                        "reply",
 	`{"class": "x.DifferentialReachabilityQuestion"}`:                                       "failures",
 	`{` + routesClass + `, "differential": true}`:                                           "failures",

@@ -82,7 +82,8 @@ func (l lister) report(w io.Writer, request query.CheckRequest, report *query.Re
 	}
 	open := slices.DeleteFunc(slices.Clone(report.Open), func(o query.Open) bool { return o.Harmless })
 	l.open(w, open)
-	if harmless := len(report.Open) - len(open); harmless > 0 {
+	harmless := len(report.Open) - len(open)
+	if harmless > 0 {
 		fmt.Fprintf(w, "\nOPEN but harmless: for %s routing has several stable solutions, and the same packets arrive in each; reach shows how they differ.\n",
 			count(harmless, "class"))
 	}
@@ -103,6 +104,9 @@ func (l lister) report(w io.Writer, request query.CheckRequest, report *query.Re
 		summary = append(summary, count(len(open), "class")+" open")
 	} else if len(open) > 0 {
 		summary = append(summary, count(len(open), "class")+" open (--allow-open lets that pass)")
+	}
+	if harmless > 0 {
+		summary = append(summary, count(harmless, "class")+" open but harmless")
 	}
 	if len(report.Problems) > 0 {
 		summary = append(summary, count(len(report.Problems), "problem")+" in reading the files")
