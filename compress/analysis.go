@@ -85,20 +85,17 @@ func (a *analysis) analyse(e *prefixes.Entry) (doubts []feature.Use) {
 	}
 	doubt := a.addNATZones()
 	if doubt == nil {
-		doubt = a.group()
+		doubt = a.groupByCases()
 	}
 	if doubt != nil && doubt.Feature == feature.OrderDependence {
 		// Where prefixes need each other, the verdict must not depend on which an earlier class met first.
 		a.full.Forget()
-		doubt = a.group()
+		doubt = a.groupByCases()
 		if doubt != nil {
 			a.full.Forget()
 		}
 	}
 	if doubt != nil {
-		return []feature.Use{*doubt}
-	}
-	if doubt = a.splitCases(); doubt != nil {
 		return []feature.Use{*doubt}
 	}
 	return nil
@@ -123,11 +120,12 @@ func (a *analysis) start(e *prefixes.Entry) {
 }
 
 // group refines, again whenever the result shows a loop or a tie that the labels must tell apart.
-func (a *analysis) group() *feature.Use {
+// Unless mayBeOpen, it stops short if the routing is open.
+func (a *analysis) group(mayBeOpen bool) *feature.Use {
 	a.tied = a.tied[:0]
 	for {
 		a.observe()
-		if doubt := a.full.TakeDoubt(); doubt != nil {
+		if doubt := a.full.TakeDoubt(); doubt != nil || !mayBeOpen && a.hasOpenEdges() {
 			return doubt
 		}
 		a.refine()

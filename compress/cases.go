@@ -27,11 +27,11 @@ func (a *analysis) hasOpenEdges() bool {
 	return slices.ContainsFunc(a.facts, func(f edgeFacts) bool { return f.open })
 }
 
-// splitCases groups the routers of an open class again, case by case. The class stays open if the
-// cases cannot be listed or are not alike.
-func (a *analysis) splitCases() *feature.Use {
-	if !a.hasOpenEdges() {
-		return nil
+// groupByCases groups the routers, and those of an open class case by case. The class stays open if
+// the cases cannot be listed or are not alike.
+func (a *analysis) groupByCases() *feature.Use {
+	if doubt := a.group(false); doubt != nil || !a.hasOpenEdges() {
+		return doubt
 	}
 	a.open = a.zones[0].entry
 	for a.open.Parent != nil && !a.full.IsOpen(a.open) {
@@ -42,7 +42,7 @@ func (a *analysis) splitCases() *feature.Use {
 		return nil
 	}
 	a.dropCases()
-	return a.group()
+	return a.group(true)
 }
 
 func (a *analysis) dropCases() {
@@ -57,7 +57,7 @@ func (a *analysis) groupCases() bool {
 	pinned := len(a.pins)
 	for i, solution := range slices.Backward(a.cases) {
 		a.full.Assume(solution)
-		if a.group() != nil || a.hasOpenEdges() {
+		if a.group(false) != nil || a.hasOpenEdges() {
 			return false
 		}
 		if len(a.pins) > pinned {

@@ -24,6 +24,14 @@ type sessionEnd struct {
 
 func (e sessionEnd) vrf() *ir.VRF { return e.Process.VRF }
 
+// leaf is the VRF of the end with fewer peers.
+func (s *session) leaf() int32 {
+	if len(s.ends[0].Process.Peers) < len(s.ends[1].Process.Peers) {
+		return s.ends[0].vrf().Index
+	}
+	return s.ends[1].vrf().Index
+}
+
 func expectsIBGP(p *ir.BGPPeer) bool {
 	return len(p.RemoteASes) == 1 && p.RemoteASes[0] == ir.Range{Low: uint64(p.LocalAS), High: uint64(p.LocalAS)}
 }

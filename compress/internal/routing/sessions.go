@@ -1,6 +1,7 @@
 package routing
 
 import (
+	"cmp"
 	"slices"
 
 	"bonsai/compress/internal/filter"
@@ -35,22 +36,28 @@ func (v *View) settleSessions() {
 			}
 		}
 	})
+	// The sessions of a reflector's client come together, while the routes to it are at hand.
+	slices.SortStableFunc(ids, func(x, y int32) int { return cmp.Compare(v.g.sessions[x].leaf(), v.g.sessions[y].leaf()) })
 	v.states = make([]sessionState, len(v.g.sessions))
 	for round := 0; len(ids) > 0; round++ {
 		next := slices.Clone(v.states)
+		var unsettled []int32
 		for _, id := range ids {
-			v.doubt = nil
+			v.doubt, v.readSessions = nil, false
 			state, _ := v.connect(&v.g.sessions[id], nil)
 			// One that keeps changing stays undecided.
 			if v.doubt != nil || round >= maxRounds && (state != next[id] || next[id] == maybeUp) {
 				state = maybeUp
 			}
-			next[id] = state
+			if next[id] = state; v.readSessions {
+				unsettled = append(unsettled, id)
+			}
+			v.trim()
 		}
 		if v.doubt = nil; slices.Equal(next, v.states) {
 			return
 		}
-		v.states = next
+		v.states, ids = next, unsettled
 		v.forgetBGP()
 	}
 }

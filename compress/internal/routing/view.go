@@ -64,9 +64,12 @@ type View struct {
 
 	solutions map[*prefixes.Entry]*Solution
 	// finished lists the solutions in the order that they were finished.
-	finished []*Solution
-	costs    map[nextHopKey]nextHopCost
-	igp      *View
+	finished   []*Solution
+	cachedRIBs int
+	// readSessions is set whenever a solution is used that may change with a session.
+	readSessions bool
+	costs        map[nextHopKey]nextHopCost
+	igp          *View
 	// assumption stands in for the solution of its prefix.
 	assumption *Solution
 }
@@ -142,30 +145,35 @@ func (v *View) Forget() {
 
 func (v *View) forgetBGP() { v.forget(func(s *Solution) bool { return s.needsSessions }) }
 
-// maxCachedRIBs bounds the solutions kept between classes, at some 100 MB.
-const maxCachedRIBs = 1 << 18
+// maxCachedRIBs bounds the solutions kept between classes, at some 50 MB.
+const maxCachedRIBs = 1 << 17
+
+// trim frees every solution once they take too much memory.
+func (v *View) trim() {
+	if v.cachedRIBs > maxCachedRIBs {
+		v.Forget()
+	}
+}
 
 // Done frees the solution of a class's own prefix, and the others once they take too much memory.
 func (v *View) Done(e *prefixes.Entry) {
-	size := 0
-	for _, s := range v.finished {
-		size += len(s.ribs) + len(s.slots)/32
-	}
-	if size > maxCachedRIBs {
-		v.Forget()
-	} else if s := v.solutions[e]; s != nil && !s.supports {
+	if s := v.solutions[e]; s != nil && !s.supports {
 		costs := v.costs
 		v.forget(func(other *Solution) bool { return other == s })
 		v.costs = costs
 	}
+	v.trim()
 }
+
+// weight is a solution's memory, in RIBs.
+func (s *Solution) weight() int { return len(s.ribs) + (len(s.slots)+8*len(s.memos))/64 }
 
 func (v *View) forget(which func(*Solution) bool) {
 	kept := v.finished[:0]
 	for _, s := range v.finished {
 		if which(s) {
 			delete(v.solutions, s.entry)
-			v.spare = append(v.spare, s)
+			v.spare, v.cachedRIBs = append(v.spare, s), v.cachedRIBs-s.weight()
 		} else {
 			kept = append(kept, s)
 		}
@@ -201,7 +209,9 @@ func (v *View) solve(e *prefixes.Entry) *Solution {
 			other.needsSessions = other.needsSessions || len(s.assumed) > 0
 		}
 		s.isFinished, v.finished = true, append(v.finished, s)
+		v.cachedRIBs += s.weight()
 	}
+	v.readSessions = v.readSessions || s.needsSessions
 	if s.failure != nil {
 		v.raise(s.failure)
 	}
