@@ -2,11 +2,8 @@ package query
 
 import (
 	"context"
-	"crypto/sha256"
 	"net/netip"
 	"slices"
-	"strings"
-	"sync"
 
 	"bonsai/compress"
 	"bonsai/internal/parallel"
@@ -84,9 +81,9 @@ func rowsOf(ctx context.Context, all []*compress.Slice, answers []*unitAnswer, s
 			cells[p.slice] = append(cells[p.slice], answeredCell{a, p.addresses})
 		}
 	}
-	byClass, lists := make([][]Row, len(all)), &sharedLists{}
+	byClass := make([][]Row, len(all))
 	err := parallel.Each(ctx, len(all), 0, func() func(int) {
-		return func(i int) { byClass[i] = classRows(all[i].Groups(), cells[all[i]], sources, lists) }
+		return func(i int) { byClass[i] = classRows(all[i].Groups(), cells[all[i]], sources) }
 	})
 	return append([]Row{}, slices.Concat(byClass...)...), err
 }
@@ -97,11 +94,11 @@ type answeredCell struct {
 }
 
 // classRows joins the cells whose rows are equal.
-func classRows(groups []compress.Group, cells []answeredCell, sources selection, lists *sharedLists) (rows []Row) {
+func classRows(groups []compress.Group, cells []answeredCell, sources selection) (rows []Row) {
 	var blocks [][]Row // each without its destinations, which are in addresses
 	var addresses [][]netip.Prefix
 	for _, c := range cells {
-		block := c.rowsFor(groups, sources, lists)
+		block := c.rowsFor(groups, sources)
 		if i := slices.IndexFunc(blocks, func(b []Row) bool { return slices.EqualFunc(b, block, sameAnswer) }); i >= 0 {
 			addresses[i] = union(addresses[i], c.addresses)
 		} else {
@@ -122,33 +119,62 @@ func sameAnswer(a, b Row) bool {
 }
 
 // rowsFor gives each row the sources that it has in a class with these groups.
-func (a *unitAnswer) rowsFor(groups []compress.Group, sources selection, lists *sharedLists) []Row {
-	rows := slices.Clone(a.rows)
+func (a *unitAnswer) rowsFor(groups []compress.Group, sources selection) []Row {
+	runs := make([][][]string, len(a.rows))
 	for j, g := range groups {
-		var entries []entry
-		for i, member := range g.Members {
-			if i == 0 || a.literal {
-				entries = a.entries[a.standIns(j, member)[0]]
-			}
-			for _, e := range entries {
-				if sources.has(member) {
-					rows[e.row].Sources = append(rows[e.row].Sources, paths.Source(member, e.vrf))
-				}
+		members := g.Members
+		if sources != nil {
+			members = slices.DeleteFunc(slices.Clone(members), func(member string) bool { return !sources[member] })
+		}
+		alike := max(1, len(members))
+		if a.literal {
+			alike = 1
+		}
+		for some := range slices.Chunk(members, alike) {
+			for _, e := range a.entries[a.standIns(j, some[0])[0]] {
+				runs[e.row] = append(runs[e.row], inVRF(some, e.vrf))
 			}
 		}
 	}
-	rows = slices.DeleteFunc(rows, func(row Row) bool { return row.Sources == nil })
-	for i := range rows {
-		rows[i].Sources = lists.share(rows[i].Sources)
+	var rows []Row
+	for i, row := range a.rows {
+		if row.Sources = merge(runs[i]); row.Sources != nil {
+			rows = append(rows, row)
+		}
 	}
 	return rows
 }
 
-// sharedLists holds each list of sources once: a large network has thousands of long, equal ones.
-type sharedLists struct{ byDigest sync.Map }
-
-func (l *sharedLists) share(sources []string) []string {
+// inVRF names sorted routers as sources, sorted. It returns the same list for the default VRF.
+func inVRF(routers []string, vrf string) []string {
+	if paths.Source(routers[0], vrf) == routers[0] {
+		return routers
+	}
+	sources := make([]string, len(routers))
+	for i, router := range routers {
+		sources[i] = paths.Source(router, vrf)
+	}
 	slices.Sort(sources)
-	shared, _ := l.byDigest.LoadOrStore(sha256.Sum256([]byte(strings.Join(sources, "\x00"))), slices.Clip(sources))
-	return shared.([]string)
+	return sources
+}
+
+// merge joins sorted lists. One alone is not copied: most of a large network is in one group for
+// each of its thousands of links.
+func merge(runs [][]string) []string {
+	switch len(runs) {
+	case 0:
+		return nil
+	case 1:
+		return slices.Clip(runs[0])
+	}
+	long, short := merge(runs[:len(runs)/2]), merge(runs[len(runs)/2:])
+	if len(long) < len(short) {
+		long, short = short, long
+	}
+	merged := make([]string, 0, len(long)+len(short))
+	for _, name := range short {
+		i, _ := slices.BinarySearch(long, name)
+		merged, long = append(append(merged, long[:i]...), name), long[i:]
+	}
+	return append(merged, long...)
 }

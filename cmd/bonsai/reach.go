@@ -59,6 +59,10 @@ func runReach(s *session) (err error) {
 		s.progress.clear()
 		return writeReachCSV(s.App.Writer, result.Results)
 	}
+	if s.Bool("json") {
+		s.progress.clear()
+		return writeReachJSON(s.App.Writer, result)
+	}
 	return s.print(result, func(w io.Writer) { lister{s.Bool("all")}.reach(w, result) })
 }
 
