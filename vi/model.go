@@ -26,9 +26,13 @@ type Model struct {
 	network  *ir.Network
 }
 
-// Open opens the model folder dir. It reads no answer yet.
+// Open opens the model folder dir. It reads no answer yet. It refuses a model from [Pull] whose
+// snapshot has been edited.
 func Open(dir string) (*Model, error) {
 	if _, err := os.Stat(dir); err != nil {
+		return nil, err
+	}
+	if err := checkCurrent(dir); err != nil {
 		return nil, err
 	}
 	return OpenFS(os.DirFS(dir), dir)

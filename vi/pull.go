@@ -89,7 +89,7 @@ func Pull(ctx context.Context, client *batfish.Client, from Source, dir string, 
 		}
 	}
 	result.Nodes, result.Unsupported = record.Nodes, record.Unsupported
-	if result.Model, err = Open(dir); err != nil {
+	if result.Model, err = OpenFS(os.DirFS(dir), dir); err != nil {
 		return nil, err
 	}
 	return result, nil

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
+	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
@@ -69,6 +70,22 @@ func (r *pullRecord) write(dir string) error {
 		return err
 	}
 	return os.WriteFile(filepath.Join(dir, recordFile), append(data, '\n'), 0o666)
+}
+
+// checkCurrent refuses a pulled model whose files were edited since: its answers are about others.
+func checkCurrent(dir string) error {
+	record := readRecord(dir)
+	if record == nil {
+		return nil
+	}
+	files, err := batfish.ReadFiles(filepath.Join(dir, "snapshot"))
+	if err != nil {
+		return err
+	}
+	if differing := slices.Concat(compareDigests(record.Files, digests(files))); len(differing) > 0 {
+		return fmt.Errorf("%s: snapshot/%s is not as it was when Batfish answered; pull it again, to a new folder", dir, differing[0])
+	}
+	return nil
 }
 
 // intact reports whether the model in dir is still as it was pulled.

@@ -186,6 +186,19 @@ func TestPullAgain(t *testing.T) {
 	}
 }
 
+func TestAnEditedModelIsRefused(t *testing.T) {
+	for _, name := range []string{"configs/r-1.cfg", "configs/new.cfg"} {
+		l := newPullLab(t)
+		l.pull()
+		_, err := vi.Open(l.dir)
+		l.must(err)
+		l.must(os.WriteFile(filepath.Join(l.dir, "snapshot", name), []byte("hostname edited"), 0o666))
+		if _, err := vi.Open(l.dir); err == nil || !strings.Contains(err.Error(), name) {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
+}
+
 func TestPullIntoTheSnapshot(t *testing.T) {
 	l := newPullLab(t)
 	l.dir = filepath.Join(l.from.Path, "model")

@@ -8,6 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"bonsai/emit"
 	"bonsai/vi"
 )
 
@@ -52,7 +53,11 @@ func (s *session) model(names ...string) (*vi.Model, []string, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	if from := s.source(); from.Network == "" && vi.IsModel(from.Path) {
+	from := s.source()
+	if written, err := emit.Slices(from.Path); err == nil && len(written) == 1 {
+		s.progress.warn("%s is a slice: it stands for its network only for %s", from.Path, some(written[0].Destinations, 3))
+	}
+	if from.Network == "" && vi.IsModel(from.Path) {
 		model, err := vi.Open(from.Path)
 		return model, args, err
 	}
@@ -70,11 +75,18 @@ func (s *session) source() vi.Source {
 	return vi.Source{Path: s.Args().First()}
 }
 
-// pull pulls INPUT from the first Batfish into dir, or into the user's cache if dir is empty.
+// pull pulls INPUT into dir, or into the user's cache if dir is empty, from the first Batfish that works.
 func (s *session) pull(dir string) (*vi.Pulled, error) {
 	clients, err := s.clients()
 	if err != nil {
 		return nil, err
 	}
-	return vi.Pull(s.ctx, clients[0], s.source(), dir, vi.PullOptions{Force: s.Bool("force"), Progress: s.progress.step})
+	for {
+		pulled, err := vi.Pull(s.ctx, clients[0], s.source(), dir, vi.PullOptions{Force: s.Bool("force"), Progress: s.progress.step})
+		// A name in one Batfish need not mean the same snapshot in the next.
+		if clients = clients[1:]; exitStatus(s.ctx, err) != exitBatfish || len(clients) == 0 || s.source().Network != "" {
+			return pulled, err
+		}
+		s.progress.warn("%v; trying %s", err, clients[0].URL())
+	}
 }

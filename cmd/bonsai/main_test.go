@@ -147,6 +147,14 @@ func TestErrors(t *testing.T) {
 	}
 }
 
+func TestASliceAsInputComesWithAWarning(t *testing.T) {
+	inFixtures(t)
+	bonsai(t, "demo")
+	if got := bonsai(t, "classes", "bonsai-demo/10.0.0.0_24"); got.status != exitDone || !strings.Contains(got.stderr, "only for 10.0.0.0/24") {
+		t.Errorf("%+v", got)
+	}
+}
+
 func TestHelp(t *testing.T) {
 	t.Setenv("BATFISH_API_KEY", "secret-key")
 	for _, command := range commands() {

@@ -102,6 +102,17 @@ func TestBatfishAbsent(t *testing.T) {
 	}
 }
 
+func TestPullTriesTheNextBatfish(t *testing.T) {
+	t.Parallel()
+	s, working := withFake(t)
+	broken := fake.Start(t)
+	broken.Break(fake.NeedKey("another"))
+	got := s.run(program(t), append(pull, "--batfish", broken.URL, "--batfish", working.URL)...)
+	if got.status != 0 || !strings.Contains(got.stderr, "trying "+working.URL) {
+		t.Errorf("%+v", got)
+	}
+}
+
 func TestBadInputExitsWith2(t *testing.T) {
 	t.Parallel()
 	s, _ := withFake(t)
