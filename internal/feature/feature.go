@@ -1,4 +1,4 @@
-// Package feature lists Batfish's features by how bonsai treats them. docs/features.md shows the
+// Package feature lists Batfish's features that cost compression. docs/features.md shows the
 // same table, and a test holds the two together.
 package feature
 
@@ -6,10 +6,8 @@ package feature
 type Handling int
 
 const (
-	// Compressed features are modelled, and routers that use them are merged.
-	Compressed Handling = iota
 	// Unmerged features keep the routers that use them, each alone or among exact twins.
-	Unmerged
+	Unmerged Handling = iota
 	// Whole features force the whole network, for every class whose routes can meet them.
 	Whole
 )
@@ -41,7 +39,7 @@ func define(name string, handling Handling) *Feature {
 var (
 	Waypoint       = define("routers named by --keep", Unmerged)
 	ForwardingLoop = define("routers on a forwarding loop", Unmerged)
-	OpenRouting    = define("routing with several stable solutions", Unmerged)
+	OpenRouting    = define("stable solutions that differ, or are too many to list", Unmerged)
 	DestinationNAT = define("destination NAT on ingress", Unmerged)
 	UnknownMatch   = define("unknown ACL matches", Unmerged)
 	Companion      = define("nodes that Batfish builds together", Unmerged)
@@ -60,7 +58,7 @@ var (
 	Cloud            = define("AWS and Azure nodes", Whole)
 	Confederations   = define("BGP confederations", Whole)
 	PathRewriting    = define("AS-path rewriting", Whole)
-	ExtraPaths       = define("BGP add-path, advertise-external and table maps", Whole)
+	ExtraPaths       = define("BGP add-path of several routes, advertise-external and table maps", Whole)
 	OSPFOptions      = define("OSPF max-metric, unnumbered links and type-5 filters", Whole)
 	Probes           = define("reachability tracks and tracks in BGP, HSRP or VRRP", Whole)
 	HiddenFlags      = define("Junos options that the VI model hides", Whole)

@@ -188,3 +188,13 @@ func (n *Network) nodesInOrder() (nodes []*Router) {
 	}
 	return nodes
 }
+
+// nearTwinACLs gives routers filters in the same places that may differ in one port or address.
+var nearTwinACLs = deviation{"near-twin-acls", true, hasLinks, func(g *generator, _ *Router) change {
+	return func(r *Router) {
+		rule := pick(g, []Rule{{DstPort: 23}, {DstPort: 443}, {Src: host(Source)}, {Src: host(Source.Next())}})
+		for _, p := range r.Links() {
+			p.Out = append(ACL{rule}, p.Out...)
+		}
+	}
+}}

@@ -32,6 +32,9 @@ func Seeded(seed uint64, most int) *Network {
 func Basic(choose Chooser) *Network {
 	g := start(choose, 8, filter(families, func(f family) bool { return f.basic }))
 	g.deviateSome(g.between(0, 4), filter(deviations, func(d deviation) bool { return d.basic }))
+	if g.chance(4) {
+		g.deviate(nearTwinACLs)
+	}
 	return g.finish()
 }
 
