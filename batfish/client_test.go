@@ -128,7 +128,7 @@ func TestWorkIsDoneOnce(t *testing.T) {
 	if jobs := fake.Queued(); len(jobs) != 2 {
 		t.Errorf("jobs %v, want one parse and one data plane", jobs)
 	}
-	if want := []any{"Parse files", 1, 2}; !slices.Equal(heard, want) {
+	if want := []any{"parsing files", 1, 2}; !slices.Equal(heard, want) {
 		t.Errorf("progress %v, want %v", heard, want)
 	}
 }

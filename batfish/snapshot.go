@@ -149,7 +149,7 @@ func (s *Snapshot) Download(ctx context.Context, progress Progress) (Files, erro
 			mu.Lock()
 			defer mu.Unlock()
 			files[e.name] = data
-			progress.report("Download files", len(files), len(entries))
+			progress.report("downloading files", len(files), len(entries))
 			return nil
 		})
 	}

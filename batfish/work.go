@@ -51,7 +51,7 @@ func (s *Snapshot) Parse(ctx context.Context, options ParseOptions) error {
 	if options.Reuse {
 		params["parsereuse"] = "true"
 	}
-	return s.run(ctx, job{op: "parse snapshot " + s.name, stage: "Prepare the snapshot", params: params, progress: options.Progress})
+	return s.run(ctx, job{op: "parse snapshot " + s.name, stage: "preparing the snapshot", params: params, progress: options.Progress})
 }
 
 // ComputeDataPlane has Batfish compute the data plane of a parsed snapshot, unless it has.
@@ -62,7 +62,7 @@ func (s *Snapshot) ComputeDataPlane(ctx context.Context, progress Progress) erro
 		return err
 	}
 	return s.run(ctx, job{
-		op: "compute the data plane of " + s.name, stage: "Compute the data plane", params: map[string]string{"dp": ""}, progress: progress,
+		op: "compute the data plane of " + s.name, stage: "computing the data plane", params: map[string]string{"dp": ""}, progress: progress,
 	})
 }
 
@@ -122,9 +122,9 @@ func (j job) report(batch gjson.Result) {
 	done, total := int(batch.Get("completed").Int()), int(batch.Get("size").Int())
 	switch step := batch.Get("description").String(); {
 	case step == "Parse network configs":
-		j.progress.report("Parse files", done, total)
+		j.progress.report("parsing files", done, total)
 	case strings.HasPrefix(step, "Convert configurations"):
-		j.progress.report("Convert devices", done, total)
+		j.progress.report("converting devices", done, total)
 	default:
 		j.progress.report(j.stage, 0, 0)
 	}

@@ -130,7 +130,7 @@ func (p *puller) fill(ctx context.Context, dir string) (err error) {
 	}
 	reuse := false
 	if p.snapshot == nil {
-		p.progress("Upload", 0, 0)
+		p.progress("uploading", 0, 0)
 		if reuse, err = p.upload(ctx); err != nil {
 			return err
 		}

@@ -63,7 +63,7 @@ func (p *puller) askTables(ctx context.Context) (map[string][]byte, error) {
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(questionsInFlight)
 	for i, table := range tables {
-		p.progress("Fetch links and sessions", max(0, i-questionsInFlight), len(tables))
+		p.progress("fetching links and sessions", max(0, i-questionsInFlight), len(tables))
 		group.Go(func() error {
 			doc, err := p.ask(ctx, table.question)
 			if table.optional && errors.Is(err, batfish.ErrBadQuestion) {

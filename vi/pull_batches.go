@@ -53,7 +53,7 @@ func (p *puller) askVIModel(ctx context.Context) ([]byte, error) {
 				}()
 			}
 		}
-		p.progress("Fetch the model", p.record.Nodes, len(names))
+		p.progress("fetching the model", p.record.Nodes, len(names))
 		batch := <-pending[i]
 		if batch.err != nil {
 			return nil, p.blameBatfish(answer.VIModel, batch.err)
@@ -66,7 +66,7 @@ func (p *puller) askVIModel(ctx context.Context) ([]byte, error) {
 		}
 		p.record.Nodes += len(batch.doc.Items)
 	}
-	p.progress("Fetch the model", len(names), len(names))
+	p.progress("fetching the model", len(names), len(names))
 	return w.finish(tail), nil
 }
 
