@@ -33,8 +33,10 @@ func (r *run) act(e *ir.Expr, s *state) bool {
 			return true
 		}
 		s.tagSet = e.Class == "SetTag"
-		// NX-OS tags what it redistributes with an AS number, which only a match could tell.
-		return s.change(e.Field("tag"), func(to *Effect) *Change { return &to.Tag }) || !r.readsTags && e.Field("tag").Kind() == "AsnValue"
+		if e.Field("tag").Kind() == "AsnValue" {
+			return r.tagWithAS(e.Field("tag").Field("as"), s)
+		}
+		return s.change(e.Field("tag"), func(to *Effect) *Change { return &to.Tag })
 	case "SetLocalPreference", "SetWeight", "SetOrigin", "SetNextHop", "SetCommunities", "PrependAsPath",
 		"ExcludeAsPath", "ReplaceAsesInAsSequence":
 		return r.NotBGP || r.setBGPAttribute(e, s)
@@ -72,6 +74,14 @@ func (r *run) control(kind string, s *state) bool {
 		return false
 	}
 	return true
+}
+
+// tagWithAS is how NX-OS tags the routes that it imports. Only a match on tags could tell.
+func (r *run) tagWithAS(asn *ir.Expr, s *state) bool {
+	if r.readsTags {
+		s.write(func(to *Effect) { to.Tag = FirstASTag })
+	}
+	return !r.readsTags || asn.Kind() == "AutoAs"
 }
 
 func (s *state) write(set func(to *Effect)) {

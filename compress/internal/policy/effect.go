@@ -31,6 +31,9 @@ type Change struct {
 	Value    int64
 }
 
+// FirstASTag sets the tag of an imported route to the first AS of its path.
+var FirstASTag = Change{Set: true, Value: -2}
+
 // Of applies the change to the current value.
 func (c Change) Of(current, original uint32) uint32 {
 	switch {

@@ -37,7 +37,8 @@ func (r *run) match(e *ir.Expr, s *state) (bdd.Node, bool) {
 		}
 		return r.b.Or(is("EBGP", ebgpField), is("IBGP", ibgpField)), true
 	case "MatchTag":
-		return r.compare(tagField, 1, seen.Tag, e.Str("cmp"), e.Field("tag"))
+		holds, ok := r.compare(tagField, 1, seen.Tag, e.Str("cmp"), e.Field("tag"))
+		return holds, ok && seen.Tag != FirstASTag
 	case "MatchMetric":
 		r.program.ReadsMetric = true
 		return r.compare(metricField, 0, seen.Metric, e.Str("comparator"), e.Field("metric"))

@@ -265,12 +265,15 @@ func (s *Solution) sessionOutcome(a *arc, t *transfer, m *memo, r *route) (o out
 	if imports == nil {
 		return o
 	}
-	if t.ibgp && imports.Prepend != "" {
+	tagsWithAS := imports.Tag == policy.FirstASTag
+	if t.ibgp && (imports.Prepend != "" || tagsWithAS) {
 		if s.local = true; first == 0 || export.Prepend != "" {
-			o.doubt = s.use(feature.PathRewriting, a.to, "a prepend on import over iBGP")
+			o.doubt = s.use(feature.PathRewriting, a.to, "a prepend or tag of the first AS on import over iBGP")
 		}
 	}
-	received.change(imports, sent.metric, sent.localPref)
+	if received.change(imports, sent.metric, sent.localPref); tagsWithAS {
+		received.tag, s.local, s.named = int64(first), true, true
+	}
 	received.pathState = s.prependedState(received.pathState, imports.Prepend, first, b.receiverAS)
 	o.out, o.importHop, o.importPrepend = s.attrsID(received), imports.NextHop, imports.Prepend
 	return o

@@ -134,6 +134,9 @@ type reading struct {
 // apply runs a specialized function. An effect that is not modelled raises doubt, and is nil.
 func (s *Solution) apply(f policy.Func, in reading) *policy.Effect {
 	effect, doubt := s.effectOf(f, in)
+	if effect != nil && effect.Tag == policy.FirstASTag {
+		effect, doubt = nil, use(feature.UnknownPolicy, s.g.vrfs[in.vrf].VRF, "a tag from an AS number, outside a session")
+	}
 	if doubt != nil {
 		s.raise(doubt)
 	}
