@@ -105,7 +105,7 @@ func huntsIn(shapes []*shape, dst []netip.Prefix, subnets *netipx.IPSet) []hunt 
 func (n *network) hunt(ctx context.Context, hunts []hunt, listUnannounced bool) (findings []Finding, apart int, err error) {
 	findings = []Finding{}
 	for _, h := range hunts {
-		found, err := n.search(ctx, "Look for a "+string(h.fault), h.units, from(nil), h.sought)
+		found, err := n.search(ctx, search{stage: "Look for a " + string(h.fault), sought: h.sought, starts: everySource}, h.units)
 		if err != nil {
 			return nil, 0, err
 		}

@@ -59,14 +59,16 @@ func (u *unit) splitStarts() (starts []string) {
 func (n *network) harmless(ctx context.Context, shapes []*shape, dst []netip.Prefix, claims []*claim) (map[*shape]bool, error) {
 	shapes = slices.DeleteFunc(slices.Clone(shapes), func(s *shape) bool { return !s.open || s.literal || s.where == nil })
 	units := unitsOf(shapes, dst, everyCell)
-	const stage = "Compare the stable solutions"
-	failing, err := n.search(ctx, stage, units, (*unit).splitStarts, trace.Search{Ends: trace.Failure})
+	ending := func(ends []string) search {
+		return search{stage: "Compare the stable solutions", sought: trace.Search{Ends: ends}, starts: (*unit).splitStarts}
+	}
+	failing, err := n.search(ctx, ending(trace.Failure), units)
 	if err != nil {
 		return nil, err
 	}
 	isEdge := func(u *unit) bool { return u.lead().Cells[u.cell].Edge }
 	edges := slices.DeleteFunc(slices.Clone(units), func(u *unit) bool { return failing[u] == nil || !isEdge(u) })
-	arriving, err := n.search(ctx, stage, edges, (*unit).splitStarts, trace.Search{Ends: trace.Success})
+	arriving, err := n.search(ctx, ending(trace.Success), edges)
 	if err != nil {
 		return nil, err
 	}

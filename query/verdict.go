@@ -159,11 +159,24 @@ func (n *network) searchFullNetwork(ctx context.Context, c *claim, starts []stri
 	return err
 }
 
+// searchSlices stops asking for a router once it is known to violate the claim.
 func (n *network) searchSlices(ctx context.Context, c *claim, sought trace.Search, v violators) error {
-	found, err := n.search(ctx, "Check "+c.Name, c.units, from(c.sources), sought)
-	for _, u := range c.units {
-		v.carry(u, found[u], c.sources)
+	undecided := c.sources
+	heard := func(found map[*unit]reply) {
+		for _, u := range c.units {
+			v.carry(u, found[u], c.sources)
+		}
+		undecided = selection{}
+		for _, g := range c.units[0].groups {
+			for _, member := range g.Members {
+				if c.sources.has(member) && slices.ContainsFunc(g.VRFs, func(vrf string) bool { return v.lacks(member, vrf) }) {
+					undecided[member] = true
+				}
+			}
+		}
 	}
+	starts := func(u *unit) []string { return u.starts(undecided) }
+	_, err := n.search(ctx, search{stage: "Check " + c.Name, sought: sought, starts: starts, heard: heard}, c.units)
 	return err
 }
 
@@ -205,10 +218,15 @@ type violators struct {
 	examples map[string]Example
 }
 
+// lacks holds for a source of the statement that has no example yet.
+func (v violators) lacks(router, vrf string) bool {
+	_, known := v.examples[paths.Source(router, vrf)]
+	return !known && (v.vrf == "" || v.vrf == vrf)
+}
+
 func (v violators) add(flow *trace.Flow, router string, addresses []netip.Prefix) {
-	source := paths.Source(router, flow.VRF)
-	if _, known := v.examples[source]; !known && (v.vrf == "" || v.vrf == flow.VRF) {
-		v.examples[source] = exampleOf(flow, router, addresses)
+	if v.lacks(router, flow.VRF) {
+		v.examples[paths.Source(router, flow.VRF)] = exampleOf(flow, router, addresses)
 	}
 }
 

@@ -46,23 +46,27 @@ func newTrial(ctx context.Context, client *batfish.Client, dir string) (*trial, 
 	if err != nil {
 		return nil, err
 	}
-	var classes []compress.Class
+	t := &trial{client: client, dir: dir, spots: map[netip.Addr][]trace.Flow{}}
+	t.routers, _ = compressor.Size()
+	all := compressor.Classes()
 	for _, kind := range []compress.Kind{compress.Subnet, compress.Loopback, compress.Link} {
-		if len(classes) == 0 {
-			classes = slices.DeleteFunc(compressor.Classes(), func(c compress.Class) bool { return c.Kind != kind })
+		for _, class := range all {
+			if class.Kind == kind {
+				t.servers = append(t.servers, class.Prefix)
+			}
+		}
+		if t.servers != nil {
+			break
 		}
 	}
-	if len(classes) == 0 {
+	if t.servers == nil {
 		return nil, errors.New("no interface has an address to ask about")
 	}
-	subnets, err := compressor.Compress(ctx, classes)
+	subnets, err := compressor.Compress(ctx, compressor.Classes(t.servers...))
 	if err != nil {
 		return nil, err
 	}
-	t := &trial{client: client, dir: dir, spots: map[netip.Addr][]trace.Flow{}}
-	t.routers, _ = compressor.Size()
 	for _, slice := range subnets {
-		t.servers = append(t.servers, slice.Destinations...)
 		for _, cell := range slice.Cells {
 			if !cell.Edge {
 				t.hosts = append(t.hosts, cell.Destinations...)
@@ -138,7 +142,7 @@ func (t *trial) check(ctx context.Context, model *vi.Model, started time.Time) (
 		return nil, err
 	}
 	t.note(started, "bonsai: answered")
-	where := fmt.Sprintf("%s, %d routers", report.Work.Via, report.Work.Largest)
+	where := fmt.Sprintf("%s: %d routers, %d questions", report.Work.Via, report.Work.Largest, report.Work.Questions)
 	return &result{took: time.Since(started), failing: report.Verdicts[0].Sources, where: where}, nil
 }
 
