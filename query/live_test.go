@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"strings"
 	"testing"
+	"testing/fstest"
 
 	"bonsai/batfish"
 	"bonsai/internal/livetest"
@@ -22,42 +22,85 @@ func TestLivePolicy(t *testing.T) { testPolicy(t, live) }
 func TestLiveAsk(t *testing.T)    { testAsk(t, live) }
 func TestLiveVerify(t *testing.T) { testVerify(t, live) }
 
-// A replay knows one packet only, so headers need a real Batfish.
-func TestLivePolicyHeaders(t *testing.T) {
+// pulled has Batfish read configs, given by hostname.
+func pulled(t *testing.T, configs map[string]string) *vi.Model {
 	dir := t.TempDir()
-	eachWay(t, live, "fattree-4", func(t *testing.T, _ *vi.Model, options Options) {
-		model := withTelnetFilter(t, options.Servers[0], dir)
-		for headers, want := range map[string]Status{
-			"port: 23":                              Violated,
-			"port: 20-25, protocol: tcp":            Violated,
-			"port: [22, 443]":                       Holds,
-			"protocol: udp":                         Holds,
-			"port: 23, src-ip: 10.9.0.0/16":         Holds,
-			"port: 23, src-ip: 10.8.0.0/15":         Violated,
-			"protocol: icmp, within: 5":             Holds,
-			"port: [80, 443], within: 4":            Violated,
-			"port: 23, src-ip: 10.9.0.1, within: 5": Holds,
-		} {
-			policy := must(ParsePolicy(fmt.Appendf(nil, "- {to: 10.0.0.0/21, expect: reachable, %s}", headers)))
-			if got := must(Check(t.Context(), model, CheckRequest{Policy: policy, PolicyOnly: true}, options)).Verdicts[0]; got.Status != want {
-				t.Errorf("%s: got %+v, want %s", headers, got, want)
-			}
-		}
-	})
+	files := fstest.MapFS{}
+	for name, text := range configs {
+		files["configs/"+name+".cfg"] = &fstest.MapFile{Data: []byte("hostname " + name + "\n" + text)}
+	}
+	if err := os.CopyFS(filepath.Join(dir, "snapshot"), files); err != nil {
+		t.Fatal(err)
+	}
+	source := vi.Source{Path: filepath.Join(dir, "snapshot")}
+	return must(vi.Pull(t.Context(), livetest.Client(t), source, filepath.Join(dir, "model"), vi.PullOptions{})).Model
 }
 
-// withTelnetFilter pulls the fat tree with one rack that takes telnet from 10.9.0.0/16 only.
-func withTelnetFilter(t *testing.T, client *batfish.Client, dir string) *vi.Model {
-	snapshot := t.TempDir()
-	if err := os.CopyFS(snapshot, os.DirFS("../fixtures/fattree-4/snapshot")); err != nil {
-		t.Fatal(err)
+// diamond is four BGP routers without multipath: edge reaches rack's 10.0.0.0/24 through either
+// of fw and plain. The extra lines end their configs.
+func diamond(extra map[string]string) map[string]string {
+	type link struct{ a, b string }
+	asn := map[string]int{"rack": 1, "fw": 2, "plain": 3, "edge": 4}
+	ports := map[string]string{"rack": "interface Ethernet9\n ip address 10.0.0.1 255.255.255.0\n"}
+	peers := map[string]string{"rack": " network 10.0.0.0 mask 255.255.255.0\n"}
+	for i, l := range []link{{"rack", "fw"}, {"rack", "plain"}, {"fw", "edge"}, {"plain", "edge"}} {
+		for end, l := range []link{l, {l.b, l.a}} {
+			ports[l.a] += fmt.Sprintf("interface Ethernet%d\n ip address 172.16.%d.%d 255.255.255.254\n", i, i, end)
+			peers[l.a] += fmt.Sprintf(" neighbor 172.16.%d.%d remote-as %d\n", i, 1-end, asn[l.b])
+		}
 	}
-	file := filepath.Join(snapshot, "configs", "tor-2-1.cfg")
-	filter := "ip access-list extended TELNET\n permit ip 10.9.0.0 0.0.255.255 any\n deny tcp any any eq 23\n permit ip any any\n"
-	config := strings.NewReplacer("router bgp", filter+"router bgp", " ip address 172.", " ip access-group TELNET in\n ip address 172.").
-		Replace(string(must(os.ReadFile(file))))
-	if err := os.WriteFile(file, []byte(config), 0o666); err != nil {
-		t.Fatal(err)
+	configs := map[string]string{}
+	for name, n := range asn {
+		configs[name] = fmt.Sprintf("%srouter bgp %d\n bgp router-id 1.1.1.%d\n%s%s", ports[name], n, n, peers[name], extra[name])
 	}
-	return must(vi.Pull(t.Context(), client, vi.Source{Path: snapshot}, filepath.Join(dir, "model"), vi.PullOptions{})).Model
+	return configs
+}
+
+func judged(t *testing.T, model *vi.Model, options Options, statement string) *Report {
+	policy := must(ParsePolicy([]byte("- {from: edge, to: 10.0.0.0/24, " + statement + "}")))
+	return must(Check(t.Context(), model, CheckRequest{Policy: policy, PolicyOnly: true}, options))
+}
+
+// A replay knows one packet only, so headers need a real Batfish.
+func TestLivePolicyHeaders(t *testing.T) {
+	model := pulled(t, diamond(map[string]string{"rack": `ip access-list extended TELNET
+ permit ip 10.9.0.0 0.0.255.255 any
+ deny tcp any any eq 23
+ permit ip any any
+interface Ethernet0
+ ip access-group TELNET in
+interface Ethernet1
+ ip access-group TELNET in
+`}))
+	options := live(t, "")
+	options.Via = Slices
+	for statement, want := range map[string]Status{
+		"expect: reachable, port: 23":                                    Violated,
+		"expect: reachable, port: 20-25, protocol: tcp":                  Violated,
+		"expect: reachable, port: [22, 443]":                             Holds,
+		"expect: reachable, protocol: udp":                               Holds,
+		"expect: reachable, port: 23, src-ip: 10.9.0.0/16":               Holds,
+		"expect: reachable, port: 23, src-ip: 10.8.0.0/15":               Violated,
+		"expect: isolated, port: 23, protocol: tcp, src-ip: 10.8.0.0/16": Holds,
+		"within: 3, protocol: icmp":                                      Holds,
+		"within: 2, port: [80, 443]":                                     Violated,
+		"within: 3, port: 23, src-ip: 10.9.0.1":                          Holds,
+	} {
+		if got := judged(t, model, options, statement).Verdicts[0]; got.Status != want {
+			t.Errorf("%s: got %+v, want %s", statement, got, want)
+		}
+	}
+}
+
+// The policy puts fw in a group of its own, and changes nothing else.
+func TestLiveATieThatDecidesOnlyAWaypointIsOpen(t *testing.T) {
+	model := pulled(t, diamond(map[string]string{"fw": " neighbor 172.16.0.0 route-map PREFER in\nroute-map PREFER permit 10\n set local-preference 200\n"}))
+	if report := judged(t, model, live(t, ""), "within: 3"); !report.Passed {
+		t.Errorf("the tie changes no length, yet: %+v", report)
+	}
+	for _, waypoint := range []string{"fw", "plain"} {
+		if report := judged(t, model, live(t, ""), "through: "+waypoint); report.Passed || !report.Verdicts[0].Either {
+			t.Errorf("through %s: got %+v", waypoint, report)
+		}
+	}
 }
