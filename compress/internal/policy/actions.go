@@ -67,13 +67,22 @@ func (r *run) control(kind string, s *state) bool {
 	case "SetWriteIntermediateBgpAttributes", "UnsetWriteIntermediateBgpAttributes":
 		s.writesIntermediate = !r.NotBGP && kind == "SetWriteIntermediateBgpAttributes"
 	case "RemovePrivateAs":
-		if !r.NotBGP {
-			s.rewritePath("remove-private-as")
-		}
+		r.dropPrivate(s)
 	default:
 		return false
 	}
 	return true
+}
+
+func (r *run) dropPrivate(s *state) {
+	switch {
+	case r.NotBGP:
+	case s.output.Prepend+s.intermediate.Prepend != "":
+		s.rewritePath("remove-private-as after a prepend")
+	default:
+		s.write(func(to *Effect) { to.DropsPrivate = true })
+		r.program.DropsPrivate = true
+	}
 }
 
 // tagWithAS is how NX-OS tags the routes that it imports. Only a match on tags could tell.
@@ -166,11 +175,11 @@ func (r *run) setBGPAttribute(e *ir.Expr, s *state) (ok bool) {
 		var prepend Prepend
 		prepend, ok = asList(e.Field("expr"))
 		if s.readsIntermediate {
-			prepend += s.intermediate.Prepend
+			prepend, ok = prepend+s.intermediate.Prepend, ok && s.intermediate.DropsPrivate == s.output.DropsPrivate
 		} else {
 			prepend += s.output.Prepend
 		}
-		s.write(func(to *Effect) { to.Prepend = prepend })
+		s.write(func(to *Effect) { to.Prepend, to.DropsPrivate = prepend, s.output.DropsPrivate })
 	default:
 		s.rewritePath(e.Class)
 		ok = true

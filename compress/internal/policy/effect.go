@@ -21,7 +21,11 @@ type Effect struct {
 	NextHop     NextHop
 	Prepend     Prepend
 	Communities Rewrite
+	// DropsPrivate removes the private AS numbers from the path, before any prepend.
+	DropsPrivate bool
 }
+
+func (e *Effect) keepsPath() bool { return e.Prepend == "" && !e.DropsPrivate && e.Opaque == nil }
 
 var unknownNextHop = &Effect{Opaque: feature.UnknownPolicy, Detail: "a match on the next hop of a learned route"}
 

@@ -58,10 +58,10 @@ func (r *run) match(e *ir.Expr, s *state) (bdd.Node, bool) {
 		if !s.readsIntermediate {
 			holds = r.b.And(r.b.Var(hasPathField.First), holds)
 		}
-		return holds, ok && e.Field("asPathExpr").Kind() == "InputAsPath" && seen.Prepend == "" && seen.Opaque == nil
+		return holds, ok && e.Field("asPathExpr").Kind() == "InputAsPath" && seen.keepsPath()
 	case "LegacyMatchAsPath":
 		holds, ok := r.pathMatch(e.Field("expr"))
-		return holds, ok && seen.Prepend == "" && seen.Opaque == nil
+		return holds, ok && seen.keepsPath()
 	}
 	return r.localMatch(e, s)
 }

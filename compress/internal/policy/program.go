@@ -39,6 +39,8 @@ type Program struct {
 	Accept Func
 	// ReadsMetric and ReadsNextHop are true if any policy matches on that attribute.
 	ReadsMetric, ReadsNextHop bool
+	// DropsPrivate is true if any policy removes private AS numbers.
+	DropsPrivate bool
 
 	graph                                  bdd.Graph
 	communityField, atomField, effectField bdd.Field

@@ -81,6 +81,9 @@ func (p *Program) describe(e *Effect) string {
 		names := map[NextHopKind]string{SelfNextHop: "self", PeerNextHop: "peer", UnchangedNextHop: "unchanged", DiscardNextHop: "discard"}
 		acts = append(acts, "sets next hop "+cmp.Or(names[e.NextHop.Kind], e.NextHop.IP.String()))
 	}
+	if e.DropsPrivate {
+		acts = append(acts, "removes private AS numbers")
+	}
 	for i := range e.Prepend.Len() {
 		acts = append(acts, "prepends "+cmp.Or(map[uint32]string{AutoAS: "an AS", LocalAS: "its AS"}[e.Prepend.At(i)], fmt.Sprint("AS ", e.Prepend.At(i))))
 	}

@@ -1,6 +1,7 @@
 package routing
 
 import (
+	"cmp"
 	"slices"
 
 	"bonsai/compress/internal/policy"
@@ -46,10 +47,16 @@ func (s *Solution) crossSession(a *arc, r, out *route, hope bool) (cost uint32, 
 		return 0, false
 	}
 	o := s.outcomeOf(a, r)
+	t := &s.g.transfers[a.transfer]
+	// What the sender does to the path can get a route past the receiver's checks.
+	if !o.sent && o.doubt != nil || o.sent && t.doubt != nil {
+		s.raise(cmp.Or(o.doubt, t.doubt))
+		return 0, false
+	}
 	if o.out == none && o.doubt == nil {
 		return 0, false
 	}
-	*out = route{attrs: o.out, distance: r.distance, originator: b.senderID, path: r.path, firstAS: r.firstAS, ases: r.ases}
+	*out = route{attrs: o.out, distance: r.distance, originator: b.senderID, path: r.path, firstAS: r.firstAS, ases: r.ases, public: r.public}
 	if !in.isBGP && in.protocol != ir.Aggregate {
 		out.distance, out.path = 0, emptyPath
 	}
@@ -62,6 +69,9 @@ func (s *Solution) crossSession(a *arc, r, out *route, hope bool) (cost uint32, 
 			}
 		}
 	}
+	if o.dropsPrivate {
+		s.dropPrivate(out, hope)
+	}
 	if o.exportPrepend != "" {
 		s.prependAll(out, o.exportPrepend, b.senderAS, b.senderAS)
 	}
@@ -72,8 +82,8 @@ func (s *Solution) crossSession(a *arc, r, out *route, hope bool) (cost uint32, 
 	if !b.allowsLocalAS && s.has(out.ases, b.receiverAS) {
 		return 0, false
 	}
-	if t := &s.g.transfers[a.transfer]; o.doubt != nil || t.doubt != nil || a.session != none && s.states[a.session] == maybeUp {
-		s.doubtSession(a, o.doubt, t.doubt)
+	if o.doubt != nil || a.session != none && s.states[a.session] == maybeUp {
+		s.raise(cmp.Or(o.doubt, s.use(feature.UncertainSession, a.to, "the session with "+a.sender.String())))
 		return 0, false
 	}
 	if o.importPrepend != "" {
@@ -87,14 +97,6 @@ func firstOr(r *route, asn uint32) uint32 {
 		return asn
 	}
 	return r.firstAS
-}
-
-func (s *Solution) doubtSession(a *arc, doubts ...*feature.Use) {
-	if i := slices.IndexFunc(doubts, func(u *feature.Use) bool { return u != nil }); i >= 0 {
-		s.raise(doubts[i])
-		return
-	}
-	s.raise(s.use(feature.UncertainSession, a.to, "the session with "+a.sender.String()))
 }
 
 // maySend applies the sender's loop checks.
@@ -127,6 +129,26 @@ func (s *Solution) prepend(r *route, asn uint32, tracked bool) {
 	if tracked {
 		r.ases = s.with(r.ases, asn)
 	}
+	if s.g.Policies.DropsPrivate && !isPrivate(asn) {
+		r.public++
+	}
+}
+
+func isPrivate(asn uint32) bool {
+	return 64512 <= asn && asn <= 65534 || 4200000000 <= asn && asn <= 4294967294
+}
+
+func (s *Solution) dropPrivate(r *route, hope bool) {
+	s.named = true
+	if uint32(r.public) == r.distance && r.path != 0 {
+		return
+	}
+	s.losesPaths = true
+	r.distance, r.path, r.firstAS = uint32(r.public), 0, 0
+	if r.public == 0 && !hope {
+		r.path = emptyPath
+	}
+	r.ases = s.setOf(slices.DeleteFunc(slices.Clone(s.sets[r.ases]), isPrivate))
 }
 
 func resolveAS(asn, auto, local uint32) uint32 {
@@ -248,6 +270,9 @@ func (s *Solution) sessionOutcome(a *arc, t *transfer, m *memo, r *route) (o out
 	if export == nil {
 		return outcome{out: none, doubt: doubt}
 	}
+	if export.DropsPrivate && (t.ibgp || s.g.Policies.ReadsPaths()) {
+		return outcome{out: none, doubt: s.use(feature.PathRewriting, a.from, "remove-private-as over iBGP, or where policies match AS paths")}
+	}
 	sent.change(export, in.metricOf(r), in.localPref)
 	sent.weight, sent.tag, sent.admin, sent.communities = 0, ir.NoTag, t.admin, sent.communities.Minus(t.stripped)
 	sent.pathState = s.prependedState(sent.pathState, export.Prepend, b.senderAS, b.senderAS)
@@ -261,9 +286,12 @@ func (s *Solution) sessionOutcome(a *arc, t *transfer, m *memo, r *route) (o out
 	var arriving route
 	arriving.nextHop, arriving.vague = sentNextHop(a, export.NextHop, in, r)
 	imports, doubt := s.effectOf(m.imports, reading{s.g.ribs[a.to].vrf, &arriving, &sent, &received, !t.ibgp, t.ibgp, a.sender})
-	o = outcome{out: none, doubt: doubt, exportHop: export.NextHop, exportPrepend: export.Prepend}
+	o = outcome{out: none, doubt: doubt, sent: true, dropsPrivate: export.DropsPrivate, exportHop: export.NextHop, exportPrepend: export.Prepend}
 	if imports == nil {
 		return o
+	}
+	if imports.DropsPrivate {
+		o.doubt = s.use(feature.PathRewriting, a.to, "remove-private-as on import")
 	}
 	tagsWithAS := imports.Tag == policy.FirstASTag
 	if t.ibgp && (imports.Prepend != "" || tagsWithAS) {

@@ -42,7 +42,7 @@ func (v *View) IsOpen(e *prefixes.Entry) bool {
 // route that it has from a settled one. Each such RIB is tried in turn, and the trial is dropped if
 // that RIB would then switch to a better route.
 func (v *View) Cases(e *prefixes.Entry) (cases []*Solution) {
-	if base := v.solve(e); base.failure != nil || base.leavesBGP {
+	if base := v.solve(e); base.failure != nil || base.losesPaths {
 		return nil
 	}
 	defer func(doubt *feature.Use) { v.doubt = doubt }(v.TakeDoubt())

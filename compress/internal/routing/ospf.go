@@ -180,7 +180,7 @@ func (s *Solution) enterOSPF(a *arc, t *transfer, r, out *route, hope bool) bool
 	if !s.externalRoute(vrf, m.export, r, out, t.op == generateInOSPF) || s.attrs[out.attrs].protocol != t.makes {
 		return false
 	}
-	s.leavesBGP = s.leavesBGP || source.isBGP
+	s.losesPaths = s.losesPaths || source.isBGP
 	if source.external() && !hope {
 		// The new route would hide its own source, and Batfish withdraws neither.
 		s.raise(s.use(feature.OrderDependence, a.to, "an OSPF external route to "+s.entry.String()+" is redistributed into OSPF"))

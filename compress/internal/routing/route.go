@@ -24,7 +24,9 @@ type route struct {
 	// left out: such a check fails only where the route has been before, and so only at a settled RIB.
 	ases, clusters setID
 	// port is one more than the index of the interface that a local route names.
-	port        int32
+	port int32
+	// public counts the path's AS numbers that are not private, in networks that remove those.
+	public      uint16
 	reflections uint8
 	// vague is true if nextHop and port have been forgotten.
 	vague bool

@@ -136,6 +136,7 @@ func (s *Solution) addHope(rib int32, r *route) {
 		}
 		merged := *old
 		merged.distance, merged.reflections = min(old.distance, r.distance), min(old.reflections, r.reflections)
+		merged.public = min(old.public, r.public)
 		merged.ases, merged.clusters = s.common(old.ases, r.ases), s.common(old.clusters, r.clusters)
 		if old.firstAS != r.firstAS {
 			merged.firstAS = 0
@@ -194,7 +195,7 @@ func (s *Solution) sweep() (progress, done bool) {
 // settleWithoutEcho settles the RIBs whose only rivals are their own routes, sent back to them. A
 // customer that a provider prefers is the usual case.
 func (s *Solution) settleWithoutEcho() (progress bool) {
-	for i := 0; i < len(s.ribs) && !s.leavesBGP && s.budget > 0; i++ {
+	for i := 0; i < len(s.ribs) && !s.losesPaths && s.budget > 0; i++ {
 		rib := s.ribs[i].rib
 		if in := &s.g.ribs[rib]; s.pending(&s.ribs[i]) && in.kind == bgpRIB && s.g.vrfs[in.vrf].rejectsOwnRoutes && s.hasSettledSource(rib) {
 			progress = s.settleInRegion(rib) || progress

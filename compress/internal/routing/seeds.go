@@ -173,9 +173,12 @@ func (s *Solution) withPath(a *attrs, path [][]uint32) route {
 	r := route{path: emptyPath}
 	a.pathState = s.emptyPathState
 	for _, asns := range slices.Backward(path) {
-		s.prepend(&r, asns[0], true)
-		for _, asn := range asns[1:] {
-			r.ases, r.path, r.firstAS = s.with(r.ases, asn), 0, 0
+		// A set is public if any of its numbers is.
+		s.prepend(&r, asns[max(0, slices.IndexFunc(asns, func(asn uint32) bool { return !isPrivate(asn) }))], true)
+		for _, asn := range asns {
+			if r.ases = s.with(r.ases, asn); len(asns) > 1 {
+				r.path, r.firstAS = 0, 0
+			}
 		}
 		a.pathState = s.g.Policies.Prepended(a.pathState, asns...)
 	}

@@ -25,8 +25,8 @@ type Solution struct {
 	assumed []int32
 	// supports is true if other prefixes need it; needsSessions, if it may change with a session.
 	supports, needsSessions bool
-	// leavesBGP is true if a BGP route may be redistributed, and so lose its AS path.
-	leavesBGP bool
+	// losesPaths is true if a BGP route may lose some of its AS path, and so escape loop prevention.
+	losesPaths bool
 	// named is true if some step read an address, a name or an AS number that a policy gives.
 	named bool
 

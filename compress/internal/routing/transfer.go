@@ -41,7 +41,8 @@ type outcome struct {
 	in, out int32 // out is none if the route is dropped
 	// doubt is raised only once the route has passed the checks on its other fields.
 	doubt *feature.Use
-	// The rest is for BGP sessions.
+	// The rest is for BGP sessions. sent is true if the export policy lets the route out.
+	sent, dropsPrivate           bool
 	exportHop, importHop         policy.NextHop
 	exportPrepend, importPrepend policy.Prepend
 }
@@ -134,8 +135,8 @@ type reading struct {
 // apply runs a specialized function. An effect that is not modelled raises doubt, and is nil.
 func (s *Solution) apply(f policy.Func, in reading) *policy.Effect {
 	effect, doubt := s.effectOf(f, in)
-	if effect != nil && effect.Tag == policy.FirstASTag {
-		effect, doubt = nil, use(feature.UnknownPolicy, s.g.vrfs[in.vrf].VRF, "a tag from an AS number, outside a session")
+	if effect != nil && (effect.Tag == policy.FirstASTag || effect.DropsPrivate) {
+		effect, doubt = nil, use(feature.UnknownPolicy, s.g.vrfs[in.vrf].VRF, "a policy reads or removes AS numbers outside a session")
 	}
 	if doubt != nil {
 		s.raise(doubt)
