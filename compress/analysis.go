@@ -129,7 +129,7 @@ func (a *analysis) group(mayBeOpen bool) *feature.Use {
 			return doubt
 		}
 		a.refine()
-		if !a.pinLoops() && !a.markTies() {
+		if !a.markTies() && !a.pinLoops() {
 			return nil
 		}
 	}

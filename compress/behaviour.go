@@ -291,7 +291,10 @@ func (a *analysis) pinLoops() (found bool) {
 			}
 			var arrows []refine.Arrow
 			for i, e := range a.doings.Edges {
-				if l, f := &a.labels[e.Label], a.facts[i]; e.To != refine.NoTarget && l.kind != hears && !f.open && (l.cell == c || l.cell == -1-int32(n)) {
+				l, f := &a.labels[e.Label], a.facts[i]
+				// The options of an open tie exclude each other, and the tie is decisive in any case.
+				undecided := f.open && l.certainty != 0
+				if e.To != refine.NoTarget && l.kind != hears && !undecided && (l.cell == c || l.cell == -1-int32(n)) {
 					arrows = append(arrows, refine.Arrow{From: id(f.from), To: id(f.to)})
 				}
 			}
