@@ -32,7 +32,7 @@ func TestLiveRoundTrip(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			dir, options := t.TempDir(), to(destination)
-			manifest := must(emit.Compress(t.Context(), modeltest.Open(t, name), dir, options))(t)
+			manifest := must(emit.Compress(t.Context(), modeltest.Pulled(t, name), dir, options))(t)
 			uploaded := must(emit.Upload(t.Context(), client, dir, emit.UploadOptions{Network: network}))(t)[0]
 			from := vi.Source{Network: network, Snapshot: uploaded.Snapshot}
 			pulled := must(vi.Pull(t.Context(), client, from, t.TempDir(), vi.PullOptions{}))(t)

@@ -33,7 +33,7 @@ func checkLive(t *testing.T, part *cut.Part) {
 }
 
 func TestLiveParts(t *testing.T) {
-	source := open(t, sideFiles(t))
+	source := open(t, modeltest.Pulled(t, "side-files").Files())
 	for name, p := range parts {
 		t.Run(name, func(t *testing.T) { checkLive(t, keep(t, source, p.nodes, p.down...)) })
 	}
@@ -41,10 +41,9 @@ func TestLiveParts(t *testing.T) {
 
 // TestLiveRandomParts cuts where no compressor would.
 func TestLiveRandomParts(t *testing.T) {
-	livetest.Client(t)
 	for _, name := range []string{"side-files", "campus-3-4", "example-isp", "example-announcements", "hsrp", "lab-eos-evpn-l3-design-guide", "lab-mix-vendor-bgp-vrf"} {
 		t.Run(name, func(t *testing.T) {
-			model := modeltest.Open(t, name)
+			model := modeltest.Pulled(t, name)
 			source := open(t, model.Files())
 			for seed := range uint64(2) {
 				checkLive(t, randomPart(t, rand.New(rand.NewPCG(seed, 0)), model, source))

@@ -32,7 +32,9 @@ func items(t testing.TB, model *vi.Model, name string) []string {
 	var lines []string
 	for _, item := range doc.Items {
 		var value map[string]any
-		if err := json.Unmarshal([]byte(item.JSON), &value); err != nil {
+		// Older releases have two ways to write that there is no address.
+		text := strings.ReplaceAll(item.JSON, `"AUTO/NONE(-1l)"`, "null")
+		if err := json.Unmarshal([]byte(text), &value); err != nil {
 			t.Fatal(err)
 		}
 		if name == answer.FileParseStatus {

@@ -13,6 +13,7 @@ import (
 	"testing/fstest"
 
 	"bonsai/internal/answer"
+	"bonsai/internal/livetest"
 	"bonsai/vi"
 )
 
@@ -53,6 +54,15 @@ func Open(t testing.TB, name string) *vi.Model {
 	model, err := vi.Open(Dir(t, name))
 	check(t, err)
 	return model
+}
+
+// Pulled pulls a model's snapshot anew, from the Batfish of live tests. Its answers may differ from
+// the recorded ones, which another version gave.
+func Pulled(t testing.TB, name string) *vi.Model {
+	t.Helper()
+	pulled, err := vi.Pull(t.Context(), livetest.Client(t), vi.Source{Path: Dir(t, name)}, t.TempDir(), vi.PullOptions{})
+	check(t, err)
+	return pulled.Model
 }
 
 // Nodes returns the nodes of a VI model, as plain values.

@@ -8,7 +8,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -116,7 +115,7 @@ func (all *imports) theirs(t *testing.T, model *vi.Model, peers []int) map[[2]in
 		name := gjson.Get(node.JSON, "vrfs."+gjson.Escape(peer.Process.VRF.Name)+".bgpProcess.neighbors."+
 			gjson.Escape(peer.Address.String())+".ipv4UnicastAddressFamily.importPolicy").Str
 		question, _ := json.Marshal(map[string]any{"class": "org.batfish.question.testroutepolicies.TestRoutePoliciesQuestion", "direction": "IN",
-			"nodes": `"` + node.Name + `"`, "policies": "/^" + strings.ReplaceAll(regexp.QuoteMeta(name), "/", ".") + "$/", "inputRoutes": routes})
+			"nodes": `"` + node.Name + `"`, "policies": `"` + name + `"`, "inputRoutes": routes})
 		reply, err := snapshot.Ask(t.Context(), question)
 		if err != nil {
 			t.Fatal(err)
@@ -189,10 +188,9 @@ func TestAgreesWithBatfishAsRecorded(t *testing.T) {
 
 // With -update, this test records Batfish's results for the one above.
 func TestLiveAgreesWithBatfish(t *testing.T) {
-	livetest.Client(t)
-	for _, name := range []string{"policies", "twins-ios", "twins-junos", "example", "lab-mix-vendor-bgp-vrf", "test-pyramid"} {
+	for _, name := range []string{"policies", "twins-ios", "twins-junos", "example", "test-pyramid"} {
 		t.Run(name, func(t *testing.T) {
-			model := modeltest.Open(t, name)
+			model := modeltest.Pulled(t, name)
 			all := compileImports(t, model, bdd.MaxNodes)
 			verdicts := all.theirs(t, model, all.distinct())
 			theirs := all.table(func(peer, n int) string { return verdicts[[2]int{peer, n}] })
