@@ -69,9 +69,14 @@ func (v *View) Hops(exits []Exit, dst ir.IP, hops []Hop) (_ []Hop, uniform bool)
 	return hops, uniform
 }
 
+// isOwnAddress is false for 0.0.0.0, which also stands for an address that is not set.
+func isOwnAddress(i *ir.Interface, ip ir.IP) bool {
+	return ip != 0 && (ip == i.Primary || ip == i.LinkLocal)
+}
+
 func (v *View) answersARP(i *ir.Interface, ip ir.IP) bool {
-	if ip == i.Primary || ip == i.LinkLocal {
-		return ip != 0
+	if isOwnAddress(i, ip) {
+		return true
 	}
 	if v.heldBy(ip, func(holder *ir.Interface) bool { return holder == i }) {
 		return true

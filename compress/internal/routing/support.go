@@ -71,7 +71,7 @@ func (k *Support) Hop(hop *Hop, dst ir.IP) {
 	}
 	if hop.To != nil {
 		k.keeper.Keep(hop.To.Router)
-		if asked != hop.To.Primary && asked != hop.To.LinkLocal {
+		if !isOwnAddress(hop.To, asked) {
 			k.Owners(asked, asked)
 			k.Route(hop.To.VRF, k.v.g.Table.Longest(asked)) // for proxy ARP
 		}

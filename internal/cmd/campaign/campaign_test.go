@@ -56,3 +56,10 @@ func TestRerunNeedsNoBatfish(t *testing.T) {
 		t.Errorf("got %v:\n%s\nafter\n%s", err, again, first)
 	}
 }
+
+// Each of these networks once got a wrong slice. Batfish recorded their paths.
+func TestKnownTraps(t *testing.T) {
+	if out, err := campaignSays(t, "--offline", "--snapshots", "testdata/faults"); err != nil {
+		t.Errorf("%v:\n%s", err, out)
+	}
+}
