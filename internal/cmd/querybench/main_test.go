@@ -48,8 +48,9 @@ func TestADifferenceIsReported(t *testing.T) {
 }
 
 func TestSummaryNamesWhatIsTooSlow(t *testing.T) {
-	timed := func(name string, ours, parse, rest time.Duration) race {
-		return race{name: name, pulled: &result{took: ours * time.Second}, alone: &result{took: (parse + rest) * time.Second, parse: parse * time.Second}}
+	timed := func(name string, ours, parse, rest int) race {
+		seconds := func(n int) time.Duration { return time.Duration(n) * time.Second }
+		return race{name: name, pulled: &result{took: seconds(ours)}, alone: &result{took: seconds(parse + rest), parse: seconds(parse)}}
 	}
 	var summary strings.Builder
 	summarize(&summary, []race{timed("small", 3, 1, 1), timed("large", 124, 1, 100), timed("slow", 4, 9, 1), {name: "failed"}})
