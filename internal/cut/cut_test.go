@@ -268,3 +268,16 @@ func FuzzSideFiles(f *testing.F) {
 		}
 	})
 }
+
+func TestCloudFilesThatBatfishCannotReadAreProblems(t *testing.T) {
+	files := sideFiles(t)
+	files["snapshot/aws_configs/region/Vpcs.json"] = &fstest.MapFile{Data: []byte("{")}
+	issues := must(openModel(t, files).Answer(answer.InitIssues))(t)
+	files[issues.Path].Data = []byte(issues.Head + `{"Source_Lines":[{"filename":"aws_configs"}],"Type":"Parse warning (redflag)",
+		"Details":"Unexpected content in Vpcs.json\n at line 1"}` + issues.Tail)
+	got := slices.DeleteFunc(must(open(t, files).Problems())(t), func(p cut.Problem) bool { return !strings.HasSuffix(p.File, "_configs") })
+	if want := []cut.Problem{{Kind: "partial", File: "aws_configs", Detail: "Unexpected content in Vpcs.json"},
+		{Kind: "unparsed", File: "aws_configs", Detail: "Batfish made no cloud network of it"}}; !slices.Equal(got, want) {
+		t.Errorf("got %v", got)
+	}
+}

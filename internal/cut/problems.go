@@ -28,11 +28,15 @@ var parseFailures = map[string]string{
 
 // Problems lists the files that Batfish did not wholly read and the nodes that it dropped or renamed.
 func (s *Source) Problems() ([]Problem, error) {
-	causes, err := s.convertErrors()
+	issues, err := s.initIssues()
 	if err != nil {
 		return nil, err
 	}
-	problems := slices.Clone(s.ignored)
+	problems, err := s.cloudProblems(issues)
+	if err != nil {
+		return nil, err
+	}
+	problems, causes := append(problems, s.ignored...), convertErrors(issues)
 	named := map[string]bool{} // a node can have several files
 	for _, file := range s.parsed {
 		switch file.status {
@@ -74,24 +78,56 @@ func (s *Source) dropped(file parsedFile) bool {
 	return len(file.nodes) > 0 && !slices.ContainsFunc(file.nodes, func(name string) bool { return s.nodes[strings.ToLower(name)] != nil })
 }
 
-var javaClass = regexp.MustCompile(`^(\w+\.)+\w+: `)
-
-// convertErrors gives, by node, the first line of the error with which Batfish dropped it.
-func (s *Source) convertErrors() (map[string]string, error) {
+func (s *Source) initIssues() (rows []gjson.Result, err error) {
 	doc, err := s.model.Answer(answer.InitIssues)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	} else if err != nil {
 		return nil, err
 	}
-	causes := map[string]string{}
 	for _, item := range doc.Items {
-		if row := gjson.Parse(item.JSON); row.Get("Type").Str == "Convert error" {
-			line, _, _ := strings.Cut(row.Get("Details").Str, "\n")
-			for _, name := range row.Get("Nodes").Array() {
-				causes[name.Str] = javaClass.ReplaceAllString(line, "")
+		rows = append(rows, gjson.Parse(item.JSON))
+	}
+	return rows, nil
+}
+
+var javaClass = regexp.MustCompile(`^(\w+\.)+\w+: `)
+
+func firstLine(issue gjson.Result) string {
+	line, _, _ := strings.Cut(issue.Get("Details").Str, "\n")
+	return javaClass.ReplaceAllString(line, "")
+}
+
+// convertErrors gives, by node, the error with which Batfish dropped it.
+func convertErrors(issues []gjson.Result) map[string]string {
+	causes := map[string]string{}
+	for _, issue := range issues {
+		if issue.Get("Type").Str == "Convert error" {
+			for _, name := range issue.Get("Nodes").Array() {
+				causes[name.Str] = firstLine(issue)
 			}
 		}
 	}
-	return causes, nil
+	return causes
+}
+
+// cloudProblems makes up for fileParseStatus, which says nothing of the cloud folders. A release
+// that does not know one of them ignores it without a word.
+func (s *Source) cloudProblems(issues []gjson.Result) (problems []Problem, err error) {
+	for _, folder := range cloudFolders {
+		files, err := s.filesUnder([]string{folder})
+		if err != nil {
+			return nil, err
+		}
+		format := strings.ToUpper(strings.TrimSuffix(folder, "_configs"))
+		if len(files) > 0 && !slices.ContainsFunc(s.isps.cloud, func(n *node) bool { return n.json.Get("configurationFormat").Str == format }) {
+			problems = append(problems, Problem{Kind: "unparsed", File: folder, Detail: "Batfish made no cloud network of it"})
+		}
+		for _, issue := range issues {
+			if issue.Get("Source_Lines.0.filename").Str == folder && strings.HasPrefix(issue.Get("Type").Str, "Parse") {
+				problems = append(problems, Problem{Kind: "partial", File: folder, Detail: firstLine(issue)})
+			}
+		}
+	}
+	return problems, nil
 }
