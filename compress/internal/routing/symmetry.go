@@ -1,6 +1,7 @@
 package routing
 
 import (
+	"cmp"
 	"slices"
 
 	"bonsai/compress/internal/policy"
@@ -45,17 +46,27 @@ type Symmetry struct {
 	from, to *prefixes.Entry
 	// uses counts each transfer's arcs; unseen, those of them that touch no moved router.
 	uses, unseen []int32
-	marks        map[arcMark]int
+	// kinds numbers the transfers by all but their functions.
+	kinds       []int32
+	own, images []arcMark
 }
 
 // NewSymmetry returns the identity.
 func (g *Graph) NewSymmetry() *Symmetry {
-	y := &Symmetry{g: g, Image: make([]int32, len(g.Net.Routers)), uses: make([]int32, len(g.transfers)), marks: map[arcMark]int{}}
+	y := &Symmetry{g: g, Image: make([]int32, len(g.Net.Routers)), uses: make([]int32, len(g.transfers))}
 	for r := range y.Image {
 		y.Image[r] = int32(r)
 	}
 	for i := range g.arcs {
 		y.uses[g.arcs[i].transfer]++
+	}
+	kinds := map[transfer]int32{}
+	for _, t := range g.transfers {
+		t.export, t.imports = policy.Reject, policy.Reject
+		if _, ok := kinds[t]; !ok {
+			kinds[t] = int32(len(kinds))
+		}
+		y.kinds = append(y.kinds, kinds[t])
 	}
 	return y
 }
@@ -156,7 +167,8 @@ func (g *Graph) settingsOf(router int32) (_ settings, movable bool) {
 
 // An arcMark is all that an arc does to one prefix.
 type arcMark struct {
-	transfer
+	kind                      int32
+	functions                 [2]policy.Func
 	from, to                  int32 // routers
 	fromVRF, toVRF            int32 // for routers that stay
 	fromKind, toKind          ribKind
@@ -167,21 +179,24 @@ type arcMark struct {
 
 // arcsMatch reports whether a router's arcs for the first prefix are its image's for the second.
 func (y *Symmetry) arcsMatch(r int32) (ok bool) {
-	clear(y.marks)
-	ok = true
+	y.own, y.images, ok = y.own[:0], y.images[:0], true
 	y.eachArc(r, func(a *arc) {
 		mark, plain := y.mark(a, y.from)
 		mark.from, mark.to, ok = y.Image[mark.from], y.Image[mark.to], ok && plain
-		y.marks[mark]++
+		y.own = append(y.own, mark)
 		y.unseen[a.transfer]--
 	})
 	y.eachArc(y.Image[r], func(a *arc) {
 		mark, _ := y.mark(a, y.to)
-		if y.marks[mark]--; y.marks[mark] == 0 {
-			delete(y.marks, mark)
-		}
+		y.images = append(y.images, mark)
 	})
-	return ok && len(y.marks) == 0
+	// Arcs between the same two RIBs must match in order, which errs towards solving.
+	byEnds := func(m, n arcMark) int {
+		return cmp.Or(cmp.Compare(m.from, n.from), cmp.Compare(m.to, n.to), cmp.Compare(m.fromKind, n.fromKind), cmp.Compare(m.toKind, n.toKind))
+	}
+	slices.SortStableFunc(y.own, byEnds)
+	slices.SortStableFunc(y.images, byEnds)
+	return ok && slices.Equal(y.own, y.images)
 }
 
 // eachArc visits the arcs into a moved router, and those from it to routers that stay.
@@ -203,9 +218,8 @@ func (y *Symmetry) eachArc(r int32, visit func(*arc)) {
 // mark is plain unless a session could fail, or a filter or a third router stands on its link.
 func (y *Symmetry) mark(a *arc, e *prefixes.Entry) (m arcMark, plain bool) {
 	from, to := &y.g.ribs[a.from], &y.g.ribs[a.to]
-	m = arcMark{transfer: y.g.transfers[a.transfer], from: from.router, to: to.router, fromKind: from.kind, toKind: to.kind}
-	functions := y.functions(&m.transfer, e)
-	m.export, m.imports = functions[0], functions[1]
+	m = arcMark{kind: y.kinds[a.transfer], functions: y.functions(&y.g.transfers[a.transfer], e),
+		from: from.router, to: to.router, fromKind: from.kind, toKind: to.kind}
 	b := a.bgp
 	if b == nil {
 		return m, true
