@@ -131,3 +131,10 @@ func ParseRanges(s string) ([]Range, bool) {
 	}
 	return ranges, true
 }
+
+func (r Range) String() string {
+	if r.Low == r.High {
+		return strconv.FormatUint(r.Low, 10)
+	}
+	return strconv.FormatUint(r.Low, 10) + "-" + strconv.FormatUint(r.High, 10)
+}

@@ -81,7 +81,7 @@ func follow(ctx context.Context, snapshot *batfish.Snapshot, dsts []netip.Addr) 
 	}
 	found := truth{}
 	if err := snapshot.ComputeDataPlane(ctx, nil); err != nil {
-		if strings.Contains(strings.ToLower(err.Error()), "oscillat") {
+		if text := strings.ToLower(err.Error()); strings.Contains(text, "oscillat") || strings.Contains(text, "no stable solution") {
 			return found, nil
 		}
 		return nil, err
