@@ -4,6 +4,7 @@ import (
 	"context"
 	"net/netip"
 	"slices"
+	"sync"
 
 	"bonsai/compress/internal/prefixes"
 	"bonsai/compress/internal/routing"
@@ -25,7 +26,7 @@ func (c *Compressor) mirror(ctx context.Context, classes []Class, entries []*pre
 			byLength[e.Len] = append(byLength[e.Len], i)
 		}
 	}
-	a, symmetry := c.newAnalysis(c.graph.NewSolver()), c.graph.NewSymmetry()
+	a, symmetry := c.newAnalysis(c.graph.NewSolver()), sync.OnceValue(c.graph.NewSymmetry)
 	for _, left := range byLength {
 		for barren := 0; barren < maxBarren && len(left) > 1 && ctx.Err() == nil; {
 			last, count := left[0], len(left)
@@ -33,10 +34,10 @@ func (c *Compressor) mirror(ctx context.Context, classes []Class, entries []*pre
 			done()
 			// Each is mirrored from the one before, as neighbours differ by the fewest routers.
 			left = slices.DeleteFunc(left, func(i int) bool {
-				if !out[last].anonymous || ctx.Err() != nil || !c.mirrors(symmetry, entries[last], entries[i]) {
+				if !out[last].anonymous || ctx.Err() != nil || !c.mirrors(symmetry(), entries[last], entries[i]) {
 					return false
 				}
-				out[i], last = c.mirrored(out[last], classes[i], symmetry.Image), i
+				out[i], last = c.mirrored(out[last], classes[i], symmetry().Image), i
 				done()
 				return true
 			})

@@ -18,7 +18,7 @@ var mutations = []struct{ name, file, right, wrong string }{
 	{"covering prefixes", "internal/routing/exits.go", "e != nil && v.doubt == nil; e = e.Parent", "e != nil && v.doubt == nil; e = nil"},
 	{"edge dropping", "internal/routing/selection.go", "if floor.beats(k) && !s.rivalsOwnRoute(&r)", "if floor != worstRank && k.second >= floor.second"},
 	{"solving the slice again", "mend.go", "if wrong == nil {", "if true {"},
-	{"mirror check", "internal/routing/symmetry.go", "return ok && slices.Equal(y.own, y.images)", "return true"},
+	{"mirror check", "internal/routing/symmetry.go", "return slices.Equal(y.own, y.images)", "return true"},
 }
 
 // The mutations' text must match even when they are not run, so that they cannot go stale.
