@@ -42,10 +42,10 @@ type Compressor struct {
 	filters    *filter.Filters
 	table      *prefixes.Table
 	companions [][]ir.Companion
-	// accompanied marks the routers that have, or are, a companion.
-	accompanied []bool
-	routers     routerIndex
-	waypoints   []*ir.Router
+	// bound marks the routers that are kept, or keep another, for who they are: waypoints and companions.
+	bound     []bool
+	routers   routerIndex
+	waypoints []*ir.Router
 	// opaque lists what forces the whole network for every class.
 	opaque []feature.Use
 	whole  func() *Slice
@@ -61,13 +61,13 @@ func New(ctx context.Context, model *vi.Model, options Options) (*Compressor, er
 	if c.companions, err = model.Companions(net); err != nil {
 		return nil, err
 	}
-	c.accompanied = make([]bool, len(net.Routers))
+	c.bound = make([]bool, len(net.Routers))
 	for _, r := range net.Routers {
 		for _, companion := range c.companions[r.Index] {
-			c.accompanied[r.Index], c.accompanied[companion.Router] = true, true
+			c.bound[r.Index], c.bound[companion.Router] = true, true
 		}
 		if options.Keep != nil && options.Keep.MatchString(r.Name) {
-			c.waypoints = append(c.waypoints, r)
+			c.waypoints, c.bound[r.Index] = append(c.waypoints, r), true
 		}
 	}
 	if options.Keep != nil && c.waypoints == nil {

@@ -62,13 +62,8 @@ func (c *Compressor) mirrors(symmetry *routing.Symmetry, from, to *prefixes.Entr
 		}
 	}
 	return symmetry.Find(from, to) && !slices.ContainsFunc(symmetry.Moved, func(r int32) bool {
-		return c.routers.kindOf[r] != c.routers.kindOf[symmetry.Image[r]] || c.isBound(c.net.Routers[r])
+		return c.routers.kindOf[r] != c.routers.kindOf[symmetry.Image[r]] || c.bound[r]
 	})
-}
-
-// isBound reports whether a router is kept, or keeps another, for who it is.
-func (c *Compressor) isBound(r *ir.Router) bool {
-	return c.accompanied[r.Index] || slices.Contains(c.waypoints, r)
 }
 
 func (c *Compressor) mirrored(s *Slice, class Class, image []int32) *Slice {

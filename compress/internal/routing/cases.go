@@ -89,15 +89,20 @@ func (s *Solution) guessNext() bool {
 	if s.used < len(s.guesses) {
 		g := &s.guesses[s.used]
 		s.used++
-		g.taken = s.winningOffers(g.rib)
-		s.choose(g.rib, s.gather(g.rib), false)
+		floor := s.gather(g.rib)
+		g.taken = s.winningOffers(floor)
+		s.choose(g.rib, floor, false)
 		s.state(g.rib).settled = true
 		return true
 	}
 	for i := range s.ribs {
-		if st := &s.ribs[i]; s.pending(st) && len(s.winningOffers(st.rib)) > 0 {
+		st := &s.ribs[i]
+		if !s.pending(st) {
+			continue
+		}
+		if own := s.winningOffers(s.gather(st.rib)); len(own) > 0 {
 			s.candidates = append(s.candidates, st.rib)
-			s.refuseEqualRivals(st.rib)
+			s.refuseEqualRivals(st.rib, own)
 		}
 	}
 	return false
@@ -105,11 +110,10 @@ func (s *Solution) guessNext() bool {
 
 // refuseEqualRivals raises doubt if a main RIB could hold a rival's route beside its own. It passes
 // on both, so that no guess would describe it.
-func (s *Solution) refuseEqualRivals(rib int32) {
+func (s *Solution) refuseEqualRivals(rib int32, own []pick) {
 	if s.g.ribs[rib].kind == bgpRIB {
 		return
 	}
-	own := s.winningOffers(rib)
 	for id := s.g.ribs[rib].in.start; id < s.g.ribs[rib].in.end; id++ {
 		if from := s.state(s.g.arcs[id].from); from != nil && !from.settled {
 			s.offers = s.offers[:0]
@@ -123,8 +127,8 @@ func (s *Solution) refuseEqualRivals(rib int32) {
 	}
 }
 
-func (s *Solution) winningOffers(rib int32) []pick {
-	floor := s.gather(rib)
+// winningOffers copies the offers just gathered that the floor does not beat.
+func (s *Solution) winningOffers(floor rank) []pick {
 	return slices.DeleteFunc(slices.Clone(s.offers), func(p pick) bool { return floor.beats(p.rank) })
 }
 
@@ -137,7 +141,7 @@ func (s *Solution) judgeGuesses() (refuted, confirmed bool) {
 		if g.losesTo(floor) {
 			return true, false
 		}
-		confirmed = confirmed && slices.Equal(s.winningOffers(g.rib), g.taken)
+		confirmed = confirmed && slices.Equal(s.winningOffers(floor), g.taken)
 	}
 	return !confirmed && slices.ContainsFunc(s.ribs, s.upsetsSomeGuess), confirmed
 }
