@@ -12,6 +12,8 @@ import (
 	"bonsai/compress"
 	"bonsai/emit"
 	"bonsai/internal/trace"
+	"bonsai/query/internal/addrs"
+	"bonsai/query/internal/plan"
 	"bonsai/vi"
 )
 
@@ -49,34 +51,38 @@ func Ask(ctx context.Context, model *vi.Model, question *Question, destinations 
 	if len(destinations) == 0 {
 		return nil, errors.New("a slice is made for a destination, and none was given")
 	}
-	n, err := open(model, options)
+	r, network, err := start(model, options)
 	if err != nil {
 		return nil, err
 	}
-	defer n.close(ctx)
-	marks, err := question.marks(n)
+	defer r.Close(ctx)
+	marks, err := question.planMarks(network)
 	if err != nil {
 		return nil, err
 	}
-	all, err := n.compress(ctx, destinations, nil, marks)
+	classes, err := plan.Compress(ctx, network, plan.Scope{Dst: destinations, Marks: marks}, r.Report)
 	if err != nil {
 		return nil, err
 	}
-	result := &Answer{Format: format, Problems: n.problems, Notes: question.notes(), Open: openClasses(shapesOf(all, nil), nil), Routers: len(n.routers)}
+	all := classes.Slices
+	result := &Answer{
+		Format: format, Problems: network.Problems, Notes: question.notes(), Open: openClasses(classes.Shapes(), nil),
+		Routers: len(network.Routers),
+	}
 	for _, slice := range all {
 		result.Destinations = append(result.Destinations, slice.Destinations...)
 	}
-	result.Destinations = union(result.Destinations)
-	aimed, err := question.aimedAt(union(destinations), result.Destinations)
+	result.Destinations = addrs.Union(result.Destinations)
+	aimed, err := question.aimedAt(addrs.Union(destinations), result.Destinations)
 	if err != nil {
 		return nil, err
 	}
-	grown, err := n.compressor.Together(ctx, all)
+	grown, err := classes.Compressor.Together(ctx, all)
 	if err != nil {
 		return nil, err
 	}
 	result.Kept = len(grown[0].Kept)
-	return result, n.pool.ask(ctx, n.sliceSnapshot(grown[0]), aimed, func(document []byte) error {
+	return result, r.Ask(ctx, &network.SnapshotOf(grown[0]).Snapshot, aimed, func(document []byte) error {
 		result.read(document, commonGroups(all))
 		return nil
 	})

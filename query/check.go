@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"bonsai/emit"
+	"bonsai/query/internal/addrs"
+	"bonsai/query/internal/plan"
 	"bonsai/vi"
 )
 
@@ -49,58 +51,60 @@ func Check(ctx context.Context, model *vi.Model, request CheckRequest, options O
 	if request.PolicyOnly && len(request.Policy) == 0 {
 		return nil, errors.New("there is nothing to check: only the policy was asked for, and none was given")
 	}
-	n, err := open(model, options)
+	r, network, err := start(model, options)
 	if err != nil {
 		return nil, err
 	}
-	defer n.close(ctx)
-	claims, err := n.claims(request.Policy)
+	defer r.Close(ctx)
+	claims, err := claimsOf(network, request.Policy)
 	if err != nil {
 		return nil, err
 	}
-	var marks []mark
+	var marks []plan.Mark
 	for _, c := range claims {
 		if c.waypoints != nil {
-			marks = append(marks, mark{routers: c.waypoints, dst: c.To, waypoint: true})
+			marks = append(marks, plan.Mark{Routers: c.waypoints, Dst: c.To, Waypoint: true})
 		}
 	}
-	all, err := n.compress(ctx, request.scope(), nil, marks)
+	classes, err := plan.Compress(ctx, network, plan.Scope{Dst: request.scope(), Marks: marks}, r.Report)
 	if err != nil {
 		return nil, err
 	}
-	shapes := shapesOf(all, marks)
-
 	var hunts []hunt
-	if !request.PolicyOnly {
-		hunts = huntsIn(shapes, request.Destinations, n.topology.hostSubnets())
-	}
-	var units []*unit
-	for _, h := range hunts {
-		units = append(units, h.units...)
-	}
-	for _, c := range claims {
-		c.units = c.unitsIn(shapes)
-		units = append(units, c.units...)
-	}
-	report := &Report{Format: format, Problems: n.problems, Verdicts: []Verdict{}, Open: []Open{}}
-	if report.Work, err = n.plan(ctx, shapes, units, options.Via); err != nil {
+	laid, err := r.lay(ctx, classes, func(shapes []*plan.Shape) (units []*plan.Unit) {
+		if !request.PolicyOnly {
+			hunts = huntsIn(shapes, request.Destinations, hostSubnets(classes.Topology))
+		}
+		for _, h := range hunts {
+			units = append(units, h.units...)
+		}
+		for _, c := range claims {
+			c.units = c.unitsIn(shapes)
+			units = append(units, c.units...)
+		}
+		return units
+	})
+	if err != nil {
 		return nil, err
 	}
-	if report.Findings, report.Unannounced, err = n.hunt(ctx, hunts, request.Unannounced); err != nil {
+	shapes := laid.shapes
+	report := &Report{Format: format, Problems: network.Problems, Work: laid.work, Verdicts: []Verdict{}, Open: []Open{}}
+	report.Findings, report.Unannounced, err = runHunts(ctx, r.Pool, classes.Topology, hunts, request.Unannounced)
+	if err != nil {
 		return nil, err
 	}
-	harmless, err := n.harmless(ctx, request.counted(shapes), request.scope(), claims)
+	harmless, err := harmlessShapes(ctx, r.Pool, request.counted(shapes), request.scope(), claims)
 	if err != nil {
 		return nil, err
 	}
 	for _, s := range request.counted(shapes) {
-		for _, o := range openClasses([]*shape{s}, request.scope()) {
+		for _, o := range openClasses([]*plan.Shape{s}, request.scope()) {
 			o.Harmless = harmless[s]
 			report.Open = append(report.Open, o)
 		}
 	}
 	for _, c := range claims {
-		verdict, err := n.judge(ctx, c, report.Work.Via, harmless)
+		verdict, err := c.judge(ctx, r.Pool, harmless)
 		if err != nil {
 			return nil, err
 		}
@@ -109,7 +113,7 @@ func Check(ctx context.Context, model *vi.Model, request CheckRequest, options O
 	report.Passed = len(report.Findings) == 0 &&
 		(request.AllowOpen || !slices.ContainsFunc(report.Open, func(o Open) bool { return !o.Harmless })) &&
 		!slices.ContainsFunc(report.Verdicts, func(v Verdict) bool { return v.Status == Violated || v.Status == Undecided })
-	report.Work.Questions = n.pool.questions
+	report.Work.Questions = r.Questions()
 	return report, nil
 }
 
@@ -129,13 +133,13 @@ func (r CheckRequest) policyScope() []netip.Prefix {
 	for _, s := range r.Policy {
 		dst = append(dst, s.To...)
 	}
-	return union(dst)
+	return addrs.Union(dst)
 }
 
 // counted leaves out the shapes that can fail nothing.
-func (r CheckRequest) counted(shapes []*shape) []*shape {
+func (r CheckRequest) counted(shapes []*plan.Shape) []*plan.Shape {
 	named := r.policyScope()
-	return slices.DeleteFunc(slices.Clone(shapes), func(s *shape) bool {
-		return !r.Unannounced && unannounced(s.lead()) && (len(named) == 0 || len(within(s.lead().Destinations, named)) == 0)
+	return slices.DeleteFunc(slices.Clone(shapes), func(s *plan.Shape) bool {
+		return !r.Unannounced && unannounced(s.Lead()) && (len(named) == 0 || len(addrs.Within(s.Lead().Destinations, named)) == 0)
 	})
 }

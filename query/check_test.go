@@ -9,6 +9,8 @@ import (
 	"bonsai/internal/pathreplay"
 	"bonsai/internal/paths"
 	"bonsai/internal/trace"
+	"bonsai/query/internal/addrs"
+	"bonsai/query/internal/plan"
 	"bonsai/vi"
 )
 
@@ -30,7 +32,7 @@ func testCheck(t *testing.T, serve batfishFor) {
 			for _, f := range report.Findings {
 				got = append(got, fmt.Sprint(f.Kind, " ", f.Destinations, " at ", f.At, " from ", f.Sources))
 				fails := func(o Outcome) bool { return slices.Contains(trace.Failure, o.Disposition) }
-				if e := f.Example; !contains(f.Destinations, e.DstIP) || !slices.Contains(f.Sources, e.Source) || !slices.ContainsFunc(e.Outcomes, fails) {
+				if e := f.Example; !addrs.Contains(f.Destinations, e.DstIP) || !slices.Contains(f.Sources, e.Source) || !slices.ContainsFunc(e.Outcomes, fails) {
 					t.Errorf("the example %+v does not show the %s", e, f.Kind)
 				}
 			}
@@ -63,12 +65,12 @@ func TestUnannouncedAddressesFailNothingUnlessAsked(t *testing.T) {
 		t.Errorf("passed is %v, with %d findings apart", report.Passed, report.Unannounced)
 	}
 	report := must(Check(t.Context(), fixture("fattree-4"), CheckRequest{Unannounced: true}, options))
-	at := selection{}
+	at := plan.Selection{}
 	for _, f := range report.Findings {
-		at.add(f.At)
+		at.Add(f.At)
 	}
 	if report.Passed || len(report.Findings) != loopbacks || len(at) != loopbacks || report.Unannounced != 0 {
-		t.Errorf("passed is %v, with %d findings at %v", report.Passed, len(report.Findings), at.names())
+		t.Errorf("passed is %v, with %d findings at %v", report.Passed, len(report.Findings), at.Names())
 	}
 }
 

@@ -11,8 +11,14 @@ import (
 	"go4.org/netipx"
 
 	"bonsai/compress"
+	"bonsai/internal/ir"
 	"bonsai/internal/paths"
 	"bonsai/internal/trace"
+	"bonsai/query/internal/addrs"
+	"bonsai/query/internal/lift"
+	"bonsai/query/internal/plan"
+	"bonsai/query/internal/pool"
+	"bonsai/query/internal/search"
 )
 
 // A Fault is a kind of [Finding].
@@ -57,8 +63,8 @@ func exampleOf(flow *trace.Flow, router string, addresses []netip.Prefix) Exampl
 		Source: paths.Source(router, flow.VRF), DstIP: flow.DstIP, SrcPort: flow.SrcPort, Outcomes: outcomesOf(flow.Paths),
 		Packet: Packet{SrcIP: flow.SrcIP, Protocol: strings.ToLower(flow.Protocol), Port: flow.DstPort},
 	}
-	if !contains(addresses, e.DstIP) {
-		e.DstIP = example(addresses)
+	if !addrs.Contains(addresses, e.DstIP) {
+		e.DstIP = addrs.Example(addresses)
 	}
 	return e
 }
@@ -67,7 +73,7 @@ func exampleOf(flow *trace.Flow, router string, addresses []netip.Prefix) Exampl
 type hunt struct {
 	fault  Fault
 	sought trace.Search
-	units  []*unit
+	units  []*plan.Unit
 }
 
 func infrastructure(s *compress.Slice) bool {
@@ -77,10 +83,10 @@ func infrastructure(s *compress.Slice) bool {
 func unannounced(s *compress.Slice) bool { return infrastructure(s) && !s.Announced }
 
 // huntsIn defines the faults. What counts as a black hole depends on what the address is for.
-func huntsIn(shapes []*shape, dst []netip.Prefix, subnets *netipx.IPSet) []hunt {
-	everything := unitsOf(shapes, dst, everyCell)
-	announced := func(wanted func(*compress.Slice) bool) []*unit {
-		return unitsOf(shapes, dst, func(s *compress.Slice, c compress.Cell) bool { return s.Announced && !c.Edge && wanted(s) })
+func huntsIn(shapes []*plan.Shape, dst []netip.Prefix, subnets *netipx.IPSet) []hunt {
+	everything := plan.UnitsOf(shapes, dst, plan.EveryCell)
+	announced := func(wanted func(*compress.Slice) bool) []*plan.Unit {
+		return plan.UnitsOf(shapes, dst, func(s *compress.Slice, c compress.Cell) bool { return s.Announced && !c.Edge && wanted(s) })
 	}
 	// A more specific route makes a class of its own out of some of a subnet's hosts.
 	hosts := func(s *compress.Slice) bool {
@@ -101,16 +107,19 @@ func huntsIn(shapes []*shape, dst []netip.Prefix, subnets *netipx.IPSet) []hunt 
 	}
 }
 
-// hunt runs the searches. Unless told to list them, it only counts the findings about unannounced addresses.
-func (n *network) hunt(ctx context.Context, hunts []hunt, listUnannounced bool) (findings []Finding, apart int, err error) {
+// runHunts runs the searches. Unless told to list them, it only counts the findings about unannounced addresses.
+func runHunts(
+	ctx context.Context, servers *pool.Pool, net *ir.Network, hunts []hunt, listUnannounced bool,
+) (findings []Finding, apart int, err error) {
 	findings = []Finding{}
 	for _, h := range hunts {
-		found, err := n.search(ctx, search{stage: "Look for a " + string(h.fault), sought: h.sought, starts: everySource}, h.units)
+		look := search.Search{Stage: "Look for a " + string(h.fault), Sought: h.sought, Starts: search.EverySource}
+		found, err := look.Run(ctx, servers, h.units)
 		if err != nil {
 			return nil, 0, err
 		}
 		if h.fault == BlackHole && !h.sought.Forwarded {
-			if err := n.excuseOtherVRFs(ctx, h.units, found); err != nil {
+			if err := excuseOtherVRFs(ctx, servers, h.units, found); err != nil {
 				return nil, 0, err
 			}
 		}
@@ -120,16 +129,16 @@ func (n *network) hunt(ctx context.Context, hunts []hunt, listUnannounced bool) 
 			if len(found[u]) == 0 {
 				continue
 			}
-			for _, p := range u.parts {
-				if unannounced(p.slice) && !listUnannounced {
-					counted[p.slice] = true
+			for _, p := range u.Parts {
+				if unannounced(p.Slice) && !listUnannounced {
+					counted[p.Slice] = true
 					continue
 				}
-				f := u.finding(h, found[u], p, n.topology)
-				key := fmt.Sprint(p.slice.Prefix, f.Partly, f.Sources, f.At)
+				f := h.finding(net, u, found[u], p)
+				key := fmt.Sprint(p.Slice.Prefix, f.Partly, f.Sources, f.At)
 				if i, ok := merged[key]; ok {
-					findings[i].Destinations = union(findings[i].Destinations, f.Destinations)
-					if !p.slice.Cells[u.cell].Edge {
+					findings[i].Destinations = addrs.Union(findings[i].Destinations, f.Destinations)
+					if !p.Slice.Cells[u.Cell].Edge {
 						findings[i].Example = f.Example // one that a host could be sent
 					}
 				} else {
@@ -148,12 +157,13 @@ func (n *network) hunt(ctx context.Context, hunts []hunt, listUnannounced bool) 
 
 // excuseOtherVRFs takes out the sources that merely have no route, if no VRF of their name reaches
 // the destination anywhere: keeping traffic apart is what VRFs are for.
-func (n *network) excuseOtherVRFs(ctx context.Context, units []*unit, found map[*unit]reply) error {
+func excuseOtherVRFs(ctx context.Context, servers *pool.Pool, units []*plan.Unit, found map[*plan.Unit]search.Reply) error {
 	routeless := func(f trace.Flow) bool { return slices.Equal(outcomesOf(f.Paths), []Outcome{{trace.NoRoute, 1}}) }
-	doubtful := slices.DeleteFunc(slices.Clone(units), func(u *unit) bool { return len(found[u]) == 0 || !u.hasSeveralVRFs() })
-	return n.pool.each(ctx, "Tell VRFs apart", len(doubtful), func(ctx context.Context, i int) error {
+	doubtful := slices.DeleteFunc(slices.Clone(units), func(u *plan.Unit) bool { return len(found[u]) == 0 || !hasSeveralVRFs(u.Shape) })
+	return servers.Each(ctx, "Tell VRFs apart", len(doubtful), func(ctx context.Context, i int) error {
 		u := doubtful[i]
-		arrive, err := n.pool.flows(ctx, u.where, trace.Search{Ends: trace.Success}.Question(u.starts(nil), u.asked()))
+		question := trace.Search{Ends: trace.Success}.Question(u.Starts(nil), u.Asked())
+		arrive, err := servers.Flows(ctx, &u.Where.Snapshot, question)
 		if err != nil || len(arrive) == 0 {
 			return err
 		}
@@ -169,9 +179,9 @@ func (n *network) excuseOtherVRFs(ctx context.Context, units []*unit, found map[
 	})
 }
 
-func (s *shape) hasSeveralVRFs() bool {
+func hasSeveralVRFs(s *plan.Shape) bool {
 	names := map[string]bool{}
-	for _, g := range s.groups {
+	for _, g := range s.Groups {
 		for _, vrf := range g.VRFs {
 			names[vrf] = true
 		}
@@ -180,58 +190,37 @@ func (s *shape) hasSeveralVRFs() bool {
 }
 
 // finding carries the lead's reply to one class.
-func (u *unit) finding(h hunt, r reply, p part, t topology) Finding {
-	f := Finding{Kind: h.fault, Destinations: p.addresses, Partly: u.mixed(), Either: u.open}
-	groups := u.groupsOf(p.slice)
-	u.carry(r, groups, nil, func(router string, flow *trace.Flow) {
+func (h hunt) finding(net *ir.Network, u *plan.Unit, r search.Reply, p plan.Part) Finding {
+	f := Finding{Kind: h.fault, Destinations: p.Addresses, Partly: u.Mixed(), Either: u.Open}
+	groups := u.GroupsOf(p.Slice)
+	lift.Carry(u.Shape, r, groups, nil, func(router string, flow *trace.Flow) {
 		source := paths.Source(router, flow.VRF)
 		if f.Sources == nil || source < f.Example.Source {
-			f.Example = exampleOf(flow, router, p.addresses)
+			f.Example = exampleOf(flow, router, p.Addresses)
 		}
 		f.Sources = append(f.Sources, source)
 	})
 	slices.Sort(f.Sources)
 	f.Sources = slices.Compact(f.Sources)
-	at := selection{}
-	for c := range h.culprits(r) {
-		routers := u.translate(c.router, groups)
-		if c.refuses != "" { // the filter is on the link, and may be on just one member's
-			routers = t.filtering(routers, u.translate(c.refuses, groups))
-		}
-		at.add(routers)
-	}
-	f.At = append([]string{}, at.names()...)
-	return f
-}
-
-// A culprit is a router where a faulty path ends, or that is part of its loop.
-type culprit struct {
-	router  string
-	refuses string // the neighbour whose packet it denies on arrival, if any
-}
-
-func (h hunt) culprits(r reply) map[culprit]bool {
 	faulty := h.sought.Ends
 	if h.sought.Inconsistent {
 		faulty = trace.Failure
 	}
-	culprits := map[culprit]bool{}
-	for _, flows := range r {
-		for _, flow := range flows {
-			for _, path := range flow.Paths {
-				switch last := len(path.Hops) - 1; {
-				case !slices.Contains(faulty, path.Disposition):
-				case path.Disposition == trace.Loop:
-					for _, router := range path.Hops[slices.Index(path.Hops, path.Hops[last]):] {
-						culprits[culprit{router: router}] = true
-					}
-				case path.Disposition == trace.DeniedIn && last > 0:
-					culprits[culprit{path.Hops[last], path.Hops[last-1]}] = true
-				default:
-					culprits[culprit{router: path.Hops[last]}] = true
-				}
+	f.At = append([]string{}, lift.Culprits(net, u.Shape, r, groups, faulty)...)
+	return f
+}
+
+// hostSubnets returns the addresses of the subnets that have room for hosts.
+func hostSubnets(net *ir.Network) *netipx.IPSet {
+	const longest = 29
+	var builder netipx.IPSetBuilder
+	for _, port := range net.Interfaces {
+		for _, address := range port.Addresses {
+			if address.Len <= longest {
+				builder.AddPrefix(address.Masked().Netip())
 			}
 		}
 	}
-	return culprits
+	set, _ := builder.IPSet() // the model's prefixes are valid
+	return set
 }

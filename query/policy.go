@@ -14,6 +14,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"bonsai/internal/dst"
+	"bonsai/query/internal/plan"
 )
 
 // ParsePolicy reads statements from YAML, in UTF-8 or UTF-16. An error names the line at fault.
@@ -195,7 +196,7 @@ func scalars(node *yaml.Node) ([]string, error) {
 
 func parsePatterns(values []string) ([]string, error) {
 	for _, value := range values {
-		if _, err := compilePattern(value); err != nil {
+		if _, err := plan.CompilePattern(value); err != nil {
 			return nil, err
 		}
 	}

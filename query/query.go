@@ -40,14 +40,19 @@ const (
 	FullNetwork Via = "full"
 )
 
+// Validate returns an error unless v is one of those values.
+func (v Via) Validate() error {
+	if _, known := preferences[v]; !known {
+		return fmt.Errorf("cannot ask via %q: it must be %s or %s", v, Slices, FullNetwork)
+	}
+	return nil
+}
+
 func (o Options) check() error {
 	if len(o.Servers) == 0 {
 		return errors.New("no Batfish server to ask")
 	}
-	if o.Via != Cheapest && o.Via != Slices && o.Via != FullNetwork {
-		return fmt.Errorf("cannot ask via %q: there are %q and %q", o.Via, Slices, FullNetwork)
-	}
-	return nil
+	return o.Via.Validate()
 }
 
 // Work says how an answer was reached.

@@ -1,9 +1,7 @@
 package query
 
 import (
-	"cmp"
 	"context"
-	"fmt"
 	"net/netip"
 	"slices"
 	"strings"
@@ -12,6 +10,9 @@ import (
 	"bonsai/emit"
 	"bonsai/internal/paths"
 	"bonsai/internal/trace"
+	"bonsai/query/internal/lift"
+	"bonsai/query/internal/plan"
+	"bonsai/query/internal/search"
 	"bonsai/vi"
 )
 
@@ -71,131 +72,95 @@ func Reach(ctx context.Context, model *vi.Model, request ReachRequest, options O
 	if err != nil {
 		return nil, err
 	}
-	n, err := open(model, options)
+	r, network, err := start(model, options)
 	if err != nil {
 		return nil, err
 	}
-	defer n.close(ctx)
-	sources, err := n.match(request.Sources)
+	defer r.Close(ctx)
+	sources, err := network.Match(request.Sources)
 	if err != nil {
 		return nil, err
 	}
 	var keep []string
 	if len(sources) == 1 && len(request.Destinations) > 0 {
-		keep = sources.names() // so that its path can be shown
+		keep = sources.Names() // so that its path can be shown
 	}
-	all, err := n.compress(ctx, request.Destinations, keep, nil)
+	classes, err := plan.Compress(ctx, network, plan.Scope{Dst: request.Destinations, Keep: keep}, r.Report)
 	if err != nil {
 		return nil, err
 	}
-	shapes := shapesOf(all, nil)
-	units := unitsOf(shapes, request.Destinations, everyCell)
-	result := &Reachability{Format: format, Problems: n.problems, Packet: packet}
-	if result.Work, err = n.plan(ctx, shapes, units, options.Via); err != nil {
-		return nil, err
-	}
-	replies, err := n.trace(ctx, units, sources, packet.headers())
+	laid, err := r.lay(ctx, classes, func(shapes []*plan.Shape) []*plan.Unit {
+		return plan.UnitsOf(shapes, request.Destinations, plan.EveryCell)
+	})
 	if err != nil {
 		return nil, err
 	}
-	answers, unsettled := make([]*unitAnswer, len(units)), map[*shape]bool{}
-	for i, u := range units {
-		answers[i] = u.answer(replies[i])
-		unsettled[u.shape] = unsettled[u.shape] || u.literal || answers[i].splicer != nil
-	}
-	result.Open = openClasses(slices.DeleteFunc(shapes, func(s *shape) bool { return !unsettled[s] }), request.Destinations)
-	if result.Results, err = rowsOf(ctx, all, answers, sources); err != nil {
+	replies, err := search.Trace(ctx, r.Pool, laid.units, sources, packet.headers())
+	if err != nil {
 		return nil, err
 	}
-	if keep != nil && len(all) == 1 {
-		i := hostsUnit(units)
-		result.Paths = units[i].paths(replies[i][keep[0]])
+	answers, unsettled := make([]*lift.Answer, len(laid.units)), map[*plan.Shape]bool{}
+	for i, u := range laid.units {
+		answers[i] = lift.NewAnswer(u, replies[i])
+		unsettled[u.Shape] = unsettled[u.Shape] || answers[i].Unsettled()
 	}
-	result.Work.Questions = n.pool.questions
+	rows, err := lift.Rows(ctx, classes.Slices, answers, sources)
+	if err != nil {
+		return nil, err
+	}
+	open := slices.DeleteFunc(laid.shapes, func(s *plan.Shape) bool { return !unsettled[s] })
+	result := &Reachability{
+		Format: format, Problems: network.Problems, Packet: packet, Work: laid.work,
+		Results: publicRows(rows), Open: openClasses(open, request.Destinations),
+	}
+	if keep != nil && len(classes.Slices) == 1 {
+		i := hostsUnit(laid.units)
+		result.Paths = distinctPaths(laid.units[i], replies[i][keep[0]])
+	}
+	result.Work.Questions = r.Questions()
 	return result, nil
 }
 
-// trace follows one packet for each unit.
-func (n *network) trace(ctx context.Context, units []*unit, sources selection, headers trace.Headers) ([]reply, error) {
-	replies := make([]reply, len(units))
-	return replies, n.pool.each(ctx, "Trace packets", len(units), func(ctx context.Context, i int) error {
-		u := units[i]
-		starts := u.starts(sources)
-		if sources != nil && len(starts) > 0 { // a path may go on from any member of a split group
-			starts = append(starts, u.splitStarts()...)
-			slices.Sort(starts)
-			starts = slices.Compact(starts)
-		}
-		flows, err := n.traceFrom(ctx, u.where, starts, headers, example(u.asked()))
-		if err != nil {
-			return err
-		}
-		replies[i] = replyOf(flows)
-		return u.checkStarts(starts, replies[i])
-	})
-}
-
-// sourcesPerTraceroute bounds the size of an answer, which holds every path of every source.
-const sourcesPerTraceroute = 128
-
-func (n *network) traceFrom(ctx context.Context, where *snapshot, starts []string, headers trace.Headers, dst netip.Addr) ([]trace.Flow, error) {
-	var all []trace.Flow
-	for some := range slices.Chunk(starts, sourcesPerTraceroute) {
-		flows, err := n.pool.flows(ctx, where, trace.Traceroute(some, headers, dst))
-		if err != nil {
-			return nil, err
-		}
-		all = append(all, flows...)
+func publicRows(lifted []lift.Row) []Row {
+	rows := make([]Row, len(lifted))
+	for i, row := range lifted {
+		rows[i] = Row{row.Destinations, row.Sources, publicOutcomes(row.Outcomes), row.Either, row.Sampled}
 	}
-	return all, nil
+	return rows
 }
 
-// checkStarts keeps a source from dropping out of the result in silence.
-func (u *unit) checkStarts(starts []string, r reply) error {
-	for _, router := range starts {
-		if len(r[router]) == 0 {
-			return fmt.Errorf("no packet to %v could start at %s: the model may be out of date, or from another version of Batfish",
-				example(u.asked()), router)
-		}
+func publicOutcomes(lifted []lift.Outcome) []Outcome {
+	outcomes := make([]Outcome, len(lifted))
+	for i, o := range lifted {
+		outcomes[i] = Outcome(o)
 	}
-	return nil
+	return outcomes
 }
 
-func outcomesOf(found []paths.Path) []Outcome {
-	var outcomes []Outcome
-	for _, path := range found {
-		outcomes = append(outcomes, Outcome{path.Disposition, len(path.Hops)})
-	}
-	slices.SortFunc(outcomes, compareOutcomes)
-	return slices.Compact(outcomes)
-}
-
-func compareOutcomes(a, b Outcome) int {
-	return cmp.Or(cmp.Compare(a.Disposition, b.Disposition), cmp.Compare(a.Nodes, b.Nodes))
-}
+func outcomesOf(found []paths.Path) []Outcome { return publicOutcomes(lift.OutcomesOf(found)) }
 
 // hostsUnit picks the unit that an operator means by a subnet: that of its hosts, if it has one.
-func hostsUnit(units []*unit) int {
+func hostsUnit(units []*plan.Unit) int {
 	for _, wanted := range []func(compress.Cell) bool{
 		func(c compress.Cell) bool { return !c.Edge && !c.Owned },
 		func(c compress.Cell) bool { return !c.Edge },
 	} {
-		if i := slices.IndexFunc(units, func(u *unit) bool { return wanted(u.lead().Cells[u.cell]) }); i >= 0 {
+		if i := slices.IndexFunc(units, func(u *plan.Unit) bool { return wanted(u.Lead().Cells[u.Cell]) }); i >= 0 {
 			return i
 		}
 	}
 	return 0
 }
 
-// paths lists one path of the lead for each way through its groups.
-func (u *unit) paths(flows []trace.Flow) []Path {
+// distinctPaths lists one path of the lead for each way through its groups.
+func distinctPaths(u *plan.Unit, flows []trace.Flow) []Path {
 	var all []Path
 	seen := map[string]bool{}
 	for _, flow := range flows {
 		for _, found := range flow.Paths {
 			way := []string{flow.Source(), found.Disposition}
 			for _, router := range found.Hops {
-				way = append(way, u.translate(router, u.groups)[0])
+				way = append(way, lift.Translate(u.Shape, router, u.Groups)[0])
 			}
 			if key := strings.Join(way, "\x00"); !seen[key] {
 				seen[key], all = true, append(all, Path{flow.Source(), flow.DstIP, found.Disposition, found.Hops})

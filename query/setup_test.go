@@ -9,6 +9,7 @@ import (
 	"bonsai/batfish"
 	"bonsai/internal/dst"
 	"bonsai/internal/pathreplay"
+	"bonsai/query/internal/addrs"
 	"bonsai/vi"
 )
 
@@ -45,7 +46,7 @@ func replayingSpans(t *testing.T, spans []pathreplay.Span) (*pathreplay.Server, 
 // rowsFor returns the rows about one source and address.
 func rowsFor(result *Reachability, source string, address netip.Addr) []Row {
 	return slices.DeleteFunc(slices.Clone(result.Results), func(row Row) bool {
-		return !slices.Contains(row.Sources, source) || !contains(row.Destinations, address)
+		return !slices.Contains(row.Sources, source) || !addrs.Contains(row.Destinations, address)
 	})
 }
 

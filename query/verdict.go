@@ -3,12 +3,18 @@ package query
 import (
 	"context"
 	"fmt"
+	"maps"
 	"net/netip"
 	"slices"
 
 	"bonsai/compress"
 	"bonsai/internal/paths"
 	"bonsai/internal/trace"
+	"bonsai/query/internal/addrs"
+	"bonsai/query/internal/lift"
+	"bonsai/query/internal/plan"
+	"bonsai/query/internal/pool"
+	"bonsai/query/internal/search"
 )
 
 // A Verdict says whether a [Statement] holds.
@@ -38,15 +44,16 @@ const (
 type claim struct {
 	Statement
 	headers            trace.Headers
-	sources, waypoints selection
-	units              []*unit
+	sources, waypoints plan.Selection
+	units              []*plan.Unit
+	network            *plan.Network
 }
 
-func (n *network) claims(policy []Statement) ([]*claim, error) {
+func claimsOf(network *plan.Network, policy []Statement) ([]*claim, error) {
 	var claims []*claim
 	for i, s := range policy {
 		s.Name = s.title(i)
-		c, err := n.claim(s)
+		c, err := newClaim(network, s)
 		if err != nil {
 			return nil, fmt.Errorf("policy: %s: %w", s.Name, err)
 		}
@@ -55,19 +62,19 @@ func (n *network) claims(policy []Statement) ([]*claim, error) {
 	return claims, nil
 }
 
-func (n *network) claim(s Statement) (c *claim, err error) {
+func newClaim(network *plan.Network, s Statement) (c *claim, err error) {
 	if err := s.validate(); err != nil {
 		return nil, err
 	}
-	s.To = union(s.To)
-	c = &claim{Statement: s}
+	s.To = addrs.Union(s.To)
+	c = &claim{Statement: s, network: network}
 	if c.headers, err = s.headers(); err != nil {
 		return nil, err
 	}
-	if c.sources, err = n.match(s.From); err != nil {
+	if c.sources, err = network.Match(s.From); err != nil {
 		return nil, err
 	}
-	c.waypoints, err = n.match(s.Through)
+	c.waypoints, err = network.Match(s.Through)
 	return c, err
 }
 
@@ -78,22 +85,22 @@ func (c *claim) concernsPaths() bool { return c.Within > 0 || c.waypoints != nil
 
 // unitsIn does not expect a subnet's network and broadcast addresses to be reachable, unless the
 // statement names nothing else.
-func (c *claim) unitsIn(shapes []*shape) []*unit {
+func (c *claim) unitsIn(shapes []*plan.Shape) []*plan.Unit {
 	if c.mustArrive() {
-		if units := unitsOf(shapes, c.To, func(_ *compress.Slice, cell compress.Cell) bool { return !cell.Edge }); len(units) > 0 {
+		if units := plan.UnitsOf(shapes, c.To, func(_ *compress.Slice, cell compress.Cell) bool { return !cell.Edge }); len(units) > 0 {
 			return units
 		}
 	}
-	return unitsOf(shapes, c.To, everyCell)
+	return plan.UnitsOf(shapes, c.To, plan.EveryCell)
 }
 
 // starts lists the chosen routers at which a packet can start. If there is none, the statement
 // would hold whatever the network does.
 func (c *claim) starts() ([]string, error) {
 	var starts []string
-	for _, g := range c.units[0].groups {
+	for _, g := range c.units[0].Groups {
 		if len(g.VRFs) > 0 && (c.FromVRF == "" || slices.Contains(g.VRFs, c.FromVRF)) {
-			starts = append(starts, slices.DeleteFunc(slices.Clone(g.Members), func(m string) bool { return !c.sources.has(m) })...)
+			starts = append(starts, slices.DeleteFunc(slices.Clone(g.Members), func(m string) bool { return !c.sources.Has(m) })...)
 		}
 	}
 	if len(starts) == 0 && c.FromVRF != "" {
@@ -106,8 +113,8 @@ func (c *claim) starts() ([]string, error) {
 }
 
 // judge tests the parts of a claim in turn, and reports the first that fails.
-func (n *network) judge(ctx context.Context, c *claim, via Via, harmless map[*shape]bool) (Verdict, error) {
-	verdict := Verdict{Name: c.Name, Status: Holds, Either: slices.ContainsFunc(c.units, func(u *unit) bool { return u.open && !harmless[u.shape] })}
+func (c *claim) judge(ctx context.Context, servers *pool.Pool, harmless map[*plan.Shape]bool) (Verdict, error) {
+	verdict := Verdict{Name: c.Name, Status: Holds, Either: slices.ContainsFunc(c.units, func(u *plan.Unit) bool { return u.Open && !harmless[u.Shape] })}
 	starts, err := c.starts()
 	if err != nil {
 		return verdict, err
@@ -119,8 +126,8 @@ func (n *network) judge(ctx context.Context, c *claim, via Via, harmless map[*sh
 	}{
 		{c.mustArrive(), "a packet does not arrive", trace.Search{Ends: trace.Failure}},
 		{c.Expect == Isolated, "a packet arrives", trace.Search{Ends: trace.Success}},
-		{c.waypoints != nil && len(c.waypoints) < len(n.routers), "a packet arrives without passing a waypoint",
-			trace.Search{Ends: trace.Success, Avoid: c.waypoints.names()}},
+		{c.waypoints != nil && len(c.waypoints) < len(c.network.Routers), "a packet arrives without passing a waypoint",
+			trace.Search{Ends: trace.Success, Avoid: c.waypoints.Names()}},
 	}
 	for _, test := range tests {
 		if !test.applies {
@@ -128,31 +135,31 @@ func (n *network) judge(ctx context.Context, c *claim, via Via, harmless map[*sh
 		}
 		test.sought.Headers = c.headers
 		violators := violators{vrf: c.FromVRF, examples: map[string]Example{}}
-		if via == FullNetwork {
-			err = n.searchFullNetwork(ctx, c, starts, test.sought, violators)
+		if c.units[0].Where.IsFull() {
+			err = c.searchFullNetwork(ctx, servers, starts, test.sought, violators)
 		} else {
-			err = n.searchSlices(ctx, c, test.sought, violators)
+			err = c.searchSlices(ctx, servers, test.sought, violators)
 		}
 		if err != nil || len(violators.examples) > 0 {
 			return violators.verdict(verdict, test.reason), err
 		}
 	}
 	if c.Within > 0 {
-		return n.judgeLength(ctx, c, verdict)
+		return c.judgeLength(ctx, servers, verdict)
 	}
 	return verdict, nil
 }
 
 // searchFullNetwork needs no carrying, so one question names every violator.
-func (n *network) searchFullNetwork(ctx context.Context, c *claim, starts []string, sought trace.Search, v violators) error {
+func (c *claim) searchFullNetwork(ctx context.Context, servers *pool.Pool, starts []string, sought trace.Search, v violators) error {
 	var dst []netip.Prefix
 	for _, u := range c.units {
-		for _, p := range u.parts {
-			dst = append(dst, p.addresses...)
+		for _, p := range u.Parts {
+			dst = append(dst, p.Addresses...)
 		}
 	}
-	n.pool.report("Check "+c.Name, 0, 0)
-	flows, err := n.pool.flows(ctx, c.units[0].where, sought.Question(starts, dst))
+	servers.Report("Check "+c.Name, 0, 0)
+	flows, err := servers.Flows(ctx, &c.units[0].Where.Snapshot, sought.Question(starts, dst))
 	for _, flow := range flows {
 		v.add(&flow, flow.Router, dst)
 	}
@@ -160,35 +167,35 @@ func (n *network) searchFullNetwork(ctx context.Context, c *claim, starts []stri
 }
 
 // searchSlices stops asking for a router once it is known to violate the claim.
-func (n *network) searchSlices(ctx context.Context, c *claim, sought trace.Search, v violators) error {
+func (c *claim) searchSlices(ctx context.Context, servers *pool.Pool, sought trace.Search, v violators) error {
 	undecided := c.sources
-	heard := func(found map[*unit]reply) {
+	heard := func(found map[*plan.Unit]search.Reply) {
 		for _, u := range c.units {
 			v.carry(u, found[u], c.sources)
 		}
-		undecided = selection{}
-		for _, g := range c.units[0].groups {
+		undecided = plan.Selection{}
+		for _, g := range c.units[0].Groups {
 			for _, member := range g.Members {
-				if c.sources.has(member) && slices.ContainsFunc(g.VRFs, func(vrf string) bool { return v.lacks(member, vrf) }) {
+				if c.sources.Has(member) && slices.ContainsFunc(g.VRFs, func(vrf string) bool { return v.lacks(member, vrf) }) {
 					undecided[member] = true
 				}
 			}
 		}
 	}
-	starts := func(u *unit) []string { return u.starts(undecided) }
-	_, err := n.search(ctx, search{stage: "Check " + c.Name, sought: sought, starts: starts, heard: heard}, c.units)
+	starts := func(u *plan.Unit) []string { return u.Starts(undecided) }
+	_, err := search.Search{Stage: "Check " + c.Name, Sought: sought, Starts: starts, Heard: heard}.Run(ctx, servers, c.units)
 	return err
 }
 
 // judgeLength traces one packet for each cell. Every packet is known to arrive on all of its paths
 // by now, so no ACL makes one packet's paths differ from another's.
-func (n *network) judgeLength(ctx context.Context, c *claim, verdict Verdict) (Verdict, error) {
+func (c *claim) judgeLength(ctx context.Context, servers *pool.Pool, verdict Verdict) (Verdict, error) {
 	headers := c.headers
 	headers.SrcIPs = []netip.Prefix{netip.PrefixFrom(defaultSrcIP, 32)}
 	if len(c.SrcIPs) > 0 {
-		headers.SrcIPs = []netip.Prefix{netip.PrefixFrom(example(c.SrcIPs), 32)}
+		headers.SrcIPs = []netip.Prefix{netip.PrefixFrom(addrs.Example(c.SrcIPs), 32)}
 	}
-	replies, err := n.trace(ctx, c.units, c.sources, headers)
+	replies, err := search.Trace(ctx, servers, c.units, c.sources, headers)
 	if err != nil {
 		return verdict, err
 	}
@@ -204,10 +211,10 @@ func (n *network) judgeLength(ctx context.Context, c *claim, verdict Verdict) (V
 	if len(v.examples) > 0 {
 		return v.verdict(verdict, fmt.Sprintf("a path has more than %d routers", c.Within)), nil
 	}
-	if i := slices.IndexFunc(c.units, (*unit).mixed); i >= 0 {
+	if i := slices.IndexFunc(c.units, (*plan.Unit).Mixed); i >= 0 {
 		verdict.Status = Undecided
 		verdict.Reason = fmt.Sprintf("the addresses of %v may be forwarded differently, and only %v was traced; name single addresses",
-			c.units[i].lead().Prefix, example(c.units[i].asked()))
+			c.units[i].Lead().Prefix, addrs.Example(c.units[i].Asked()))
 	}
 	return verdict, nil
 }
@@ -230,12 +237,12 @@ func (v violators) add(flow *trace.Flow, router string, addresses []netip.Prefix
 	}
 }
 
-func (v violators) carry(u *unit, r reply, sources selection) {
+func (v violators) carry(u *plan.Unit, r search.Reply, sources plan.Selection) {
 	if len(r) == 0 {
 		return
 	}
-	for _, p := range u.parts {
-		u.carry(r, u.groupsOf(p.slice), sources, func(router string, flow *trace.Flow) { v.add(flow, router, p.addresses) })
+	for _, p := range u.Parts {
+		lift.Carry(u.Shape, r, u.GroupsOf(p.Slice), sources, func(router string, flow *trace.Flow) { v.add(flow, router, p.Addresses) })
 	}
 }
 
@@ -246,3 +253,5 @@ func (v violators) verdict(verdict Verdict, reason string) Verdict {
 	}
 	return verdict
 }
+
+func keys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }

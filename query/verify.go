@@ -11,6 +11,11 @@ import (
 	"bonsai/emit"
 	"bonsai/internal/paths"
 	"bonsai/internal/trace"
+	"bonsai/query/internal/addrs"
+	"bonsai/query/internal/lift"
+	"bonsai/query/internal/plan"
+	"bonsai/query/internal/pool"
+	"bonsai/query/internal/search"
 	"bonsai/vi"
 )
 
@@ -70,32 +75,34 @@ func Verify(ctx context.Context, model *vi.Model, request VerifyRequest, options
 	case request.Sample == 0:
 		request.Sample = defaultSample
 	}
-	n, err := open(model, options)
+	r, network, err := start(model, options)
 	if err != nil {
 		return nil, err
 	}
-	defer n.close(ctx)
-	all, err := n.compress(ctx, request.Destinations, nil, nil)
+	defer r.Close(ctx)
+	classes, err := plan.Compress(ctx, network, plan.Scope{Dst: request.Destinations}, r.Report)
 	if err != nil {
 		return nil, err
 	}
-	shapes := shapesOf(all, nil)
-	wanted := everyCell
+	shapes := classes.Shapes()
+	wanted := plan.EveryCell
 	if len(request.Destinations) == 0 {
 		chosen := sample(shapes, request.Sample)
 		wanted = func(s *compress.Slice, _ compress.Cell) bool { return chosen[s] }
 	}
-	units := unitsOf(shapes, request.Destinations, wanted)
-	var asked []*shape
+	units := plan.UnitsOf(shapes, request.Destinations, wanted)
+	var asked []*plan.Shape
 	for _, u := range units {
-		if u.where == nil {
-			u.where, asked = n.sliceSnapshot(u.lead()), append(asked, u.shape)
+		if u.Where == nil {
+			u.Where, asked = network.SnapshotOf(u.Lead()), append(asked, u.Shape)
 		}
 	}
 	result := &Verification{
-		Format: format, Problems: n.problems, Packet: packet, Open: openClasses(asked, request.Destinations), Routers: len(n.routers), Classes: len(all),
+		Format: format, Problems: network.Problems, Packet: packet, Open: openClasses(asked, request.Destinations),
+		Routers: len(network.Routers), Classes: len(classes.Slices),
 	}
-	if result.Comparisons, err = n.compare(ctx, units, packet.headers()); err != nil {
+	result.Comparisons, err = compare(ctx, r.Pool, network, units, packet.headers())
+	if err != nil {
 		return nil, err
 	}
 	result.Agree = !slices.ContainsFunc(result.Comparisons, func(c Comparison) bool { return c.Difference != "" && !c.Either })
@@ -103,11 +110,11 @@ func Verify(ctx context.Context, model *vi.Model, request VerifyRequest, options
 }
 
 // sample takes a class from each shape in turn, subnets first, as they are what operators ask about.
-func sample(shapes []*shape, size int) map[*compress.Slice]bool {
+func sample(shapes []*plan.Shape, size int) map[*compress.Slice]bool {
 	random := rand.New(rand.NewPCG(1, 1))
 	var subnets, others [][]*compress.Slice
 	for _, i := range random.Perm(len(shapes)) {
-		members := slices.Clone(shapes[i].slices)
+		members := slices.Clone(shapes[i].Slices)
 		random.Shuffle(len(members), func(a, b int) { members[a], members[b] = members[b], members[a] })
 		if members[0].Kind == compress.Subnet && len(subnets) < (size+1)/2 {
 			subnets = append(subnets, members)
@@ -125,11 +132,15 @@ func sample(shapes []*shape, size int) map[*compress.Slice]bool {
 	return chosen
 }
 
-func (n *network) compare(ctx context.Context, units []*unit, headers trace.Headers) ([]Comparison, error) {
+func compare(
+	ctx context.Context, servers *pool.Pool, network *plan.Network, units []*plan.Unit, headers trace.Headers,
+) ([]Comparison, error) {
 	// Batfish keeps only two data planes in memory, so the slices all go first.
 	sliced := make([][]trace.Flow, len(units))
-	err := n.pool.each(ctx, "Trace the slices", len(units), func(ctx context.Context, i int) (err error) {
-		sliced[i], err = n.traceFrom(ctx, units[i].where, active(units[i].groups, units[i].lead().Kept), headers, example(units[i].asked()))
+	err := servers.Each(ctx, "Trace the slices", len(units), func(ctx context.Context, i int) (err error) {
+		u := units[i]
+		starts := active(u.Groups, u.Lead().Kept)
+		sliced[i], err = search.TraceFrom(ctx, servers, u.Where, starts, headers, addrs.Example(u.Asked()))
 		return err
 	})
 	if err != nil {
@@ -137,23 +148,28 @@ func (n *network) compare(ctx context.Context, units []*unit, headers trace.Head
 	}
 	type job struct {
 		unit int
-		part
+		plan.Part
 	}
 	var jobs []job
 	for i, u := range units {
-		for _, p := range u.parts {
+		for _, p := range u.Parts {
 			jobs = append(jobs, job{i, p})
 		}
 	}
-	full, comparisons := n.fullSnapshot(), make([]Comparison, len(jobs))
-	err = n.pool.each(ctx, "Trace the full network", len(jobs), func(ctx context.Context, i int) error {
-		u, p := units[jobs[i].unit], jobs[i].part
-		c := Comparison{Class: p.slice.Prefix, Address: example(p.addresses), Slice: u.lead().Prefix, Kept: len(u.lead().Kept), Either: u.open}
-		flows, err := n.traceFrom(ctx, full, active(u.groups, n.routers), headers, c.Address)
+	comparisons := make([]Comparison, len(jobs))
+	err = servers.Each(ctx, "Trace the full network", len(jobs), func(ctx context.Context, i int) error {
+		u, p := units[jobs[i].unit], jobs[i].Part
+		c := Comparison{
+			Class: p.Slice.Prefix, Address: addrs.Example(p.Addresses),
+			Slice: u.Lead().Prefix, Kept: len(u.Lead().Kept), Either: u.Open,
+		}
+		starts := active(u.Groups, network.Routers)
+		flows, err := search.TraceFrom(ctx, servers, network.Full, starts, headers, c.Address)
 		if err != nil {
 			return err
 		}
-		if err := paths.Through(p.slice).Compare(trace.Set(flows), u.retell(sliced[jobs[i].unit], p.slice)); err != nil {
+		retold := lift.Retell(u.Shape, sliced[jobs[i].unit], p.Slice)
+		if err := paths.Through(p.Slice).Compare(trace.Set(flows), retold); err != nil {
 			c.Difference = err.Error()
 		}
 		comparisons[i] = c
@@ -172,26 +188,4 @@ func active(groups []compress.Group, routers []string) []string {
 		}
 	}
 	return slices.DeleteFunc(slices.Clone(routers), func(router string) bool { return idle[router] })
-}
-
-// retell renames the routers on the lead's paths to members of the same groups in another class.
-func (s *shape) retell(flows []trace.Flow, other *compress.Slice) paths.Set {
-	name := map[string]string{}
-	for j, g := range other.Groups() {
-		for i, member := range s.groups[j].Members {
-			name[member] = g.Members[i%len(g.Members)]
-		}
-	}
-	set := paths.Set{}
-	for _, flow := range flows {
-		source := paths.Source(name[flow.Router], flow.VRF)
-		for _, path := range flow.Paths {
-			hops := make([]string, len(path.Hops))
-			for i, hop := range path.Hops {
-				hops[i] = name[hop]
-			}
-			set[source] = append(set[source], paths.Path{Disposition: path.Disposition, Hops: hops})
-		}
-	}
-	return set
 }

@@ -8,6 +8,7 @@ import (
 	"bonsai/internal/pathreplay"
 	"bonsai/internal/paths"
 	"bonsai/internal/trace"
+	"bonsai/query/internal/plan"
 )
 
 func TestVerifyComparesEveryShape(t *testing.T) { testVerify(t, replayed) }
@@ -15,7 +16,7 @@ func TestVerifyComparesEveryShape(t *testing.T) { testVerify(t, replayed) }
 func testVerify(t *testing.T, serve batfishFor) {
 	const name, size = "odd-acl-one-link", 7
 	result := must(Verify(t.Context(), fixture(name), VerifyRequest{Sample: size}, serve(t, name)))
-	classes, leads, carried := selection{}, selection{}, false
+	classes, leads, carried := plan.Selection{}, plan.Selection{}, false
 	for _, c := range result.Comparisons {
 		classes[c.Class.String()], leads[c.Slice.String()], carried = true, true, carried || c.Class != c.Slice
 	}

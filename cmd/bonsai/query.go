@@ -51,22 +51,46 @@ func (s *session) packet() (query.Packet, error) {
 	return packet, nil
 }
 
-// queryInput opens INPUT and says where to ask about it. Names are those of the arguments after INPUT.
-func (s *session) queryInput(names ...string) (*vi.Model, query.Options, error) {
-	if via := query.Via(s.String("via")); via != query.Cheapest && via != query.Slices && via != query.FullNetwork {
-		return nil, query.Options{}, fmt.Errorf("--via %q: it must be %s or %s", via, query.Slices, query.FullNetwork)
+// queryOptions says where and how to ask.
+func (s *session) queryOptions() (query.Options, error) {
+	via := query.Via(s.String("via"))
+	if err := via.Validate(); err != nil {
+		return query.Options{}, err
 	}
 	clients, err := s.clients()
+	warn := func(message string) { s.progress.warn("%s", message) }
+	return query.Options{Servers: clients, Via: via, Progress: s.progress.step, Warn: warn}, err
+}
+
+// queryInput opens INPUT and says where to ask about it. Names are those of the arguments after INPUT.
+func (s *session) queryInput(names ...string) (*vi.Model, query.Options, error) {
+	options, err := s.queryOptions()
 	if err != nil {
-		return nil, query.Options{}, err
+		return nil, options, err
 	}
 	model, _, err := s.model(names...)
-	return model, query.Options{
-		Servers:  clients,
-		Via:      query.Via(s.String("via")),
-		Progress: s.progress.step,
-		Warn:     func(message string) { s.progress.warn("%s", message) },
-	}, err
+	return model, options, err
+}
+
+// A traceInput is what a command needs to follow one packet.
+type traceInput struct {
+	destinations []netip.Prefix
+	packet       query.Packet
+	model        *vi.Model
+	options      query.Options
+}
+
+func (s *session) traceInput() (*traceInput, error) {
+	destinations, err := s.destinations()
+	if err != nil {
+		return nil, err
+	}
+	packet, err := s.packet()
+	if err != nil {
+		return nil, err
+	}
+	model, options, err := s.queryInput()
+	return &traceInput{destinations, packet, model, options}, err
 }
 
 // A lister writes lists and reports, cut short unless the user asked for --all.

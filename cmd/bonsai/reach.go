@@ -32,22 +32,16 @@ func reachCommand() *cli.Command {
 	}
 }
 
-func runReach(s *session) (err error) {
+func runReach(s *session) error {
 	if s.Bool("csv") && s.Bool("json") {
 		return errors.New("give --csv or --json, not both")
 	}
-	request := query.ReachRequest{Sources: s.StringSlice("src")}
-	if request.Destinations, err = s.destinations(); err != nil {
-		return err
-	}
-	if request.Packet, err = s.packet(); err != nil {
-		return err
-	}
-	model, options, err := s.queryInput()
+	in, err := s.traceInput()
 	if err != nil {
 		return err
 	}
-	result, err := query.Reach(s.ctx, model, request, options)
+	request := query.ReachRequest{Sources: s.StringSlice("src"), Destinations: in.destinations, Packet: in.packet}
+	result, err := query.Reach(s.ctx, in.model, request, in.options)
 	if err != nil {
 		return err
 	}

@@ -26,22 +26,16 @@ func verifyCommand() *cli.Command {
 	}
 }
 
-func runVerify(s *session) (err error) {
-	request := query.VerifyRequest{Sample: s.Int("sample")}
-	if s.IsSet("sample") && request.Sample < 1 {
+func runVerify(s *session) error {
+	if s.IsSet("sample") && s.Int("sample") < 1 {
 		return errors.New("--sample must be at least 1")
 	}
-	if request.Destinations, err = s.destinations(); err != nil {
-		return err
-	}
-	if request.Packet, err = s.packet(); err != nil {
-		return err
-	}
-	model, options, err := s.queryInput()
+	in, err := s.traceInput()
 	if err != nil {
 		return err
 	}
-	result, err := query.Verify(s.ctx, model, request, options)
+	request := query.VerifyRequest{Sample: s.Int("sample"), Destinations: in.destinations, Packet: in.packet}
+	result, err := query.Verify(s.ctx, in.model, request, in.options)
 	if err != nil {
 		return err
 	}

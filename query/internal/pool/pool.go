@@ -1,4 +1,6 @@
-package query
+// Package pool puts questions to snapshots on several Batfish servers. It uploads a snapshot where it is
+// needed, moves the jobs of a failed server to the others, and deletes what it uploaded.
+package pool
 
 import (
 	"context"
@@ -13,12 +15,24 @@ import (
 	"bonsai/internal/trace"
 )
 
-// jobsPerServer bounds the jobs in flight. Batfish runs one at a time; a few more keep it busy
+// JobsPerServer bounds the jobs in flight. Batfish runs one at a time; a few more keep it busy
 // while answers travel.
-const jobsPerServer = 4
+const JobsPerServer = 4
 
-// A pool puts questions to snapshots on several servers, uploading each where it is needed.
-type pool struct {
+// A Snapshot is something to upload and ask. Its address is its identity: it is uploaded once to each server.
+type Snapshot struct {
+	Files func() (batfish.Files, error)
+}
+
+// Options name the servers, and who hears how the work goes. The callbacks may be nil.
+type Options struct {
+	Servers  []*batfish.Client
+	Progress batfish.Progress
+	Warn     func(message string)
+}
+
+// A Pool is safe for concurrent use. It must be closed.
+type Pool struct {
 	options Options
 	slots   chan struct{}
 
@@ -30,25 +44,37 @@ type pool struct {
 	speaking sync.Mutex // the user's callbacks never overlap
 }
 
+// An upload returns a snapshot that is ready on one server. The first call does the work.
+type upload func() (*batfish.Snapshot, error)
+
 type server struct {
 	client   *batfish.Client
 	slots    chan struct{}
 	busy     int
 	failure  error
-	prepared map[*snapshot]func() (*batfish.Snapshot, error)
+	prepared map[*Snapshot]upload
 }
 
-func newPool(options Options) *pool {
-	p := &pool{options: options, slots: make(chan struct{}, jobsPerServer*len(options.Servers))}
+// New contacts no server.
+func New(options Options) *Pool {
+	p := &Pool{options: options, slots: make(chan struct{}, JobsPerServer*len(options.Servers))}
 	for _, client := range options.Servers {
 		p.servers = append(p.servers, &server{
-			client: client, slots: make(chan struct{}, jobsPerServer), prepared: map[*snapshot]func() (*batfish.Snapshot, error){},
+			client: client, slots: make(chan struct{}, JobsPerServer), prepared: map[*Snapshot]upload{},
 		})
 	}
 	return p
 }
 
-func (p *pool) report(stage string, done, total int) {
+// Questions counts the questions answered so far.
+func (p *Pool) Questions() int {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.questions
+}
+
+// Report tells the user how far a stage has come.
+func (p *Pool) Report(stage string, done, total int) {
 	if p.options.Progress != nil {
 		p.speaking.Lock()
 		defer p.speaking.Unlock()
@@ -56,7 +82,8 @@ func (p *pool) report(stage string, done, total int) {
 	}
 }
 
-func (p *pool) warn(format string, args ...any) {
+// Warn tells the user of trouble that does not stop the work.
+func (p *Pool) Warn(format string, args ...any) {
 	if p.options.Warn != nil {
 		p.speaking.Lock()
 		defer p.speaking.Unlock()
@@ -64,8 +91,8 @@ func (p *pool) warn(format string, args ...any) {
 	}
 }
 
-// each runs count tasks, enough at once to keep all servers busy, and stops at the first error.
-func (p *pool) each(ctx context.Context, stage string, count int, task func(ctx context.Context, i int) error) error {
+// Each runs count tasks, enough at once to keep all servers busy, and stops at the first error.
+func (p *Pool) Each(ctx context.Context, stage string, count int, task func(ctx context.Context, i int) error) error {
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(cap(p.slots))
 	var mu sync.Mutex
@@ -81,24 +108,24 @@ func (p *pool) each(ctx context.Context, stage string, count int, task func(ctx 
 			mu.Lock()
 			defer mu.Unlock()
 			done++
-			p.report(stage, done, count)
+			p.Report(stage, done, count)
 			return nil
 		})
 	}
 	return group.Wait()
 }
 
-// flows asks a question whose answer is packets and their paths.
-func (p *pool) flows(ctx context.Context, s *snapshot, question []byte) (flows []trace.Flow, err error) {
-	err = p.ask(ctx, s, question, func(answer []byte) (err error) {
+// Flows asks a question whose answer is packets and their paths.
+func (p *Pool) Flows(ctx context.Context, s *Snapshot, question []byte) (flows []trace.Flow, err error) {
+	err = p.Ask(ctx, s, question, func(answer []byte) (err error) {
 		flows, err = trace.Flows(answer)
 		return err
 	})
 	return flows, err
 }
 
-// ask tries one server after another until one gives an answer that read accepts.
-func (p *pool) ask(ctx context.Context, s *snapshot, question []byte, read func(answer []byte) error) error {
+// Ask tries one server after another until one gives an answer that read accepts.
+func (p *Pool) Ask(ctx context.Context, s *Snapshot, question []byte, read func(answer []byte) error) error {
 	// Waiting here, not at a server, leaves the choice of server until one has room.
 	if err := acquire(ctx, p.slots); err != nil {
 		return err
@@ -127,7 +154,7 @@ func acquire(ctx context.Context, slots chan struct{}) error {
 	}
 }
 
-func (srv *server) ask(ctx context.Context, prepared func() (*batfish.Snapshot, error), question []byte, read func([]byte) error) error {
+func (srv *server) ask(ctx context.Context, prepared upload, question []byte, read func([]byte) error) error {
 	if err := acquire(ctx, srv.slots); err != nil {
 		return err
 	}
@@ -147,12 +174,12 @@ func (srv *server) ask(ctx context.Context, prepared func() (*batfish.Snapshot, 
 }
 
 // assign picks the least busy server, counting an upload as a few jobs.
-func (p *pool) assign(ctx context.Context, s *snapshot) (*server, func() (*batfish.Snapshot, error), error) {
+func (p *Pool) assign(ctx context.Context, s *Snapshot) (*server, upload, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	load := func(srv *server) int {
 		if srv.prepared[s] == nil {
-			return srv.busy + jobsPerServer - 1
+			return srv.busy + JobsPerServer - 1
 		}
 		return srv.busy
 	}
@@ -175,7 +202,7 @@ func (p *pool) assign(ctx context.Context, s *snapshot) (*server, func() (*batfi
 	return best, best.prepared[s], nil
 }
 
-func (p *pool) release(srv *server, failed bool, err error) {
+func (p *Pool) release(srv *server, failed bool, err error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	srv.busy--
@@ -185,13 +212,13 @@ func (p *pool) release(srv *server, failed bool, err error) {
 	if failed && srv.failure == nil {
 		srv.failure = err
 		if slices.ContainsFunc(p.servers, func(other *server) bool { return other.failure == nil }) {
-			p.warn("%v; its jobs move to the other servers", err)
+			p.Warn("%v; its jobs move to the other servers", err)
 		}
 	}
 }
 
-func (p *pool) prepare(ctx context.Context, client *batfish.Client, s *snapshot) (*batfish.Snapshot, error) {
-	files, err := s.files()
+func (p *Pool) prepare(ctx context.Context, client *batfish.Client, s *Snapshot) (*batfish.Snapshot, error) {
+	files, err := s.Files()
 	if err != nil {
 		return nil, err
 	}
@@ -203,7 +230,7 @@ func (p *pool) prepare(ctx context.Context, client *batfish.Client, s *snapshot)
 	p.uploaded = append(p.uploaded, stored)
 	var progress batfish.Progress
 	if p.questions == 0 && len(p.uploaded) == 1 { // later, the count of questions says more
-		progress = p.report
+		progress = p.Report
 	}
 	p.mu.Unlock()
 	if err := stored.Parse(ctx, batfish.ParseOptions{Progress: progress}); err != nil {
@@ -212,8 +239,8 @@ func (p *pool) prepare(ctx context.Context, client *batfish.Client, s *snapshot)
 	return stored, stored.ComputeDataPlane(ctx, progress)
 }
 
-// close deletes what was uploaded. No question may be in flight.
-func (p *pool) close(ctx context.Context) {
+// Close deletes what was uploaded. No question may be in flight.
+func (p *Pool) Close(ctx context.Context) {
 	var deleting errgroup.Group
 	deleting.SetLimit(8 * cap(p.slots))
 	for _, stored := range p.uploaded {
@@ -223,7 +250,7 @@ func (p *pool) close(ctx context.Context) {
 				err = stored.Delete(ctx)
 			}
 			if err != nil {
-				p.warn("the network %s may be left in Batfish: %v", stored.Network(), err)
+				p.Warn("the network %s may be left in Batfish: %v", stored.Network(), err)
 			}
 			return nil
 		})

@@ -1,4 +1,4 @@
-package query
+package lift
 
 import (
 	"slices"
@@ -8,6 +8,8 @@ import (
 	"bonsai/compress"
 	"bonsai/internal/paths"
 	"bonsai/internal/trace"
+	"bonsai/query/internal/plan"
+	"bonsai/query/internal/search"
 )
 
 // splitAnswer answers for two reflectors in a split group, from paths such as "up rr-0 owner".
@@ -19,9 +21,9 @@ func splitAnswer(ways ...string) map[string]Row {
 		group(false, 1, "owner"), group(true, 2, "rr-0", "rr-1", "rr-2"), group(false, 1, "up-0", "up-1"),
 		group(false, 1, "near-0", "near-1"), group(false, 1, "hub"),
 	}
-	u := &unit{shape: newShape(&compress.Slice{Cells: []compress.Cell{{}}}, groups)}
-	u.where = &snapshot{}
-	r := reply{}
+	u := &plan.Unit{Shape: plan.NewShape(&compress.Slice{Cells: []compress.Cell{{}}}, groups)}
+	u.Where = &plan.Snapshot{Slice: u.Lead()}
+	r := search.Reply{}
 	for _, way := range ways {
 		hops := strings.Fields(way)
 		path := paths.Path{Disposition: trace.Accepted, Hops: hops}
@@ -31,7 +33,7 @@ func splitAnswer(ways ...string) map[string]Row {
 		r[hops[0]] = []trace.Flow{{Router: hops[0], VRF: "default", Paths: []paths.Path{path}}}
 	}
 	bySource := map[string]Row{}
-	for _, row := range u.answer(r).rowsFor(groups, nil) {
+	for _, row := range NewAnswer(u, r).rowsFor(groups, nil) {
 		for _, source := range row.Sources {
 			bySource[source] = row
 		}

@@ -1,4 +1,4 @@
-package query
+package lift
 
 import (
 	"fmt"
@@ -6,36 +6,20 @@ import (
 
 	"bonsai/internal/paths"
 	"bonsai/internal/trace"
+	"bonsai/query/internal/plan"
+	"bonsai/query/internal/search"
 )
-
-// maxSplitGroups bounds the work of splicing, which grows with the orders in which they are passed.
-const maxSplitGroups = 4
-
-// canSplice holds if a path that reaches a split group can be continued with another member's.
-// Paths do not say in which VRF they pass a router.
-func (s *shape) canSplice() bool {
-	split := 0
-	for _, g := range s.groups {
-		if g.Split {
-			split++
-		}
-		if g.Split && len(g.VRFs) != 1 {
-			return false
-		}
-	}
-	return split <= maxSplitGroups && !hasMixedCell(s.lead())
-}
 
 // A splicer widens the paths of one stable solution to those of all: where a packet reaches a split
 // group, it may go on as it does from any member.
 type splicer struct {
-	*shape
+	*plan.Shape
 	onward map[int][]paths.Path // by split group
 }
 
 // newSplicer returns nil if the packet fares alike from the members of each split group.
-func newSplicer(s *shape, r reply) *splicer {
-	if !s.open || s.literal || !s.membersDiffer(r) {
+func newSplicer(s *plan.Shape, r search.Reply) *splicer {
+	if !s.Open || s.Literal || !membersDiffer(s, r) {
 		return nil
 	}
 	sp, seen := &splicer{s, map[int][]paths.Path{}}, map[string]bool{}
@@ -44,14 +28,16 @@ func newSplicer(s *shape, r reply) *splicer {
 			for _, path := range flow.Paths {
 				groups := make([]int, len(path.Hops))
 				for i, hop := range path.Hops {
-					groups[i] = s.groupOf()[hop]
+					groups[i] = groupOf(s, hop)
 				}
 				for i, j := range groups {
 					if !sp.chooses(path, i) {
 						continue
 					}
 					if key := fmt.Sprint(path.Disposition, groups[i:]); !seen[key] {
-						seen[key], sp.onward[j] = true, append(sp.onward[j], paths.Path{Disposition: path.Disposition, Hops: path.Hops[i:]})
+						seen[key] = true
+						rest := paths.Path{Disposition: path.Disposition, Hops: path.Hops[i:]}
+						sp.onward[j] = append(sp.onward[j], rest)
 					}
 				}
 			}
@@ -60,15 +46,15 @@ func newSplicer(s *shape, r reply) *splicer {
 	return sp
 }
 
-func (s *shape) membersDiffer(r reply) bool {
-	for j, g := range s.groups {
+func membersDiffer(s *plan.Shape, r search.Reply) bool {
+	for j, g := range s.Groups {
 		if !g.Split {
 			continue
 		}
 		var first []Outcome
-		for _, router := range s.standIns(j, g.Members[0]) {
+		for _, router := range s.StandIns(j, g.Members[0]) {
 			for _, flow := range r[router] {
-				if outcomes := outcomesOf(flow.Paths); first == nil {
+				if outcomes := OutcomesOf(flow.Paths); first == nil {
 					first = outcomes
 				} else if !slices.Equal(first, outcomes) {
 					return true
@@ -82,7 +68,7 @@ func (s *shape) membersDiffer(r reply) bool {
 // chooses reports whether hop i is in a split group, and gets as far as routing the packet.
 func (sp *splicer) chooses(path paths.Path, i int) bool {
 	refused := i == len(path.Hops)-1 && path.Disposition == trace.DeniedIn
-	return sp.groups[sp.groupOf()[path.Hops[i]]].Split && !refused
+	return sp.Groups[groupOf(sp.Shape, path.Hops[i])].Split && !refused
 }
 
 // widen returns the path, and those that it may be in another stable solution. The first done
@@ -90,18 +76,20 @@ func (sp *splicer) chooses(path paths.Path, i int) bool {
 func (sp *splicer) widen(path paths.Path, done int) []paths.Path {
 	all := []paths.Path{path}
 	for i := done; i < len(path.Hops); i++ {
-		before, j := path.Hops[:i], sp.groupOf()[path.Hops[i]]
+		before, j := path.Hops[:i], groupOf(sp.Shape, path.Hops[i])
 		// A member that sends a packet on to its own group relies on one that does not.
-		if !sp.chooses(path, i) || slices.ContainsFunc(before, func(hop string) bool { return sp.groupOf()[hop] == j }) {
+		sameGroup := func(hop string) bool { return groupOf(sp.Shape, hop) == j }
+		if !sp.chooses(path, i) || slices.ContainsFunc(before, sameGroup) {
 			continue
 		}
 		// A router that is alone in its group has no route through a neighbour that routes through it.
 		revisits := func(hop string) bool {
-			return len(sp.groups[sp.groupOf()[hop]].Members) == 1 && slices.Contains(before, hop)
+			return len(sp.Groups[groupOf(sp.Shape, hop)].Members) == 1 && slices.Contains(before, hop)
 		}
 		for _, rest := range sp.onward[j] {
 			if !slices.ContainsFunc(rest.Hops, revisits) {
-				all = append(all, sp.widen(paths.Path{Disposition: rest.Disposition, Hops: slices.Concat(before, rest.Hops)}, i+1)...)
+				joined := paths.Path{Disposition: rest.Disposition, Hops: slices.Concat(before, rest.Hops)}
+				all = append(all, sp.widen(joined, i+1)...)
 			}
 		}
 		break
@@ -114,7 +102,7 @@ func (sp *splicer) outcomes(found []paths.Path) (outcomes []Outcome, open bool) 
 	var all []paths.Path
 	for _, path := range found {
 		widened := sp.widen(path, 0)
-		all, open = append(all, widened...), open || len(outcomesOf(widened)) > 1
+		all, open = append(all, widened...), open || len(OutcomesOf(widened)) > 1
 	}
-	return outcomesOf(all), open
+	return OutcomesOf(all), open
 }

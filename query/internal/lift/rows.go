@@ -1,7 +1,8 @@
-package query
+package lift
 
 import (
 	"context"
+	"maps"
 	"net/netip"
 	"slices"
 
@@ -9,11 +10,25 @@ import (
 	"bonsai/internal/parallel"
 	"bonsai/internal/paths"
 	"bonsai/internal/trace"
+	"bonsai/query/internal/addrs"
+	"bonsai/query/internal/plan"
+	"bonsai/query/internal/search"
 )
 
-// A unitAnswer is what becomes of a unit's packet, in a form that is quick to carry to each class.
-type unitAnswer struct {
-	*unit
+// A Row holds the sources with equal outcomes for some destinations. Rows may share their lists.
+type Row struct {
+	Destinations []netip.Prefix
+	Sources      []string
+	Outcomes     []Outcome
+	// Either is true if the answer is open, so that each source has some of the outcomes.
+	Either bool
+	// Sampled is set if the destinations may be forwarded differently. Only this one was traced.
+	Sampled netip.Addr
+}
+
+// An Answer is what becomes of a unit's packet, in a form that is quick to carry to each class.
+type Answer struct {
+	*plan.Unit
 	splicer *splicer
 	rows    []Row // without destinations and sources, sorted
 	// entries holds, by stand-in, the row for each of its VRFs. A split group's are under its first.
@@ -25,13 +40,14 @@ type entry struct {
 	row int
 }
 
-func (u *unit) answer(r reply) *unitAnswer {
-	a := &unitAnswer{unit: u, splicer: newSplicer(u.shape, r), entries: map[string][]entry{}}
+// NewAnswer reads the reply to a trace.
+func NewAnswer(u *plan.Unit, r search.Reply) *Answer {
+	a := &Answer{Unit: u, splicer: newSplicer(u.Shape, r), entries: map[string][]entry{}}
 	type place struct{ standIn, vrf string }
 	found, dst := map[place][]paths.Path{}, netip.Addr{}
-	for _, router := range keys(r) {
+	for _, router := range slices.Sorted(maps.Keys(r)) {
 		for _, flow := range r[router] {
-			at := place{u.standIns(u.groupOf()[router], router)[0], flow.VRF}
+			at := place{u.StandIns(groupOf(u.Shape, router), router)[0], flow.VRF}
 			found[at], dst = append(found[at], flow.Paths...), flow.DstIP
 		}
 	}
@@ -49,15 +65,18 @@ func (u *unit) answer(r reply) *unitAnswer {
 	return a
 }
 
-func (a *unitAnswer) row(found []paths.Path, dst netip.Addr) Row {
-	row := Row{Outcomes: outcomesOf(found)}
+// Unsettled reports whether another stable solution may give other outcomes.
+func (a *Answer) Unsettled() bool { return a.Literal || a.splicer != nil }
+
+func (a *Answer) row(found []paths.Path, dst netip.Addr) Row {
+	row := Row{Outcomes: OutcomesOf(found)}
 	if a.splicer != nil {
 		row.Outcomes, row.Either = a.splicer.outcomes(found)
-	} else if a.literal {
+	} else if a.Literal {
 		// A choice at one router changes what it tells the others, so only an address's owner is beyond doubt.
 		row.Either = !slices.Equal(row.Outcomes, []Outcome{{trace.Accepted, 1}})
 	}
-	if a.mixed() {
+	if a.Mixed() {
 		row.Sampled = dst
 	}
 	return row
@@ -73,34 +92,34 @@ func compareAnswers(a, b Row) int {
 	return -1
 }
 
-// rowsOf carries the answers to every class, in the order of all.
-func rowsOf(ctx context.Context, all []*compress.Slice, answers []*unitAnswer, sources selection) ([]Row, error) {
+// Rows carries the answers to every class, in the order of all.
+func Rows(ctx context.Context, all []*compress.Slice, answers []*Answer, sources plan.Selection) ([]Row, error) {
 	cells := map[*compress.Slice][]answeredCell{}
 	for _, a := range answers {
-		for _, p := range a.parts {
-			cells[p.slice] = append(cells[p.slice], answeredCell{a, p.addresses})
+		for _, p := range a.Parts {
+			cells[p.Slice] = append(cells[p.Slice], answeredCell{a, p.Addresses})
 		}
 	}
 	byClass := make([][]Row, len(all))
 	err := parallel.Each(ctx, len(all), 0, func() func(int) {
 		return func(i int) { byClass[i] = classRows(all[i].Groups(), cells[all[i]], sources) }
 	})
-	return append([]Row{}, slices.Concat(byClass...)...), err
+	return slices.Concat(byClass...), err
 }
 
 type answeredCell struct {
-	*unitAnswer
+	*Answer
 	addresses []netip.Prefix
 }
 
 // classRows joins the cells whose rows are equal.
-func classRows(groups []compress.Group, cells []answeredCell, sources selection) (rows []Row) {
+func classRows(groups []compress.Group, cells []answeredCell, sources plan.Selection) (rows []Row) {
 	var blocks [][]Row // each without its destinations, which are in addresses
 	var addresses [][]netip.Prefix
 	for _, c := range cells {
 		block := c.rowsFor(groups, sources)
 		if i := slices.IndexFunc(blocks, func(b []Row) bool { return slices.EqualFunc(b, block, sameAnswer) }); i >= 0 {
-			addresses[i] = union(addresses[i], c.addresses)
+			addresses[i] = addrs.Union(addresses[i], c.addresses)
 		} else {
 			blocks, addresses = append(blocks, block), append(addresses, c.addresses)
 		}
@@ -119,7 +138,7 @@ func sameAnswer(a, b Row) bool {
 }
 
 // rowsFor gives each row the sources that it has in a class with these groups.
-func (a *unitAnswer) rowsFor(groups []compress.Group, sources selection) []Row {
+func (a *Answer) rowsFor(groups []compress.Group, sources plan.Selection) []Row {
 	runs := make([][][]string, len(a.rows))
 	for j, g := range groups {
 		members := g.Members
@@ -127,18 +146,19 @@ func (a *unitAnswer) rowsFor(groups []compress.Group, sources selection) []Row {
 			members = slices.DeleteFunc(slices.Clone(members), func(member string) bool { return !sources[member] })
 		}
 		alike := max(1, len(members))
-		if a.literal {
+		if a.Literal {
 			alike = 1
 		}
 		for some := range slices.Chunk(members, alike) {
-			for _, e := range a.entries[a.standIns(j, some[0])[0]] {
+			for _, e := range a.entries[a.StandIns(j, some[0])[0]] {
 				runs[e.row] = append(runs[e.row], inVRF(some, e.vrf))
 			}
 		}
 	}
 	var rows []Row
 	for i, row := range a.rows {
-		if row.Sources = merge(runs[i]); row.Sources != nil {
+		row.Sources = merge(runs[i])
+		if row.Sources != nil {
 			rows = append(rows, row)
 		}
 	}

@@ -1,0 +1,115 @@
+package plan
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+
+	"bonsai/compress"
+)
+
+// A Shape is a set of classes for all of which one, the lead, is asked.
+type Shape struct {
+	Slices []*compress.Slice // the lead first
+	Groups []compress.Group  // the lead's
+	// Open is true if the configuration may not settle the answer.
+	Open bool
+	// Literal is true if no router may stand for another, so that the full network is asked from
+	// each. Such a class has a shape of its own.
+	Literal bool
+	Where   *Snapshot // set by [Classes.Place]
+
+	groupOf func() map[string]int // the index in groups, by router
+}
+
+// NewShape returns the shape of one class, given with its groups.
+func NewShape(lead *compress.Slice, groups []compress.Group) *Shape {
+	s := &Shape{Slices: []*compress.Slice{lead}, Groups: groups, Open: len(WhyOpen(lead, groups)) > 0}
+	s.Literal = hasDecisiveTie(lead) || s.Open && !s.canSplice()
+	s.groupOf = sync.OnceValue(func() map[string]int {
+		index := map[string]int{}
+		for j, g := range groups {
+			for _, member := range g.Members {
+				index[member] = j
+			}
+		}
+		return index
+	})
+	return s
+}
+
+// GroupOf returns the index of a router's group in the lead, and whether the router is in any.
+func (s *Shape) GroupOf(router string) (int, bool) {
+	j, known := s.groupOf()[router]
+	return j, known
+}
+
+// Lead is the class that is asked.
+func (s *Shape) Lead() *compress.Slice { return s.Slices[0] }
+
+// needsFullNetwork holds where a slice may settle otherwise than the network, or is no smaller.
+func (s *Shape) needsFullNetwork() bool {
+	return s.Literal || slices.ContainsFunc(s.Lead().Unmerged, func(r compress.Reason) bool { return r.Whole })
+}
+
+func hasMixedCell(slice *compress.Slice) bool {
+	return slices.ContainsFunc(slice.Cells, func(c compress.Cell) bool { return c.Mixed })
+}
+
+// Shapes sorts the classes into shapes. Marked routers are in the same groups throughout a shape, and
+// so are split ones.
+func (c *Classes) Shapes() []*Shape {
+	var shapes []*Shape
+	byKey := map[string]*Shape{}
+	for _, slice := range c.Slices {
+		groups := sync.OnceValue(slice.Groups)
+		key := slice.Shape
+		for i, m := range c.marks {
+			if m.concerns(slice) {
+				pattern, _ := m.pattern(groups())
+				key += fmt.Sprint(" ", i, pattern)
+			}
+		}
+		alone := hasDecisiveTie(slice) || hasMixedCell(slice)
+		if known := byKey[key]; known != nil && !alone && known.splitsAs(slice, groups) {
+			known.Slices = append(known.Slices, slice)
+			continue
+		}
+		s := NewShape(slice, groups())
+		shapes = append(shapes, s)
+		if !alone && !s.Literal {
+			byKey[key] = s
+		}
+	}
+	return shapes
+}
+
+// splitsAs reports whether a slice with the lead's digest has the same split groups.
+func (s *Shape) splitsAs(slice *compress.Slice, groups func() []compress.Group) bool {
+	if !s.Open && len(slice.Kept) == len(s.Groups) { // a split group keeps several
+		return true
+	}
+	return slices.EqualFunc(s.Groups, groups(), func(a, b compress.Group) bool { return a.Split == b.Split })
+}
+
+// StandIns names the routers that are asked in place of a member of group j.
+func (s *Shape) StandIns(j int, member string) []string {
+	switch g := s.Groups[j]; {
+	case g.Split && s.Where.IsFull(): // there, the kept members may all do the same
+		return g.Members
+	case g.Split:
+		return g.Kept
+	case s.Literal:
+		return []string{member}
+	default:
+		return g.Kept[:1]
+	}
+}
+
+// GroupsOf returns the groups of one of the shape's classes, in the order of the lead's.
+func (s *Shape) GroupsOf(slice *compress.Slice) []compress.Group {
+	if slice == s.Lead() {
+		return s.Groups
+	}
+	return slice.Groups()
+}
