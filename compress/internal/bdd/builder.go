@@ -23,23 +23,36 @@ const MaxNodes = 4 << 20
 // A Builder is not safe for concurrent use.
 type Builder struct {
 	bdd *rudd.BDD
-	// The limit is checked between operations. rudd's own is no use: once there, it collects
-	// garbage for every node that it fails to make.
-	highest, limit Node
+	// graph mirrors the nodes that rudd has handed out, and all under them.
+	graph Graph
+	// room is how many more nodes may be made. rudd's own limit is no use: an operation that meets
+	// it runs on, and collects garbage for every node that it fails to make.
+	room int
+	full bool
 }
 
-// NewBuilder returns a builder over variables 0 to vars-1, lower numbers nearer the root.
+// NewBuilder returns a builder over variables 0 to vars-1, lower numbers nearer the root. It makes
+// at most maxNodes nodes beyond the variables' own.
 func NewBuilder(vars, maxNodes int) *Builder {
 	const initialNodes, cachePercent = 1 << 12, 25
-	b, err := rudd.New(vars, rudd.Nodesize(2*vars+initialNodes), rudd.Cacheratio(cachePercent))
+	tables, err := rudd.New(vars, rudd.Nodesize(2*vars+initialNodes), rudd.Cacheratio(cachePercent))
 	if err != nil {
 		panic(err) // vars is out of range, which callers rule out
 	}
-	return &Builder{bdd: b, limit: Node(2*vars + maxNodes)}
+	leaf := vertex{variable: int32(vars)}
+	b := &Builder{bdd: tables, graph: Graph{leaf, leaf}, room: maxNodes}
+	for v := range vars {
+		b.graph.put(b.Var(v), vertex{int32(v), False, True})
+		b.graph.put(Node(*tables.NIthvar(v)), vertex{int32(v), True, False})
+	}
+	return b
 }
 
 // Full reports whether the builder ran out of nodes. Every result since then is meaningless.
-func (b *Builder) Full() bool { return b.highest > b.limit || b.bdd.Errored() }
+func (b *Builder) Full() bool { return b.full || b.bdd.Errored() }
+
+// Freeze returns every node built so far. The builder must not be used again.
+func (b *Builder) Freeze() Graph { return b.graph }
 
 // pin keeps a node for the builder's life. rudd releases nodes from finalizers, which would race
 // with the builder and let numbers be reused.
@@ -60,18 +73,57 @@ func (b *Builder) Var(v int) Node { return Node(*b.bdd.Ithvar(v)) }
 
 // Ite is "if f then g else h".
 func (b *Builder) Ite(f, g, h Node) Node {
-	switch {
-	case f == True || g == h:
-		return g
-	case f == False:
-		return h
-	case g == True && h == False:
-		return f
-	case b.Full():
+	op := ite{f, g, h}
+	if n, ok := op.trivial(); ok {
+		return n
+	}
+	// rudd cannot be stopped, so it only gets an operation that is known to fit.
+	b.full = b.Full() || !b.fits(op, map[ite]struct{}{})
+	if b.full {
 		return False
 	}
-	n := pin(b.bdd.Ite(unpin(f), unpin(g), unpin(h)))
-	b.highest = max(b.highest, n)
+	return b.mirror(b.bdd.Ite(unpin(f), unpin(g), unpin(h)))
+}
+
+type ite struct{ f, g, h Node }
+
+// trivial returns the result if it is one of the operands.
+func (op ite) trivial() (Node, bool) {
+	switch {
+	case op.f == True || op.g == op.h:
+		return op.g, true
+	case op.f == False:
+		return op.h, true
+	}
+	return op.f, op.g == True && op.h == False
+}
+
+// fits walks the distinct steps of an operation, each of which makes one node at most, and reports
+// whether there is room for all of them.
+func (b *Builder) fits(op ite, steps map[ite]struct{}) bool {
+	if _, ok := op.trivial(); ok {
+		return true
+	}
+	if _, seen := steps[op]; seen {
+		return true
+	}
+	steps[op] = struct{}{}
+	g := b.graph
+	v := min(g.Var(op.f), g.Var(op.g), g.Var(op.h))
+	branch := func(value bool) ite {
+		return ite{g.given(op.f, v, value), g.given(op.g, v, value), g.given(op.h, v, value)}
+	}
+	return len(steps) <= b.room && b.fits(branch(false), steps) && b.fits(branch(true), steps)
+}
+
+// mirror pins a node, and copies what is new under it to the graph.
+func (b *Builder) mirror(node rudd.Node) Node {
+	n := pin(node)
+	if !b.graph.has(n) {
+		low, high := b.mirror(b.bdd.Low(node)), b.mirror(b.bdd.High(node))
+		b.graph.put(n, vertex{int32(b.bdd.Label(node)), low, high})
+		b.room--
+	}
 	return n
 }
 
@@ -152,18 +204,4 @@ func (b *Builder) Range(f Field, low, high uint64) Node {
 		}
 	}
 	return b.And(atLeast, atMost)
-}
-
-// Freeze copies every node built so far.
-func (b *Builder) Freeze() Graph {
-	leaf := vertex{variable: int32(b.bdd.Varnum())}
-	graph := Graph{leaf, leaf}
-	_ = b.bdd.Allnodes(func(id, level, low, high int) error { // fails only if this function does
-		for id >= len(graph) {
-			graph = append(graph, leaf)
-		}
-		graph[id] = vertex{int32(level), Node(low), Node(high)}
-		return nil
-	})
-	return graph
 }

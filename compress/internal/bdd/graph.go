@@ -8,6 +8,16 @@ type vertex struct {
 	low, high Node
 }
 
+// has reports whether n was put. The zero vertex is no node's.
+func (g Graph) has(n Node) bool { return int(n) < len(g) && g[n] != vertex{} }
+
+func (g *Graph) put(n Node, v vertex) {
+	for int(n) >= len(*g) {
+		*g = append(*g, vertex{})
+	}
+	(*g)[n] = v
+}
+
 // Var is the variable that n tests. For a constant it is one past the last variable.
 func (g Graph) Var(n Node) int { return int(g[n].variable) }
 
@@ -17,6 +27,14 @@ func (g Graph) Child(n Node, value bool) Node {
 		return g[n].high
 	}
 	return g[n].low
+}
+
+// given is the function that n becomes when v has the value. No variable before v may occur in n.
+func (g Graph) given(n Node, v int, value bool) Node {
+	if g.Var(n) == v {
+		return g.Child(n, value)
+	}
+	return n
 }
 
 // Fix specializes n to a value of a field. No variable before the field may occur in n, so the
@@ -55,13 +73,7 @@ func (g Graph) Witness(a, b Node, end int) (at Assignment, restA, restB Node) {
 		if v >= end {
 			return at, a, b
 		}
-		child := func(n Node, value bool) Node {
-			if g.Var(n) == v {
-				return g.Child(n, value)
-			}
-			return n
-		}
-		at[v] = child(a, false) == child(b, false)
-		a, b = child(a, at[v]), child(b, at[v])
+		at[v] = g.given(a, v, false) == g.given(b, v, false)
+		a, b = g.given(a, v, at[v]), g.given(b, v, at[v])
 	}
 }

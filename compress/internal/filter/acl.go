@@ -10,8 +10,9 @@ import (
 
 type compiler struct {
 	*Filters
-	b    *bdd.Builder
-	nats map[*ir.Expr]int32
+	b     *bdd.Builder
+	trees bdd.Trees
+	nats  map[*ir.Expr]int32
 	// shared holds the ACLs that mean the same on every router; local, those of the current router
 	// that name its interfaces.
 	shared, local map[*ir.Expr]verdict
@@ -64,7 +65,8 @@ func (c *compiler) lines(acl *ir.Expr) (v verdict) {
 		var here verdict
 		switch line.Class {
 		case "ExprAclLine":
-			here = verdict{permitted: bdd.Const(line.Str("action") == "PERMIT"), matched: c.match(line.Field("matchCondition"))}
+			here.permitted = bdd.Const(line.Str("action") == "PERMIT")
+			here.matched = c.match(line.Field("matchCondition"))
 		case "AclAclLine":
 			here = c.acl(line.Field("target"))
 		default:
@@ -125,7 +127,9 @@ func (c *compiler) match(e *ir.Expr) bdd.Node {
 	return c.fail(e)
 }
 
-var numberFields = map[string]bdd.Field{"dscps": dscpField, "ecns": ecnField, "fragmentoffsets": fragmentField, "packetlengths": lengthField}
+var numberFields = map[string]bdd.Field{
+	"dscps": dscpField, "ecns": ecnField, "fragmentoffsets": fragmentField, "packetlengths": lengthField,
+}
 
 func (c *compiler) headerSpace(e *ir.Expr) bdd.Node {
 	if e == nil {

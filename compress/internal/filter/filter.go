@@ -38,9 +38,12 @@ const (
 
 // Filters holds the rules of every interface. It is safe for concurrent use.
 type Filters struct {
-	graph     bdd.Graph
-	ports     []*Port
-	protocols []string
+	graph   bdd.Graph
+	digests *bdd.Digests
+	// natDigests is indexed by [Stage.NAT].
+	natDigests []bdd.Digest
+	ports      []*Port
+	protocols  []string
 	// Rewrites lists every rule that can change a packet's destination address.
 	Rewrites []Rewrite
 	// UnknownARP is an interface whose further ARP addresses were not understood, if there is one.
@@ -140,7 +143,8 @@ func (f *Filters) Passes(s *Stage, p Packet, ingress int32) (passes, known bool)
 		bdd.Field
 		value uint64
 	}{{dstField, uint64(p.Dst)}, {ingressField, uint64(ingress)}, {srcField, uint64(p.Src)}, {protocolField, tcp},
-		{dstPortField, uint64(p.DstPort)}, {srcPortField, uint64(p.SrcPort)}, {hasICMPField, 0}, {icmpTypeField, 0}, {icmpCodeField, 0},
+		{dstPortField, uint64(p.DstPort)}, {srcPortField, uint64(p.SrcPort)},
+		{hasICMPField, 0}, {icmpTypeField, 0}, {icmpCodeField, 0},
 		{flagsField, flags}, {dscpField, 0}, {ecnField, 0}, {fragmentField, 0}, {lengthField, defaultLength}}
 	passes, known = true, s.Unknown == ""
 	for i, set := range s.Tests {

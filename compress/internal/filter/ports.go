@@ -11,14 +11,17 @@ import (
 func Compile(net *ir.Network, maxNodes int) *Filters {
 	c := &compiler{
 		Filters: &Filters{ports: make([]*Port, len(net.Interfaces)), protocols: slices.Clone(withPorts)},
-		b:       bdd.NewBuilder(lengthField.End(), maxNodes), shared: map[*ir.Expr]verdict{}, nats: map[*ir.Expr]int32{},
+		b:       bdd.NewBuilder(lengthField.End(), maxNodes), trees: bdd.Trees{},
+		shared: map[*ir.Expr]verdict{}, nats: map[*ir.Expr]int32{},
 	}
+	c.natDigests = []bdd.Digest{c.trees.Digest(nil)}
 	for _, r := range net.Routers {
 		if slices.ContainsFunc(r.Interfaces, func(i *ir.Interface) bool { return i.Active && i.Rules != nil }) {
 			c.router(r)
 		}
 	}
 	c.graph = c.b.Freeze()
+	c.digests = c.newDigests()
 	return c.Filters
 }
 
@@ -54,7 +57,9 @@ func (c *compiler) numberIngresses(r *ir.Router) {
 	}
 	for _, i := range r.Interfaces {
 		if x := i.Rules; x != nil && i.Active {
-			for _, e := range []*ir.Expr{x.In.Body, x.InNAT, x.PostNATIn.Body, x.PreNATOut.Body, x.OutNAT, x.Out.Body, x.OriginalOut.Body} {
+			for _, e := range []*ir.Expr{
+				x.In.Body, x.InNAT, x.PostNATIn.Body, x.PreNATOut.Body, x.OutNAT, x.Out.Body, x.OriginalOut.Body,
+			} {
 				e.Walk(seen, note)
 			}
 		}
@@ -96,7 +101,8 @@ func (c *compiler) stage(i *ir.Interface, egress bool, nat *ir.Expr, acls ...ir.
 	s.acls = len(s.Tests)
 	if nat != nil {
 		if c.nats[nat] == 0 {
-			c.nats[nat] = int32(len(c.nats) + 1)
+			c.nats[nat] = int32(len(c.natDigests))
+			c.natDigests = append(c.natDigests, c.trees.Digest(nat))
 		}
 		s.NAT = c.nats[nat]
 		c.transformation(nat, &s, Rewrite{Interface: i, Egress: egress}, map[*ir.Expr]bool{})

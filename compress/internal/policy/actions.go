@@ -1,9 +1,9 @@
 package policy
 
 import (
-	"math"
 	"strings"
 
+	"bonsai/compress/internal/policy/operand"
 	"bonsai/internal/feature"
 	"bonsai/internal/ir"
 )
@@ -128,20 +128,16 @@ func (s *state) change(value *ir.Expr, field func(*Effect) *Change) bool {
 		c.Add, c.Value = true, -c.Value
 	default:
 		c.Set = true
-		c.Value, ok = literal(value)
+		c.Value, ok = operand.Literal(value)
 	}
 	// An increment must read the attribute that it writes.
 	if c.Add && (strings.HasSuffix(value.Class, "Metric") && field(&s.output) != &s.output.Metric ||
-		strings.HasSuffix(value.Class, "Preference") && (field(&s.output) != &s.output.LocalPref || s.readsIntermediate)) {
+		strings.HasSuffix(value.Class, "Preference") &&
+			(field(&s.output) != &s.output.LocalPref || s.readsIntermediate)) {
 		return false
 	}
 	s.write(func(to *Effect) { *field(to) = c })
 	return ok
-}
-
-func literal(e *ir.Expr) (int64, bool) {
-	n, ok := e.Int("value")
-	return n, ok && strings.HasPrefix(e.Class, "Literal") && 0 <= n && n <= math.MaxUint32
 }
 
 var nextHopKinds = map[string]NextHopKind{"SelfNextHop": SelfNextHop, "BgpPeerAddressNextHop": PeerNextHop,
@@ -169,7 +165,7 @@ func (r *run) setBGPAttribute(e *ir.Expr, s *state) (ok bool) {
 		s.output.NextHop = hop
 	case "SetCommunities":
 		var rewrite Rewrite
-		rewrite, ok = r.program.rewrite(e.Field("communitySetExpr"), r.read(s).Communities)
+		rewrite, ok = r.program.Rewrite(e.Field("communitySetExpr"), r.read(s).Communities)
 		s.write(func(to *Effect) { to.Communities = rewrite })
 	case "PrependAsPath":
 		var prepend Prepend
@@ -202,7 +198,7 @@ func asList(e *ir.Expr) (list Prepend, ok bool) {
 		return list, true
 	case "MultipliedAs":
 		one, okAS := asList(e.Field("expr"))
-		times, okTimes := literal(e.Field("number"))
+		times, okTimes := operand.Literal(e.Field("number"))
 		if okAS && okTimes && times <= maxPrepends {
 			return Prepend(strings.Repeat(string(one), int(times))), true
 		}

@@ -2,6 +2,7 @@ package policy
 
 import (
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/policy/community"
 	"bonsai/internal/feature"
 	"bonsai/internal/ir"
 )
@@ -30,6 +31,7 @@ type Compiler struct {
 	prefixSets map[*ir.Expr]bdd.Node
 	atoms      map[atomKey]bdd.Node
 	effects    map[Effect]bdd.Node
+	trees      bdd.Trees
 	// tooLarge stands in for every policy once the builder is full.
 	tooLarge Func
 	// readsTags is true if any policy matches on a tag.
@@ -45,17 +47,21 @@ type atomKey struct {
 // NewCompiler prepares to compile the given policies, and no others. announced lists the
 // communities that routes have without any policy.
 func NewCompiler(policies []*ir.Expr, announced []string, maxNodes int) *Compiler {
-	p := &Program{Communities: newCommunities(policies, announced), effects: map[bdd.Node]*Effect{}}
-	p.communityField = prefField.Next(len(p.list))
+	var census community.Census
+	readsTags, seen := false, map[*ir.Expr]bool{}
+	for _, policy := range policies {
+		policy.Walk(seen, func(e *ir.Expr) {
+			census.Note(e)
+			readsTags = readsTags || e.Class == "MatchTag"
+		})
+	}
+	p := &Program{Communities: census.Table(announced), effects: map[bdd.Node]*Effect{}}
+	p.communityField = prefField.Next(p.Len())
 	p.atomField = p.communityField.Next(maxAtoms)
 	p.effectField = p.atomField.Next(effectBits)
 	c := &Compiler{
-		program: p, b: bdd.NewBuilder(p.effectField.End(), maxNodes),
+		program: p, b: bdd.NewBuilder(p.effectField.End(), maxNodes), readsTags: readsTags, trees: bdd.Trees{},
 		prefixSets: map[*ir.Expr]bdd.Node{}, atoms: map[atomKey]bdd.Node{}, effects: map[Effect]bdd.Node{},
-	}
-	seen := map[*ir.Expr]bool{}
-	for _, policy := range policies {
-		policy.Walk(seen, func(e *ir.Expr) { c.readsTags = c.readsTags || e.Class == "MatchTag" })
 	}
 	p.Accept = c.leaf(Effect{})
 	c.tooLarge = c.leaf(Effect{Opaque: feature.Limits, Detail: "the policies are too large to compile"})
@@ -80,6 +86,7 @@ func (c *Compiler) Compile(body *ir.Expr, mode Mode) Func {
 // Finish returns the program. The compiler must not be used again.
 func (c *Compiler) Finish() *Program {
 	c.program.graph = c.b.Freeze()
+	c.program.digests = c.program.newDigests()
 	return c.program
 }
 
@@ -107,6 +114,7 @@ func (c *Compiler) atom(key atomKey, build func() (atom, bool)) (bdd.Node, bool)
 	a, ok := build()
 	if ok {
 		c.atoms[key] = c.b.Var(p.atomField.First + len(p.atoms))
+		a.content = p.atomContent(c.trees.Digest(key.test), key)
 		p.atoms = append(p.atoms, a)
 	}
 	return c.atoms[key], ok

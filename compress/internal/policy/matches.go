@@ -2,11 +2,11 @@ package policy
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/policy/operand"
 	"bonsai/internal/ir"
 )
 
@@ -50,7 +50,7 @@ func (r *run) match(e *ir.Expr, s *state) (bdd.Node, bool) {
 		// The intermediate copy does not start with the route's preference.
 		return r.b.And(r.b.Var(hasPrefField.First), holds), ok && !s.readsIntermediate
 	case "MatchCommunities":
-		input, okInput := r.program.rewrite(e.Field("communitySetExpr"), seen.Communities)
+		input, okInput := r.program.Rewrite(e.Field("communitySetExpr"), seen.Communities)
 		holds, ok := r.communityMatch(e.Field("communitySetMatchExpr"), input)
 		return holds, ok && okInput
 	case "MatchAsPath":
@@ -81,43 +81,13 @@ func (r *run) protocols(f bdd.Field, e *ir.Expr) bdd.Node {
 }
 
 // compare tests a field that holds the attribute plus offset, after the change made so far.
-func (r *run) compare(f bdd.Field, offset int64, changed Change, comparator string, operand *ir.Expr) (bdd.Node, bool) {
-	value, okValue := literal(operand)
-	within, ok := comparison(comparator, value+offset)
+func (r *run) compare(f bdd.Field, offset int64, changed Change, comparator string, with *ir.Expr) (bdd.Node, bool) {
+	value, okValue := operand.Literal(with)
+	within, ok := operand.Comparison(comparator, value+offset)
 	if current := uint64(changed.Value + offset); changed.Set {
 		return bdd.Const(within.Low <= current && current <= within.High), ok && okValue
 	}
 	return r.b.Range(f, within.Low, within.High), ok && okValue && !changed.Add
-}
-
-func comparison(comparator string, value int64) (ir.Range, bool) {
-	n := uint64(value)
-	if comparator == "LT" && n == 0 {
-		return ir.Range{Low: 1}, true
-	}
-	within, ok := map[string]ir.Range{"EQ": {Low: n, High: n}, "LE": {High: n}, "LT": {High: n - 1},
-		"GE": {Low: n, High: math.MaxUint64}, "GT": {Low: n + 1, High: math.MaxUint64}}[comparator]
-	return within, ok
-}
-
-func intMatch(e *ir.Expr) (ir.Range, bool) {
-	switch e.Kind() {
-	case "IntComparison":
-		value, okValue := literal(e.Field("expr"))
-		within, ok := comparison(e.Str("comparator"), value)
-		return within, ok && okValue
-	case "IntMatchAll":
-		all := ir.Range{High: math.MaxUint64}
-		for _, part := range e.List("exprs") {
-			within, ok := intMatch(part)
-			if !ok {
-				return all, false
-			}
-			all = ir.Range{Low: max(all.Low, within.Low), High: min(all.High, within.High)}
-		}
-		return all, true
-	}
-	return ir.Range{}, false
 }
 
 // firstLine gives the routes that the first matching line permits.
@@ -164,9 +134,9 @@ func (r *run) communityMatch(e *ir.Expr, input Rewrite) (bdd.Node, bool) {
 	case "CommunitySetAcl":
 		return r.firstLine(e, func(line *ir.Expr) (bdd.Node, bool) { return sub(line.Field("communitySetMatchExpr")) })
 	case "HasCommunity":
-		wanted, ok := p.matching(e.Field("expr"))
+		wanted, ok := p.Matching(e.Field("expr"))
 		holds := bdd.Const(wanted.Minus(input.Add) != wanted)
-		for i := len(p.list) - 1; i >= 0; i-- {
+		for i := p.Len() - 1; i >= 0; i-- {
 			if wanted.Has(i) && !input.Remove.Has(i) {
 				holds = r.b.Or(r.b.Var(p.communityField.First+i), holds)
 			}
@@ -174,8 +144,9 @@ func (r *run) communityMatch(e *ir.Expr, input Rewrite) (bdd.Node, bool) {
 		return holds, ok
 	case "HasSize":
 		return r.atom(atomKey{test: e, input: input}, func() (atom, bool) {
-			within, ok := intMatch(e.Field("expr"))
-			return atom{name: fmt.Sprintf("it has %d to %d communities", within.Low, within.High), holds: func(p *Program, in *Input) (bool, bool) {
+			within, ok := operand.IntMatch(e.Field("expr"))
+			name := fmt.Sprintf("it has %d to %d communities", within.Low, within.High)
+			return atom{name: name, holds: func(p *Program, in *Input) (bool, bool) {
 				size := uint64(len(p.Names(input.Of(in.Communities))))
 				return within.Low <= size && size <= within.High, true
 			}}, ok
@@ -188,8 +159,8 @@ func (r *run) communityMatch(e *ir.Expr, input Rewrite) (bdd.Node, bool) {
 
 // communityRegex tests all of a route's communities, written in one line.
 func (r *run) communityRegex(e *ir.Expr, input Rewrite) (atom, bool) {
-	re, okRegex := compileJavaRegex(e.Str("regex"))
-	texts, okTexts := r.program.render(e.Field("communityRendering").Field("communityRendering"))
+	re, okRegex := operand.JavaRegex(e.Str("regex"))
+	texts, okTexts := r.program.Render(e.Field("communityRendering").Field("communityRendering"))
 	return atom{name: "its communities match " + e.Str("regex"), holds: func(_ *Program, in *Input) (bool, bool) {
 		var line []string
 		set := input.Of(in.Communities)
@@ -203,13 +174,6 @@ func (r *run) communityRegex(e *ir.Expr, input Rewrite) (atom, bool) {
 }
 
 func (r *run) pathMatch(e *ir.Expr) (bdd.Node, bool) {
-	pathAtom := func(name string, m pathMatcher, ok bool) (atom, bool) {
-		if !ok {
-			return atom{}, false
-		}
-		index := r.program.add(m)
-		return atom{name: "its AS path " + name, holds: func(p *Program, in *Input) (bool, bool) { return p.matches(in.Path, index), true }}, true
-	}
 	switch e.Kind() {
 	case "NamedAsPathSet":
 		if e.Field("target") == nil { // an undefined list matches nothing
@@ -224,16 +188,22 @@ func (r *run) pathMatch(e *ir.Expr) (bdd.Node, bool) {
 		return r.fold(false, e.List("disjuncts"), r.pathMatch)
 	case "AsPathAccessListLine", "AsPathMatchRegex":
 		return r.atom(atomKey{pattern: e.Str("regex")}, func() (atom, bool) {
-			m, ok := newRegexMatcher(e.Str("regex"))
-			return pathAtom("matches "+e.Str("regex"), m, ok)
+			test, ok := r.program.AddRegex(e.Str("regex"))
+			return pathAtom("matches "+e.Str("regex"), test), ok
 		})
 	case "AsSetsMatchingRanges":
 		return r.atom(atomKey{test: e}, func() (atom, bool) {
-			m, ok := newRangeMatcher(e)
-			return pathAtom(fmt.Sprint("has numbers in the ranges ", m.ranges), m, ok)
+			test, ranges, ok := r.program.AddRanges(e)
+			return pathAtom(fmt.Sprint("has numbers in the ranges ", ranges), test), ok
 		})
 	}
 	return bdd.False, false
+}
+
+func pathAtom(name string, test int) atom {
+	return atom{name: "its AS path " + name, holds: func(p *Program, in *Input) (bool, bool) {
+		return p.Matches(in.Path, test), true
+	}}
 }
 
 // localMatch handles the tests of [Local].
@@ -266,7 +236,7 @@ func (r *run) localMatch(e *ir.Expr, s *state) (bdd.Node, bool) {
 func (r *run) nextHopMatch(e *ir.Expr) (bdd.Node, bool) {
 	return r.atom(atomKey{test: e}, func() (atom, bool) {
 		of := e.Field("prefix")
-		length, okLength := literal(of.Field("prefixLength"))
+		length, okLength := operand.Literal(of.Field("prefixLength"))
 		set, ok := r.prefixSet(e.Field("prefixSet"))
 		r.program.ReadsNextHop = true
 		return atom{name: "its next hop is listed", local: true, holds: func(p *Program, in *Input) (bool, bool) {

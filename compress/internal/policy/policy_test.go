@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/policy/operand"
 	"bonsai/internal/feature"
 	"bonsai/internal/ir"
 	"bonsai/internal/modeltest"
@@ -25,14 +26,20 @@ func compileImports(t *testing.T, model *vi.Model, maxNodes int) *imports {
 	if err != nil {
 		t.Fatal(err)
 	}
-	all := &imports{}
-	var bodies []*ir.Expr
+	var peers []*ir.BGPPeer
 	for _, vrf := range net.VRFs {
 		if vrf.BGP != nil {
-			for _, peer := range vrf.BGP.Peers {
-				all.peers, bodies = append(all.peers, peer), append(bodies, peer.Import.Body)
-			}
+			peers = append(peers, vrf.BGP.Peers...)
 		}
+	}
+	return compilePeers(peers, maxNodes)
+}
+
+func compilePeers(peers []*ir.BGPPeer, maxNodes int) *imports {
+	all := &imports{peers: peers}
+	var bodies []*ir.Expr
+	for _, peer := range peers {
+		bodies = append(bodies, peer.Import.Body)
 	}
 	c := NewCompiler(bodies, someCommunities, maxNodes)
 	for _, peer := range all.peers {
@@ -102,7 +109,7 @@ func wantOpaque(t *testing.T, all *imports, name string, want *feature.Feature) 
 func TestARegexThatOnlyJavaReadsIsOpaque(t *testing.T) {
 	wantOpaque(t, compileImports(t, modeltest.Open(t, "policies"), bdd.MaxNodes), "ios BACK-REFERENCE", feature.UnknownPolicy)
 	for _, pattern := range []string{`(?=1)1`, `1*+`, `[0-9&&[^5]]`, `[1[2]]`} {
-		if _, ok := compileJavaRegex(pattern); ok {
+		if _, ok := operand.JavaRegex(pattern); ok {
 			t.Errorf("took %s for Go's", pattern)
 		}
 	}

@@ -6,7 +6,11 @@
 package policy
 
 import (
+	"math/bits"
+
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/policy/aspath"
+	"bonsai/compress/internal/policy/community"
 	"bonsai/internal/ir"
 )
 
@@ -16,12 +20,24 @@ type Func = bdd.Node
 // Reject is the function that rejects every route.
 const Reject Func = bdd.False
 
+// The parts of a route that have packages of their own.
+type (
+	Communities = community.Table
+	Set         = community.Set
+	Rewrite     = community.Rewrite
+	Paths       = aspath.Tests
+	PathState   = aspath.State
+)
+
+// protocolBits has room for 64 protocols or more, and for one value that is no protocol's.
+var protocolBits = bits.Len(uint(max(64, len(ir.ProtocolNames))))
+
 // The variables of a route. Communities, then atoms, then the effect's number follow them.
 var (
 	addressField  = bdd.Field{Width: 32}
 	lengthField   = addressField.Next(6)
-	protocolField = lengthField.Next(4)
-	sourceField   = protocolField.Next(4)
+	protocolField = lengthField.Next(protocolBits)
+	sourceField   = protocolField.Next(protocolBits)
 	ebgpField     = sourceField.Next(1)
 	ibgpField     = ebgpField.Next(1)
 	hasPathField  = ibgpField.Next(1)
@@ -43,6 +59,7 @@ type Program struct {
 	DropsPrivate bool
 
 	graph                                  bdd.Graph
+	digests                                *bdd.Digests
 	communityField, atomField, effectField bdd.Field
 	atoms                                  []atom
 	effects                                map[bdd.Node]*Effect
@@ -51,6 +68,8 @@ type Program struct {
 // An atom is a test that has a variable of its own, as no field of the route expresses it.
 type atom struct {
 	name string
+	// content tells the test from every other, in any network.
+	content string
 	// local atoms read the fields of [Input.Local].
 	local bool
 	holds func(p *Program, in *Input) (holds, known bool)

@@ -21,7 +21,8 @@ func (p *Program) Witness(a, b Func, preferred ir.Prefix) (route, doesA, doesB s
 	at, a, b := p.graph.Witness(p.For(a, prefix), p.For(b, prefix), p.effectField.First)
 
 	kind := "a route"
-	if protocol, set := at.Value(protocolField); set && protocol > 0 && int(protocol) < len(ir.ProtocolNames) {
+	protocol, set := at.Value(protocolField)
+	if set && int(protocol) < len(ir.ProtocolNames) && ir.Protocol(protocol) != ir.NoProtocol {
 		kind = "a route of protocol " + ir.ProtocolNames[protocol]
 	}
 	var facts []string
@@ -34,9 +35,9 @@ func (p *Program) Witness(a, b Func, preferred ir.Prefix) (route, doesA, doesB s
 	if preference, set := at.Value(prefField); set {
 		facts = append(facts, fmt.Sprint("its local preference is ", preference))
 	}
-	for i, c := range p.list {
+	for i := range p.Len() {
 		if has, set := at[p.communityField.First+i]; set {
-			facts = append(facts, map[bool]string{true: "it has", false: "it lacks"}[has]+" community "+c.text)
+			facts = append(facts, map[bool]string{true: "it has", false: "it lacks"}[has]+" community "+p.Name(i))
 		}
 	}
 	for i, atom := range p.atoms {
@@ -62,7 +63,8 @@ func (p *Program) describe(e *Effect) string {
 	for _, c := range []struct {
 		name string
 		Change
-	}{{"local preference", e.LocalPref}, {"weight", e.Weight}, {"metric", e.Metric}, {"tag", e.Tag}, {"distance", e.Admin}} {
+	}{{"local preference", e.LocalPref}, {"weight", e.Weight},
+		{"metric", e.Metric}, {"tag", e.Tag}, {"distance", e.Admin}} {
 		if c.Set {
 			acts = append(acts, fmt.Sprintf("sets %s %d", c.name, c.Value))
 		} else if c.Add {
@@ -78,14 +80,16 @@ func (p *Program) describe(e *Effect) string {
 		acts = append(acts, "makes it "+ir.ProtocolNames[e.MetricType])
 	}
 	if e.NextHop.Kind != DefaultNextHop {
-		names := map[NextHopKind]string{SelfNextHop: "self", PeerNextHop: "peer", UnchangedNextHop: "unchanged", DiscardNextHop: "discard"}
+		names := map[NextHopKind]string{SelfNextHop: "self", PeerNextHop: "peer",
+			UnchangedNextHop: "unchanged", DiscardNextHop: "discard"}
 		acts = append(acts, "sets next hop "+cmp.Or(names[e.NextHop.Kind], e.NextHop.IP.String()))
 	}
 	if e.DropsPrivate {
 		acts = append(acts, "removes private AS numbers")
 	}
 	for i := range e.Prepend.Len() {
-		acts = append(acts, "prepends "+cmp.Or(map[uint32]string{AutoAS: "an AS", LocalAS: "its AS"}[e.Prepend.At(i)], fmt.Sprint("AS ", e.Prepend.At(i))))
+		placeholder := map[uint32]string{AutoAS: "an AS", LocalAS: "its AS"}[e.Prepend.At(i)]
+		acts = append(acts, "prepends "+cmp.Or(placeholder, fmt.Sprint("AS ", e.Prepend.At(i))))
 	}
 	if added := p.Names(e.Communities.Add); added != nil {
 		acts = append(acts, "adds community "+strings.Join(added, " "))

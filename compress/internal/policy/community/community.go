@@ -1,19 +1,30 @@
-package policy
+// Package community numbers the BGP communities that matter, and evaluates expressions over them.
+package community
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
 
+	"bonsai/compress/internal/policy/bitset"
+	"bonsai/compress/internal/policy/operand"
 	"bonsai/internal/ir"
 )
 
-// Communities numbers the communities that matter. A route can only carry a community that some
+// A Set holds communities, by their numbers in a [Table].
+type Set = bitset.Set
+
+// A Rewrite changes a set of communities. Remove and Add are disjoint; the zero value changes nothing.
+type Rewrite struct{ Remove, Add Set }
+
+// Of applies the rewrite.
+func (r Rewrite) Of(s Set) Set { return s.Minus(r.Remove).Union(r.Add) }
+
+// A Table numbers the communities that matter. A route can only carry a community that some
 // policy or announcement names, so each such community gets a variable, and a regular expression
 // over communities is just the set of those that it matches. One that nothing matches is left out.
-type Communities struct {
+type Table struct {
 	list []community
 	all  Set
 	// Standard, NoExport, NoAdvertise and NonTransitive are the sets that BGP itself acts on.
@@ -63,27 +74,28 @@ func (c community) transitive() bool {
 	return c.kind != extended || kind&nonTransitiveBit == 0
 }
 
-func newCommunities(policies []*ir.Expr, announced []string) *Communities {
-	named := map[string]bool{}
-	for _, text := range announced {
-		named[text] = true
+// A Census gathers the communities that policies name and match. The zero value is ready for use.
+type Census struct {
+	named   []string
+	matches []*ir.Expr
+}
+
+// Note takes in one node of a policy.
+func (c *Census) Note(e *ir.Expr) {
+	c.named = append(c.named, literalCommunities(e)...)
+	if e.Class == "HasCommunity" || e.Class == "HasSize" || e.Class == "CommunitySetMatchRegex" {
+		c.matches = append(c.matches, e)
 	}
-	var matches []*ir.Expr
-	seen := map[*ir.Expr]bool{}
-	for _, policy := range policies {
-		policy.Walk(seen, func(e *ir.Expr) {
-			for _, text := range literalCommunities(e) {
-				named[text] = true
-			}
-			if e.Class == "HasCommunity" || e.Class == "HasSize" || e.Class == "CommunitySetMatchRegex" {
-				matches = append(matches, e)
-			}
-		})
-	}
-	every := numberCommunities(slices.Collect(maps.Keys(named)))
+}
+
+// Table numbers the communities that matter. announced lists those that routes have without any policy.
+func (c *Census) Table(announced []string) *Table {
+	named := slices.Concat(c.named, announced)
+	slices.Sort(named)
+	every := numberCommunities(slices.Compact(named))
 	matched := every.NoExport.Union(every.NoAdvertise)
-	for _, match := range matches {
-		set, ok := every.matching(match.Field("expr"))
+	for _, match := range c.matches {
+		set, ok := every.Matching(match.Field("expr"))
 		if match.Class != "HasCommunity" || !ok {
 			return every
 		}
@@ -92,8 +104,8 @@ func newCommunities(policies []*ir.Expr, announced []string) *Communities {
 	return numberCommunities(every.Names(matched))
 }
 
-func numberCommunities(names []string) *Communities {
-	c := &Communities{}
+func numberCommunities(names []string) *Table {
+	c := &Table{}
 	for _, name := range names {
 		c.list = append(c.list, parseCommunity(name))
 	}
@@ -108,17 +120,23 @@ func numberCommunities(names []string) *Communities {
 	return c
 }
 
-func (c *Communities) where(holds func(community) bool) Set {
-	return setOf(len(c.list), func(i int) bool { return holds(c.list[i]) })
+func (c *Table) where(holds func(community) bool) Set {
+	return bitset.Of(len(c.list), func(i int) bool { return holds(c.list[i]) })
 }
 
 // SetOf returns those of the named communities that matter.
-func (c *Communities) SetOf(names []string) Set {
+func (c *Table) SetOf(names []string) Set {
 	return c.where(func(x community) bool { return slices.Contains(names, x.text) })
 }
 
+// Len counts the communities that matter.
+func (c *Table) Len() int { return len(c.list) }
+
+// Name returns the community with the given number.
+func (c *Table) Name(i int) string { return c.list[i].text }
+
 // Names lists a set's communities.
-func (c *Communities) Names(s Set) (names []string) {
+func (c *Table) Names(s Set) (names []string) {
 	for i, x := range c.list {
 		if s.Has(i) {
 			names = append(names, x.text)
@@ -128,12 +146,13 @@ func (c *Communities) Names(s Set) (names []string) {
 }
 
 // Stripped returns the communities that a session does not send.
-func (c *Communities) Stripped(sendsStandard, sendsExtended, ebgp bool) Set {
+func (c *Table) Stripped(sendsStandard, sendsExtended, ebgp bool) Set {
 	return c.where(func(x community) bool {
 		if ebgp && !x.transitive() {
 			return true
 		}
-		return ![...]bool{standard: sendsStandard, extended: sendsExtended, large: sendsStandard && sendsExtended}[x.kind]
+		sent := [...]bool{standard: sendsStandard, extended: sendsExtended, large: sendsStandard && sendsExtended}
+		return !sent[x.kind]
 	})
 }
 
@@ -153,14 +172,14 @@ func literalCommunities(e *ir.Expr) (names []string) {
 	return names
 }
 
-// rewrite evaluates an expression for a set of communities, as a change to the original route's.
+// Rewrite evaluates an expression for a set of communities, as a change to the original route's.
 // The policy reads the set that input gives.
-func (c *Communities) rewrite(e *ir.Expr, input Rewrite) (Rewrite, bool) {
+func (c *Table) Rewrite(e *ir.Expr, input Rewrite) (Rewrite, bool) {
 	switch e.Kind() {
 	case "InputCommunities":
 		return input, true
 	case "CommunitySetExprReference":
-		return c.rewrite(e.Field("target"), input)
+		return c.Rewrite(e.Field("target"), input)
 	case "StandardCommunityHighLowExprs":
 		if e.Field("highExpr").Kind() != "LiteralInt" || e.Field("lowExpr").Kind() != "LiteralInt" {
 			return Rewrite{}, false
@@ -172,7 +191,7 @@ func (c *Communities) rewrite(e *ir.Expr, input Rewrite) (Rewrite, bool) {
 	case "CommunitySetUnion", "CommunityExprsSet":
 		union := Rewrite{Remove: c.all}
 		for _, part := range e.List("exprs") {
-			r, ok := c.rewrite(part, input)
+			r, ok := c.Rewrite(part, input)
 			if !ok {
 				return union, false
 			}
@@ -180,18 +199,18 @@ func (c *Communities) rewrite(e *ir.Expr, input Rewrite) (Rewrite, bool) {
 		}
 		return union, true
 	case "CommunitySetDifference":
-		r, okInitial := c.rewrite(e.Field("initial"), input)
-		removed, okRemoved := c.matching(e.Field("removalCriterion"))
+		r, okInitial := c.Rewrite(e.Field("initial"), input)
+		removed, okRemoved := c.Matching(e.Field("removalCriterion"))
 		return Rewrite{r.Remove.Union(removed), r.Add.Minus(removed)}, okInitial && okRemoved
 	}
 	return Rewrite{}, false
 }
 
-// matching returns the communities that a test of one community accepts.
-func (c *Communities) matching(e *ir.Expr) (set Set, ok bool) {
+// Matching returns the communities that a test of one community accepts.
+func (c *Table) Matching(e *ir.Expr) (set Set, ok bool) {
 	ok = true
 	sub := func(e *ir.Expr) Set {
-		s, known := c.matching(e)
+		s, known := c.Matching(e)
 		ok = ok && known
 		return s
 	}
@@ -206,7 +225,7 @@ func (c *Communities) matching(e *ir.Expr) (set Set, ok bool) {
 		set = c.SetOf([]string{e.Str("community")})
 	case "CommunityIn":
 		// A constant set comes out the same whatever the route has.
-		r, known := c.rewrite(e.Field("communitySetExpr"), Rewrite{})
+		r, known := c.Rewrite(e.Field("communitySetExpr"), Rewrite{})
 		set, ok = r.Add, known && r.Remove.Union(r.Add) == c.all
 	case "CommunityMatchExprReference":
 		set = sub(e.Field("target"))
@@ -229,15 +248,15 @@ func (c *Communities) matching(e *ir.Expr) (set Set, ok bool) {
 			}
 		}
 	case "CommunityMatchRegex":
-		re, okRegex := compileJavaRegex(e.Str("regex"))
-		texts, okTexts := c.render(e.Field("communityRendering"))
+		re, okRegex := operand.JavaRegex(e.Str("regex"))
+		texts, okTexts := c.Render(e.Field("communityRendering"))
 		if ok = okRegex && okTexts; ok {
-			set = setOf(len(texts), func(i int) bool { return re.MatchString(texts[i]) })
+			set = bitset.Of(len(texts), func(i int) bool { return re.MatchString(texts[i]) })
 		}
 	case "StandardCommunityHighMatch", "StandardCommunityLowMatch":
 		part := map[string]int{"StandardCommunityHighMatch": 0, "StandardCommunityLowMatch": 1}[e.Class]
 		var within ir.Range
-		within, ok = intMatch(e.Field("expr"))
+		within, ok = operand.IntMatch(e.Field("expr"))
 		set = c.where(func(x community) bool {
 			return x.kind == standard && within.Low <= x.parts[part] && x.parts[part] <= within.High
 		})
@@ -247,8 +266,8 @@ func (c *Communities) matching(e *ir.Expr) (set Set, ok bool) {
 	return set, ok
 }
 
-// render writes each community as a regular expression sees it.
-func (c *Communities) render(rendering *ir.Expr) (texts []string, ok bool) {
+// Render writes each community as a regular expression sees it.
+func (c *Table) Render(rendering *ir.Expr) (texts []string, ok bool) {
 	for _, x := range c.list {
 		switch colons := rendering.Kind() == "ColonSeparatedRendering"; {
 		case colons && x.kind == extended:

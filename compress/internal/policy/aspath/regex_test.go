@@ -1,4 +1,4 @@
-package policy
+package aspath
 
 import (
 	"math/rand/v2"
@@ -28,11 +28,11 @@ func TestPathMatcherAgreesWithRegexp(t *testing.T) {
 		if !ok {
 			t.Fatalf("refused %s", pattern)
 		}
-		var paths Paths
+		var paths Tests
 		index, re := paths.add(matcher), regexp.MustCompile(pattern)
 		var words []string
 		for state := paths.EmptyPath(); len(words) < 6; {
-			if text := strings.Join(words, " "); paths.matches(state, index) != re.MatchString(text) {
+			if text := strings.Join(words, " "); paths.Matches(state, index) != re.MatchString(text) {
 				t.Fatalf("%s on %q: want %v", pattern, text, re.MatchString(text))
 			}
 			element := elements[random.IntN(len(elements))]

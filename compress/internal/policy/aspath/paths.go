@@ -1,4 +1,6 @@
-package policy
+// Package aspath runs the AS-path tests of policies as finite automata, so that a route carries a
+// state in place of its path.
+package aspath
 
 import (
 	"math"
@@ -6,15 +8,16 @@ import (
 	"strconv"
 	"strings"
 
+	"bonsai/compress/internal/policy/bitset"
 	"bonsai/internal/ir"
 )
 
-// A PathState is all that any policy can tell about an AS path, now or after more is prepended.
+// A State is all that any policy can tell about an AS path, now or after more is prepended.
 // There are finitely many, so paths that differ in what no policy reads count as one.
-type PathState Set
+type State bitset.Set
 
-// Paths runs all of a network's AS-path tests together.
-type Paths struct {
+// Tests runs all of a network's AS-path tests together.
+type Tests struct {
 	matchers []pathMatcher
 	// offsets[i] is where the state of matcher i starts. The last entry is the total.
 	offsets []int
@@ -42,7 +45,25 @@ func (e pathElement) String() string {
 	return "{" + strings.Join(texts, ",") + "}"
 }
 
-func (p *Paths) add(m pathMatcher) int {
+// AddRegex adds a test by regular expression, if it can be read, and returns its number.
+func (p *Tests) AddRegex(pattern string) (test int, ok bool) {
+	m, ok := newRegexMatcher(pattern)
+	if !ok {
+		return 0, false
+	}
+	return p.add(m), true
+}
+
+// AddRanges is like [Tests.AddRegex] for a test of consecutive AS numbers, whose ranges it returns.
+func (p *Tests) AddRanges(e *ir.Expr) (test int, ranges []ir.Range, ok bool) {
+	m, ok := newRangeMatcher(e)
+	if !ok {
+		return 0, nil, false
+	}
+	return p.add(m), m.ranges, true
+}
+
+func (p *Tests) add(m pathMatcher) int {
 	if p.offsets == nil {
 		p.offsets = []int{0}
 	}
@@ -52,37 +73,38 @@ func (p *Paths) add(m pathMatcher) int {
 }
 
 // ReadsPaths reports whether any policy matches on the AS path.
-func (p *Paths) ReadsPaths() bool { return len(p.matchers) > 0 }
+func (p *Tests) ReadsPaths() bool { return len(p.matchers) > 0 }
 
 // EmptyPath is the state of the empty path.
-func (p *Paths) EmptyPath() PathState {
+func (p *Tests) EmptyPath() State {
 	return p.update("", func(m pathMatcher, state []bool) { m.start(state) })
 }
 
 // Prepended is the state after one AS number, or a set of them, is put before the path.
-func (p *Paths) Prepended(s PathState, asns ...uint32) PathState {
+func (p *Tests) Prepended(s State, asns ...uint32) State {
 	return p.update(s, func(m pathMatcher, state []bool) { m.prepend(state, asns) })
 }
 
-func (p *Paths) update(s PathState, step func(pathMatcher, []bool)) PathState {
+func (p *Tests) update(s State, step func(pathMatcher, []bool)) State {
 	var all []bool
 	for i, m := range p.matchers {
 		state := p.stateOf(s, i)
 		step(m, state)
 		all = append(all, state...)
 	}
-	return PathState(setOf(len(all), func(i int) bool { return all[i] }))
+	return State(bitset.Of(len(all), func(i int) bool { return all[i] }))
 }
 
-func (p *Paths) stateOf(s PathState, matcher int) []bool {
+func (p *Tests) stateOf(s State, matcher int) []bool {
 	state := make([]bool, p.offsets[matcher+1]-p.offsets[matcher])
 	for i := range state {
-		state[i] = Set(s).Has(p.offsets[matcher] + i)
+		state[i] = bitset.Set(s).Has(p.offsets[matcher] + i)
 	}
 	return state
 }
 
-func (p *Paths) matches(s PathState, matcher int) bool {
+// Matches reports whether the test with the given number accepts the path.
+func (p *Tests) Matches(s State, matcher int) bool {
 	return p.matchers[matcher].matches(p.stateOf(s, matcher))
 }
 
@@ -122,7 +144,8 @@ func (m rangeMatcher) start(state []bool) { state[len(m.ranges)] = true }
 func (m rangeMatcher) prepend(state []bool, element pathElement) {
 	n := len(m.ranges)
 	for i, r := range m.ranges {
-		state[i] = state[i+1] && slices.ContainsFunc(element, func(asn uint32) bool { return r.Low <= uint64(asn) && uint64(asn) <= r.High })
+		within := func(asn uint32) bool { return r.Low <= uint64(asn) && uint64(asn) <= r.High }
+		state[i] = state[i+1] && slices.ContainsFunc(element, within)
 	}
 	state[n], state[n+1] = !m.atEnd, state[n+1] || state[0]
 }

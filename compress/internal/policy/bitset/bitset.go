@@ -1,4 +1,5 @@
-package policy
+// Package bitset holds sets of small numbers that can be map keys.
+package bitset
 
 import "strings"
 
@@ -8,7 +9,8 @@ type Set string
 // Has reports whether i is in the set.
 func (s Set) Has(i int) bool { return i/8 < len(s) && s[i/8]>>(i%8)&1 == 1 }
 
-func setOf(n int, has func(i int) bool) Set {
+// Of returns the numbers below n for which has is true.
+func Of(n int, has func(i int) bool) Set {
 	bits := make([]byte, (n+7)/8)
 	for i := range n {
 		if has(i) {
@@ -23,7 +25,7 @@ func (s Set) Union(t Set) Set {
 	if t == "" || s == t {
 		return s
 	}
-	return setOf(8*max(len(s), len(t)), func(i int) bool { return s.Has(i) || t.Has(i) })
+	return Of(8*max(len(s), len(t)), func(i int) bool { return s.Has(i) || t.Has(i) })
 }
 
 // Minus returns the numbers in s and not in t.
@@ -31,11 +33,5 @@ func (s Set) Minus(t Set) Set {
 	if s == "" || t == "" {
 		return s
 	}
-	return setOf(8*len(s), func(i int) bool { return s.Has(i) && !t.Has(i) })
+	return Of(8*len(s), func(i int) bool { return s.Has(i) && !t.Has(i) })
 }
-
-// A Rewrite changes a set of communities. Remove and Add are disjoint; the zero value changes nothing.
-type Rewrite struct{ Remove, Add Set }
-
-// Of applies the rewrite.
-func (r Rewrite) Of(s Set) Set { return s.Minus(r.Remove).Union(r.Add) }

@@ -1,19 +1,10 @@
-package policy
+package aspath
 
 import (
-	"regexp"
 	"regexp/syntax"
+
+	"bonsai/compress/internal/policy/operand"
 )
-
-// Java reads a nested or intersected character class otherwise than Go does.
-var javaOnlyClass = regexp.MustCompile(`\[[^\]]*(\[|&&)`)
-
-// compileJavaRegex compiles one of Batfish's patterns, if Go gives it the same meaning. Java's
-// back-references, look-around and possessive quantifiers fail to compile.
-func compileJavaRegex(pattern string) (*regexp.Regexp, bool) {
-	re, err := regexp.Compile(pattern)
-	return re, err == nil && !javaOnlyClass.MatchString(pattern)
-}
 
 // A regexMatcher runs a regular expression over an AS path from its end, since that is how a path
 // grows. Its state has one bit for each instruction that would accept the text read so far, and
@@ -21,7 +12,7 @@ func compileJavaRegex(pattern string) (*regexp.Regexp, bool) {
 type regexMatcher struct{ prog *syntax.Prog }
 
 func newRegexMatcher(pattern string) (regexMatcher, bool) {
-	if _, ok := compileJavaRegex(pattern); !ok {
+	if _, ok := operand.JavaRegex(pattern); !ok {
 		return regexMatcher{}, false
 	}
 	parsed, err := syntax.Parse(pattern, syntax.Perl)
@@ -71,7 +62,8 @@ func (m regexMatcher) prepend(state []bool, element pathElement) {
 
 func (m regexMatcher) matches(state []bool) bool {
 	n := len(m.prog.Inst)
-	return state[n] || m.accepts(uint32(m.prog.Start), state, syntax.EmptyOpContext(noRune, m.first(state)), make([]bool, n))
+	context := syntax.EmptyOpContext(noRune, m.first(state))
+	return state[n] || m.accepts(uint32(m.prog.Start), state, context, make([]bool, n))
 }
 
 func consumes(inst *syntax.Inst, c rune) bool {
