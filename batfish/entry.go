@@ -19,6 +19,7 @@ const (
 	maxFileSize = 512 << 20
 	maxFiles    = 200_000
 	maxDepth    = 40 // of folders
+	maxFileName = 255
 )
 
 var (
@@ -51,6 +52,8 @@ func admit(entries []entry) ([]entry, error) {
 			return nil, fmt.Errorf("the file name %q leads out of the snapshot", e.name)
 		case slices.ContainsFunc(strings.Split(e.name, "/"), litter):
 			continue
+		case slices.ContainsFunc(strings.Split(e.name, "/"), func(part string) bool { return len(part) > maxFileName }):
+			return nil, fmt.Errorf("the file name %q has a part of more than %d bytes; rename it", e.name, maxFileName)
 		case e.size > maxFileSize:
 			return nil, fmt.Errorf("%s is larger than the limit of %d MiB for one file", e.name, maxFileSize>>20)
 		}

@@ -8,7 +8,9 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"regexp"
 	"strings"
+	"time"
 
 	"github.com/go-resty/resty/v2"
 )
@@ -28,9 +30,15 @@ type Error struct {
 	Message string // the cause on one line, without a Java stack
 
 	mayPass bool // the same request may succeed in a moment
-	// Batfish's statuses do not tell these two from other failures; only its text does.
-	nameTaken, badQuestion bool
+	// Batfish's statuses do not tell these from other failures; only its text does.
+	nameTaken, badQuestion, snapshotBusy bool
+	sameJob                              string // the ID of an equal job that is queued already
 }
+
+var (
+	duplicateJob = regexp.MustCompile(`duplicate of existing WorkID: '([0-9a-f-]+)'`)
+	snapshotBusy = regexp.MustCompile(`while other (work is incomplete|dependent work exists)|Dataplaning is already in queue`)
+)
 
 func (e *Error) Error() string {
 	return fmt.Sprintf("Batfish at %s: could not %s: %s", e.URL, e.Op, e.Message)
@@ -89,8 +97,15 @@ func (c *Client) statusFailure(op string, reply *resty.Response) *Error {
 	case text != "" && text != message:
 		message += ": " + text
 	}
+	if wait := retryAfter(reply); wait > 0 {
+		message += fmt.Sprintf("; it asks to be tried again in %v", wait.Round(time.Second))
+	}
 	e := c.failure(op, message)
-	e.Status, e.mayPass = status, transient(status, nil)
+	e.Status, e.mayPass = status, transient(status, nil) && !turnedAway(reply)
+	if match := duplicateJob.FindStringSubmatch(reply.String()); match != nil {
+		e.sameJob = match[1]
+	}
+	e.snapshotBusy = snapshotBusy.MatchString(reply.String())
 	e.nameTaken = status == http.StatusBadRequest && strings.Contains(reply.String(), "already exists")
 	e.badQuestion = strings.Contains(reply.String(), "Could not parse JSON question")
 	return e

@@ -12,10 +12,16 @@ import (
 	"github.com/tidwall/gjson"
 )
 
-// checkName refuses a name that cannot be one segment of a URL's path.
+// Batfish makes a file name of each name, with an ending and in base64, and that must fit in 255 bytes.
+var maxNameBytes = map[string]int{"network": 183, "snapshot": 165}
+
+// checkName refuses a name that cannot be one segment of a URL's path, or that Batfish cannot store.
 func checkName(kind, name string) error {
 	if strings.Trim(name, ". ") == "" || strings.ContainsAny(name, `/\`) || strings.ContainsFunc(name, unicode.IsControl) {
 		return fmt.Errorf("%q cannot name a %s: it needs a letter or a digit, and no slash", name, kind)
+	}
+	if limit := maxNameBytes[kind]; len(name) > limit {
+		return fmt.Errorf("%.40q... cannot name a %s: Batfish can store no more than %d bytes of one", name, kind, limit)
 	}
 	return nil
 }
@@ -26,6 +32,10 @@ func networkPath(name string) string { return "/networks/" + url.PathEscape(name
 func (c *Client) CreateNetwork(ctx context.Context, name string) error {
 	if err := checkName("network", name); err != nil {
 		return err
+	}
+	// Batfish would make the network, and then fail to form its URL.
+	if strings.ContainsAny(name, "{}") {
+		return fmt.Errorf("%q cannot name a network: Batfish takes { and } for a template", name)
 	}
 	// Batfish lets two simultaneous creations both succeed, and the second drops the first one's snapshots.
 	_, err, _ := c.creating.Do(name, func() (any, error) { return nil, c.createNetwork(ctx, name) })

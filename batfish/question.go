@@ -9,7 +9,6 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/google/uuid"
 	"github.com/tidwall/gjson"
 )
 
@@ -22,7 +21,7 @@ func (s *Snapshot) Ask(ctx context.Context, question []byte) ([]byte, error) {
 		return nil, fmt.Errorf(`%w: it must be a JSON object with a "class"`, ErrBadQuestion)
 	}
 	op := "answer " + class[strings.LastIndexAny(class, ".$")+1:]
-	name := "bonsai-" + uuid.NewString()
+	name := questionPrefix + newID()
 	path := networkPath(s.network) + "/questions/" + name
 	if _, err := s.client.do(ctx, request{op: op, method: http.MethodPut, path: path, body: question, heavy: true}); err != nil {
 		return nil, orBadQuestion(err)

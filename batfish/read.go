@@ -1,6 +1,7 @@
 package batfish
 
 import (
+	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -12,8 +13,9 @@ import (
 	"github.com/tidwall/gjson"
 )
 
-// ReadFiles reads a snapshot from a folder or a zip. The snapshot may lie in a folder of its own
-// inside either. A path to configs/ itself stands for the snapshot around it. Hidden files and
+// ReadFiles reads a snapshot from a folder, a zip or a tar file, which may be gzipped. The snapshot
+// may lie in a folder of its own inside any of them. A path to configs/ itself stands for the snapshot
+// around it, and a folder with nothing but configs for a snapshot's configs/. Hidden files and
 // those that macOS and Windows leave behind are skipped, and symbolic links are followed.
 //
 // It refuses a zip over 1 GiB, a file over 512 MiB, more than 4 GiB or 200,000 files in all,
@@ -27,7 +29,7 @@ func ReadFiles(name string) (Files, error) {
 	if info.IsDir() {
 		files, err = readFolder(name)
 	} else {
-		files, err = readZipFile(name, info)
+		files, err = readArchive(name, info)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
@@ -38,7 +40,9 @@ func ReadFiles(name string) (Files, error) {
 // ReadFilesFS is [ReadFiles] for a snapshot in a file system.
 func ReadFilesFS(fsys fs.FS) (Files, error) {
 	top, err := locate(fsys)
-	if err != nil {
+	if errors.Is(err, errNoDevices) {
+		return readFlat(fsys)
+	} else if err != nil {
 		return nil, err
 	}
 	if fsys, err = fs.Sub(fsys, top); err != nil {

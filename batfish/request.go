@@ -7,6 +7,7 @@ import (
 	"errors"
 	"math"
 	"net/http"
+	"strconv"
 	"time"
 
 	"github.com/go-resty/resty/v2"
@@ -38,14 +39,39 @@ func newREST(transport http.RoundTripper) *resty.Client {
 		SetResponseBodyLimit(math.MaxInt32). // Batfish holds an answer in one Java string
 		SetRetryCount(3).
 		SetRetryWaitTime(100 * time.Millisecond).
-		SetRetryMaxWaitTime(time.Second).
+		SetRetryMaxWaitTime(maxRetryAfter).
+		SetRetryAfter(func(_ *resty.Client, reply *resty.Response) (time.Duration, error) {
+			return retryAfter(reply), nil // zero stands for the usual backoff
+		}).
 		AddRetryCondition(func(reply *resty.Response, err error) bool {
 			// A POST that seems to have failed may have taken, so its caller decides.
-			if reply == nil || reply.Request.Method == http.MethodPost {
+			if reply == nil || reply.Request.Method == http.MethodPost && !turnedAway(reply) {
 				return false
 			}
-			return transient(reply.StatusCode(), err)
+			return transient(reply.StatusCode(), err) && retryAfter(reply) <= maxRetryAfter
 		})
+}
+
+// maxRetryAfter is the longest wait that a server can ask for. Beyond it the request fails at once.
+const maxRetryAfter = 5 * time.Minute
+
+// retryAfter is how long a reply asks us to wait, in seconds or until a date.
+func retryAfter(reply *resty.Response) time.Duration {
+	value := reply.Header().Get("Retry-After")
+	if seconds, err := strconv.ParseUint(value, 10, 32); err == nil {
+		return time.Duration(seconds) * time.Second
+	}
+	date, err := http.ParseTime(value)
+	if err != nil {
+		return 0
+	}
+	return max(0, time.Until(date))
+}
+
+// turnedAway reports whether a reply says that the request was not carried out, and may be sent again.
+func turnedAway(reply *resty.Response) bool {
+	return reply.StatusCode() == http.StatusTooManyRequests ||
+		reply.StatusCode() == http.StatusServiceUnavailable && reply.Header().Get("Retry-After") != ""
 }
 
 // transient reports whether the same request may succeed in a moment.

@@ -8,7 +8,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/google/uuid"
 	"github.com/tidwall/gjson"
 	"golang.org/x/sync/errgroup"
 )
@@ -24,7 +23,8 @@ func briefly(ctx context.Context) (context.Context, context.CancelFunc) {
 type Snapshot struct {
 	client        *Client
 	network, name string
-	scratch       bool // the network exists for this snapshot alone
+	scratch       bool   // the network exists for this snapshot alone
+	release       func() // if set, stops marking the snapshot as in use
 }
 
 // Network is the name of the snapshot's network.
@@ -88,22 +88,12 @@ func (c *Client) Upload(ctx context.Context, network, name string, files Files) 
 	return s, nil
 }
 
-// UploadScratch stores files in a new network of their own, which [Snapshot.Delete] deletes too.
-// It does not parse them.
-func (c *Client) UploadScratch(ctx context.Context, files Files) (*Snapshot, error) {
-	s := &Snapshot{client: c, network: "bonsai-scratch-" + uuid.NewString(), name: "scratch", scratch: true}
-	if _, err := c.Upload(ctx, s.network, s.name, files); err != nil {
-		tidy, cancel := briefly(ctx)
-		defer cancel()
-		_ = s.Delete(tidy) // the upload's failure is the one to report
-		return nil, err
-	}
-	return s, nil
-}
-
 // Delete deletes the snapshot. One that is absent is no error. So that it can be deferred, it
 // still tries for a moment when ctx has been cancelled.
 func (s *Snapshot) Delete(ctx context.Context) error {
+	if s.release != nil {
+		s.release()
+	}
 	if ctx.Err() != nil {
 		var cancel context.CancelFunc
 		ctx, cancel = briefly(ctx)

@@ -12,7 +12,7 @@ import (
 
 // readTree reads the wanted paths of the snapshot at the top of fsys.
 func readTree(fsys fs.FS, wanted func(name string) bool) (Files, error) {
-	w := walker{fsys: fsys, wanted: wanted}
+	w := walker{fsys: fsys, wanted: wanted, matters: meaningful}
 	if err := w.visit(".", nil); err != nil {
 		return nil, err
 	}
@@ -23,6 +23,7 @@ func readTree(fsys fs.FS, wanted func(name string) bool) (Files, error) {
 type walker struct {
 	fsys    fs.FS
 	wanted  func(name string) bool
+	matters func(name string) bool // it is an error if such a file cannot be read
 	entries []entry
 	visited int
 }
@@ -34,7 +35,7 @@ func (w *walker) visit(name string, above []fs.FileInfo) error {
 	}
 	info, err := w.examine(name, above)
 	if err != nil {
-		if name != "." && !meaningful(name) {
+		if name != "." && !w.matters(name) {
 			return nil // a stray socket or dead link that Batfish would not have read
 		}
 		return fmt.Errorf("%q: %w", name, err)

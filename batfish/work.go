@@ -3,8 +3,10 @@ package batfish
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
@@ -39,29 +41,20 @@ type ParseOptions struct {
 // Parse has Batfish parse the snapshot, unless it has. A file that Batfish cannot read is no
 // error here: the fileParseStatus question names it.
 func (s *Snapshot) Parse(ctx context.Context, options ParseOptions) error {
-	status, err := s.status(ctx)
-	if err != nil {
-		return err
-	}
-	// Batfish holds questions back while someone else's parse runs.
-	if status == "PARSED" || status == "PARSING" || strings.HasPrefix(status, "DATAPLAN") {
-		return nil
-	}
 	params := map[string]string{"sv": "", "si": ""}
 	if options.Reuse {
 		params["parsereuse"] = "true"
 	}
-	return s.run(ctx, job{op: "parse snapshot " + s.name, stage: "preparing the snapshot", params: params, progress: options.Progress})
+	// Batfish holds questions back while someone else's parse runs.
+	return s.runUnless(ctx, []string{"PARSED", "PARSING", "DATAPLANED", "DATAPLANING", "DATAPLANING_FAIL"}, job{
+		op: "parse snapshot " + s.name, stage: "preparing the snapshot", params: params, progress: options.Progress,
+	})
 }
 
 // ComputeDataPlane has Batfish compute the data plane of a parsed snapshot, unless it has.
 // [Snapshot.Ask] does so by itself when a question needs it, but without progress, which may be nil.
 func (s *Snapshot) ComputeDataPlane(ctx context.Context, progress Progress) error {
-	status, err := s.status(ctx)
-	if err != nil || status == "DATAPLANED" || status == "DATAPLANING" {
-		return err
-	}
-	return s.run(ctx, job{
+	return s.runUnless(ctx, []string{"DATAPLANED", "DATAPLANING"}, job{
 		op: "compute the data plane of " + s.name, stage: "computing the data plane", params: map[string]string{"dp": ""}, progress: progress,
 	})
 }
@@ -75,9 +68,30 @@ type job struct {
 	finished func() (bool, error)
 }
 
+// runUnless runs a job, unless the snapshot has one of the statuses or gets it from someone else's job.
+func (s *Snapshot) runUnless(ctx context.Context, statuses []string, j job) error {
+	for started := time.Now(); ; {
+		status, err := s.status(ctx)
+		if err != nil || slices.Contains(statuses, status) {
+			return err
+		}
+		err = s.run(ctx, j)
+		var refusal *Error
+		if !errors.As(err, &refusal) || !refusal.snapshotBusy || time.Since(started) > stallFactor*s.client.timeout {
+			return err
+		}
+		if err := pause(ctx, slowestPoll/5); err != nil {
+			return err
+		}
+	}
+}
+
 func (s *Snapshot) run(ctx context.Context, j job) error {
 	id := uuid.NewString()
-	if err := s.queue(ctx, id, j); err != nil {
+	var refusal *Error
+	if err := s.queue(ctx, id, j); errors.As(err, &refusal) && refusal.sameJob != "" {
+		id = refusal.sameJob
+	} else if err != nil {
 		return err
 	}
 	started := time.Now()

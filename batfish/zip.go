@@ -17,15 +17,18 @@ import (
 
 const maxLinkHops = 8
 
-func readZipFile(name string, info fs.FileInfo) (Files, error) {
+func readArchive(name string, info fs.FileInfo) (Files, error) {
 	if !info.Mode().IsRegular() {
-		return nil, errors.New("neither a folder nor a zip file")
+		return nil, errors.New("neither a folder nor a zip or tar file")
 	}
 	f, err := os.Open(name)
 	if err != nil {
 		return nil, err
 	}
 	defer f.Close()
+	if unpacked := openTar(f); unpacked != nil {
+		return readTar(unpacked)
+	}
 	return readZip(f, info.Size())
 }
 
@@ -35,7 +38,7 @@ func readZip(r io.ReaderAt, size int64) (Files, error) {
 	}
 	archive, err := zip.NewReader(r, size)
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // tidyNames says which path
-		return nil, fmt.Errorf("neither a snapshot folder nor a whole zip file (%w)", err)
+		return nil, fmt.Errorf("neither a snapshot folder nor a whole zip or tar file (%w)", err)
 	}
 	// The archive builds its file system from these entries on first use.
 	if archive.File, err = tidyNames(archive.File); err != nil {

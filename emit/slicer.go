@@ -40,8 +40,8 @@ func (s *Slicer) part(slice *compress.Slice) (*cut.Part, error) {
 // the whole network have the same gap.
 type Problem struct {
 	// Kind is "unparsed" or "partial" for a config that Batfish did not read or read in part,
-	// "dropped" for a router that it could not convert, "renamed" for a duplicate hostname, and
-	// "ignored" for a malformed side file.
+	// "dropped" for a router that it could not convert, "renamed" for a duplicate hostname,
+	// "vendor" for a config read as another vendor's, and "ignored" for a malformed side file.
 	Kind   string `json:"kind"`
 	File   string `json:"file"`
 	Node   string `json:"node,omitempty"`

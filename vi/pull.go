@@ -1,6 +1,7 @@
 package vi
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,7 +17,7 @@ const modelKind = "model"
 
 // A Source is where a model is pulled from: either Path, or Network and Snapshot.
 type Source struct {
-	// Path is a snapshot folder or zip, in any form that [batfish.ReadFiles] accepts.
+	// Path is a snapshot folder or archive, in any form that [batfish.ReadFiles] accepts.
 	Path string
 	// Network and Snapshot name a snapshot that is already in Batfish.
 	Network, Snapshot string
@@ -24,8 +25,13 @@ type Source struct {
 
 // PullOptions tune [Pull]. The zero value is the usual pull.
 type PullOptions struct {
-	// Force asks Batfish even if the files are unchanged, as is needed after upgrading it.
-	Force    bool
+	// Force has Batfish parse every file anew, as is needed after upgrading it.
+	Force bool
+	// Base is an earlier model of the same network, which is only read. Without it, the earlier
+	// model is the one that this pull replaces.
+	Base *Model
+	// Replicas are further servers, which share the work and stand in for one that fails.
+	Replicas []*batfish.Client
 	Progress batfish.Progress
 }
 
@@ -68,7 +74,7 @@ func Pull(ctx context.Context, client *batfish.Client, from Source, dir string, 
 		return nil, err
 	}
 	record := &pullRecord{Format: 1, Files: digests(files)}
-	earlierDir := dir
+	earlierDir, name := dir, cmp.Or(dir, from.Path, from.Network+"/"+from.Snapshot)
 	if dir == "" {
 		if dir, earlierDir, err = cacheDirs(client.URL(), from, record.Files); err != nil {
 			return nil, err
@@ -83,13 +89,13 @@ func Pull(ctx context.Context, client *batfish.Client, from Source, dir string, 
 		}
 	}
 	if !result.Unchanged {
-		p := puller{client: client, snapshot: stored, files: files, record: record, progress: options.Progress}
+		p := puller{client: client, snapshot: stored, force: options.Force, files: files, record: record, progress: options.Progress}
 		if err := atomicdir.Write(dir, modelKind, func(tmp string) error { return p.fill(ctx, tmp) }); err != nil {
-			return nil, err
+			return nil, withoutPath(err, dir, name)
 		}
 	}
 	result.Nodes, result.Unsupported = record.Nodes, record.Unsupported
-	if result.Model, err = OpenFS(os.DirFS(dir), dir); err != nil {
+	if result.Model, err = OpenFS(os.DirFS(dir), name); err != nil {
 		return nil, err
 	}
 	return result, nil
@@ -117,6 +123,7 @@ type puller struct {
 	client   *batfish.Client
 	snapshot *batfish.Snapshot // nil until the files are in Batfish
 	files    batfish.Files
+	force    bool
 	record   *pullRecord
 	progress batfish.Progress
 }
@@ -128,8 +135,9 @@ func (p *puller) fill(ctx context.Context, dir string) (err error) {
 	if err := writeSnapshot(filepath.Join(dir, "snapshot"), p.files); err != nil {
 		return err
 	}
+	batfish.ExpireParseCaches(ctx, p.client, p.force)
 	reuse := false
-	if p.snapshot == nil {
+	if p.snapshot == nil || p.force {
 		p.progress("uploading", 0, 0)
 		if reuse, err = p.upload(ctx); err != nil {
 			return err
@@ -137,7 +145,7 @@ func (p *puller) fill(ctx context.Context, dir string) (err error) {
 		defer func() { _ = p.snapshot.Delete(ctx) }() // a leftover is no reason to lose the model
 	}
 	if err := p.snapshot.Parse(ctx, batfish.ParseOptions{Reuse: reuse, Progress: p.progress}); err != nil {
-		return err
+		return orNameClash(err, p.files)
 	}
 	if err := p.writeAnswers(ctx, dir); err != nil {
 		return err

@@ -1,7 +1,9 @@
 package vi
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -70,4 +72,13 @@ func pruneCache(root string) map[string][]string {
 		}
 	}
 	return kept
+}
+
+// withoutPath puts the name that the user knows in place of a path in the cache.
+func withoutPath(err error, dir, name string) error {
+	var failure *fs.PathError
+	if dir == name || !errors.As(err, &failure) || !strings.HasPrefix(failure.Path, filepath.Dir(dir)) {
+		return err
+	}
+	return fmt.Errorf("cannot keep the model of %s in the user's cache folder (%w); pull it to a folder of your choice", name, failure.Err)
 }

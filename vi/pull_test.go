@@ -132,28 +132,66 @@ func TestPullInBatchesGivesTheSameBytes(t *testing.T) {
 	}
 }
 
-func TestPullKeepsTheParseCacheSmall(t *testing.T) {
+func TestPullExpiresTheParseCache(t *testing.T) {
 	l := newPullLab(t)
 	l.enlarge()
 	week := time.Now().Unix() / (7 * 24 * 60 * 60)
-	last, this := fmt.Sprint("week-", week-1), fmt.Sprint("week-", week)
-	for _, name := range []string{"theirs", "week-7", "week-7-killed", last} {
-		_, err := l.client.Upload(t.Context(), "bonsai-parse-cache", name, batfish.Files{"configs/r": nil})
+	for network, name := range map[string]string{
+		"bonsai-parse-cache": "week-7", fmt.Sprint("bonsai-parse-cache-", week-1): fmt.Sprint("week-", week-1),
+		"bonsai-parse-cache-7": "a pull that is running", "bonsai-parse-cache-of-mine": "week-7",
+	} {
+		_, err := l.client.Upload(t.Context(), network, name, batfish.Files{"configs/r": nil})
 		l.must(err)
 	}
 	l.pull()
 	if parse := l.fake.Queued()[0]; parse["parsereuse"] != "true" {
 		t.Errorf("parsed with %v", parse)
 	}
-	if left, _ := l.client.Snapshots(t.Context(), "bonsai-parse-cache"); !slices.Equal(left, []string{"theirs", last, this}) {
-		t.Errorf("left snapshots %q", left)
+	want := []string{fmt.Sprint("bonsai-parse-cache-", week), "bonsai-parse-cache-7", "bonsai-parse-cache-of-mine"}
+	if left, _ := l.client.Networks(t.Context()); !slices.Equal(left, want) {
+		t.Errorf("left networks %q", left)
+	}
+
+	earlier := len(l.fake.Queued())
+	_, err := vi.Pull(t.Context(), l.client, l.from, l.dir, vi.PullOptions{Force: true})
+	l.must(err)
+	if left, _ := l.client.Networks(t.Context()); l.fake.Queued()[earlier]["parsereuse"] != "" || !slices.Equal(left, want[1:]) {
+		t.Errorf("a forced pull parsed with %v, and left %q", l.fake.Queued()[earlier], left)
+	}
+}
+
+func TestForceParsesAStoredSnapshotAnew(t *testing.T) {
+	l := newPullLab(t)
+	pullStored(l)
+	earlier := len(l.fake.Queued())
+	_, err := vi.Pull(t.Context(), l.client, l.from, l.dir, vi.PullOptions{Force: true})
+	l.must(err)
+	if _, parsed := l.fake.Queued()[earlier]["si"]; !parsed {
+		t.Error("the stored parse was used")
+	}
+}
+
+func TestFilesThatDifferOnlyInCase(t *testing.T) {
+	for _, server := range []string{"fake", "live"} {
+		t.Run(server, func(t *testing.T) {
+			l := newPullLab(t)
+			l.fake.Break(fakebatfish.FailJobs("org.batfish.common.BatfishException: Duplicate hostname: r-1__configs__r-1.cfg"))
+			if server == "live" {
+				l.client = livetest.Client(t)
+			}
+			l.write("configs/R-1.cfg", "!\nhostname r-1\n")
+			_, err := l.try()
+			if err == nil || errors.As(err, new(*batfish.Error)) || !strings.Contains(err.Error(), "configs/R-1.cfg and configs/r-1.cfg") {
+				t.Errorf("got %v", err)
+			}
+		})
 	}
 }
 
 func TestPullWhenTheParseCacheIsAnotherKeys(t *testing.T) {
 	l := newPullLab(t)
 	l.enlarge()
-	l.fake.Break(fakebatfish.Reply(http.StatusForbidden, "").On("/bonsai-parse-cache/"))
+	l.fake.Break(fakebatfish.Reply(http.StatusForbidden, "").On("/bonsai-parse-cache-"))
 	l.wantRecordedAnswers(l.pull().Model)
 }
 
@@ -221,6 +259,9 @@ func TestPullToTheCache(t *testing.T) {
 	two := l.pull()
 	if !strings.HasPrefix(one.Dir, cache) || two.Dir == one.Dir || !slices.Equal(two.Changed, []string{"configs/r-1.cfg"}) {
 		t.Errorf("got %+v, then %+v", one, two)
+	}
+	if two.Model.Name() != l.from.Path {
+		t.Errorf("messages would call the model %s", two.Model.Name())
 	}
 	l.must(os.Chtimes(two.Dir, time.Time{}, time.Now().AddDate(0, 0, -15)))
 	l.write("configs/r-1.cfg", "one")

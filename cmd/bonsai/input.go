@@ -18,7 +18,7 @@ func inputFlags(own ...cli.Flag) []cli.Flag {
 		jsonFlag(),
 		&cli.StringFlag{Name: "network", Usage: "in place of INPUT, read from the network `NAME` in Batfish"},
 		&cli.StringFlag{Name: "snapshot", Usage: "with --network, the snapshot's `NAME`"},
-		&cli.BoolFlag{Name: "force", Usage: "pull again even if the snapshot's files have not changed", DisableDefaultText: true},
+		&cli.BoolFlag{Name: "force", Usage: "have Batfish parse every file anew, even if none has changed", DisableDefaultText: true},
 	}, serverFlags())
 }
 
@@ -76,15 +76,18 @@ func (s *session) source() vi.Source {
 }
 
 // pull pulls INPUT into dir, or into the user's cache if dir is empty, from the first Batfish that works.
-func (s *session) pull(dir string) (*vi.Pulled, error) {
+func (s *session) pull(dir string) (*vi.Pulled, error) { return s.pullFrom(s.source(), dir, nil) }
+
+// pullFrom is pull for any source, on top of an earlier model if base is not nil.
+func (s *session) pullFrom(from vi.Source, dir string, base *vi.Model) (*vi.Pulled, error) {
 	clients, err := s.clients()
 	if err != nil {
 		return nil, err
 	}
 	for {
-		pulled, err := vi.Pull(s.ctx, clients[0], s.source(), dir, vi.PullOptions{Force: s.Bool("force"), Progress: s.progress.step})
+		pulled, err := vi.Pull(s.ctx, clients[0], from, dir, vi.PullOptions{Base: base, Force: s.Bool("force"), Progress: s.progress.step})
 		// A name in one Batfish need not mean the same snapshot in the next.
-		if clients = clients[1:]; exitStatus(s.ctx, err) != exitBatfish || len(clients) == 0 || s.source().Network != "" {
+		if clients = clients[1:]; exitStatus(s.ctx, err) != exitBatfish || len(clients) == 0 || from.Network != "" {
 			return pulled, err
 		}
 		s.progress.warn("%v; trying %s", err, clients[0].URL())

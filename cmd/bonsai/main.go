@@ -31,7 +31,7 @@ func commands() []*cli.Command {
 		demoCommand(), pullCommand(), compressCommand(), uploadCommand(),
 		classesCommand(), rolesCommand(), explainCommand(), reportCommand(),
 		reachCommand(), checkCommand(), askCommand(), verifyCommand(),
-		completionCommand(),
+		cleanCommand(), completionCommand(),
 	}
 }
 
@@ -54,7 +54,7 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 		Name:      "bonsai",
 		Usage:     "ask Batfish about a few routers instead of the whole network",
 		UsageText: "bonsai COMMAND [INPUT] [flags]",
-		Description: "INPUT is a model folder (works offline), a snapshot folder or zip, or\n" +
+		Description: "INPUT is a model folder (works offline), a snapshot folder, zip or tar.gz, or\n" +
 			"--network N --snapshot S for a snapshot that is already in Batfish.\n\n" +
 			examples("bonsai demo", "bonsai compress snapshot --dst 10.0.0.1 -o out", "bonsai upload out"),
 		Version:                   buildVersion(),

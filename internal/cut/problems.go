@@ -39,6 +39,9 @@ func (s *Source) Problems() ([]Problem, error) {
 	problems, causes := append(problems, s.ignored...), convertErrors(issues)
 	named := map[string]bool{} // a node can have several files
 	for _, file := range s.parsed {
+		if detail := s.misread(file); detail != "" {
+			problems = append(problems, Problem{Kind: "vendor", File: file.path, Detail: detail})
+		}
 		switch file.status {
 		case "PASSED":
 		case "PARTIALLY_UNRECOGNIZED":

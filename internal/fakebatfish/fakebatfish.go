@@ -10,6 +10,7 @@ import (
 	"slices"
 	"sync"
 	"testing"
+	"time"
 )
 
 // A Server is safe for concurrent use.
@@ -34,12 +35,15 @@ type network struct {
 }
 
 type snapshot struct {
-	files  map[string][]byte
-	status string
+	files   map[string][]byte
+	status  string
+	created time.Time
+	objects map[string]string
 }
 
 // A job is in progress when first polled, and finishes when polled again.
 type job struct {
+	work   string // equal for equal jobs; empty once it has finished
 	polled bool
 	finish func()
 }
@@ -89,4 +93,15 @@ func (s *Server) Queued() []map[string]string {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return slices.Clone(s.queued)
+}
+
+// Age makes every snapshot older by d.
+func (s *Server) Age(d time.Duration) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, n := range s.networks {
+		for _, stored := range n.snapshots {
+			stored.created = stored.created.Add(-d)
+		}
+	}
 }

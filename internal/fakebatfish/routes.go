@@ -11,6 +11,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/tidwall/gjson"
 )
@@ -74,7 +75,18 @@ func (s *Server) route() {
 	})
 	s.handle("POST /v2/networks", s.createNetwork)
 	s.handle("DELETE "+n, func(c call) reply { delete(s.networks, c.PathValue("network")); return ok("") })
-	s.handle("GET "+n+"/snapshots", func(c call) reply { return ok(slices.Sorted(maps.Keys(c.network.snapshots))) })
+	s.handle("GET "+n+"/snapshots", listSnapshots)
+	s.handle("GET "+n+"/questions", func(c call) reply { return ok(slices.Sorted(maps.Keys(c.network.questions))) })
+	s.handle("PUT "+n+"/snapshots/{snapshot}/objects", func(c call) reply {
+		c.snapshot.objects[c.FormValue("key")] = string(c.body)
+		return ok("")
+	})
+	s.handle("GET "+n+"/snapshots/{snapshot}/objects", func(c call) reply {
+		if text, stored := c.snapshot.objects[c.FormValue("key")]; stored {
+			return ok(text)
+		}
+		return notFound
+	})
 	s.handle("POST "+n+"/snapshots/{new}", upload)
 	s.handle("GET "+n+"/snapshots/{snapshot}", func(c call) reply {
 		return ok(fmt.Sprintf(`{"initializationMetadata":{"currentStatus":%q}}`, c.snapshot.status))
@@ -89,7 +101,11 @@ func (s *Server) route() {
 	})
 	s.handle("GET "+n+"/snapshots/{snapshot}/input", func(c call) reply { return ok(string(c.snapshot.files[c.FormValue("key")])) })
 	s.handle("PUT "+n+"/questions/{question}", putQuestion)
-	s.handle("DELETE "+n+"/questions/{question}", func(c call) reply { delete(c.network.answers, c.PathValue("question")); return ok("") })
+	s.handle("DELETE "+n+"/questions/{question}", func(c call) reply {
+		delete(c.network.answers, c.PathValue("question"))
+		delete(c.network.questions, c.PathValue("question"))
+		return ok("")
+	})
 	s.handle("GET "+n+"/questions/{question}/answer", func(c call) reply {
 		if text, answered := c.network.answers[c.PathValue("question")]; answered {
 			return ok(text)
@@ -109,6 +125,19 @@ func (s *Server) createNetwork(c call) reply {
 	return reply{http.StatusCreated, ""}
 }
 
+func listSnapshots(c call) reply {
+	list := []any{}
+	for _, name := range slices.Sorted(maps.Keys(c.network.snapshots)) {
+		if c.FormValue("verbose") == "true" {
+			metadata := map[string]any{"creationTimestamp": c.network.snapshots[name].created}
+			list = append(list, map[string]any{"name": name, "metadata": metadata})
+		} else {
+			list = append(list, name)
+		}
+	}
+	return reply{http.StatusOK, list}
+}
+
 func upload(c call) reply {
 	name := c.PathValue("new")
 	if c.network.snapshots[name] != nil {
@@ -118,7 +147,7 @@ func upload(c call) reply {
 	if err != nil {
 		return reply{http.StatusBadRequest, err.Error()}
 	}
-	stored := &snapshot{files: map[string][]byte{}, status: "UNINITIALIZED"}
+	stored := &snapshot{files: map[string][]byte{}, status: "UNINITIALIZED", created: time.Now(), objects: map[string]string{}}
 	for _, f := range archive.File {
 		_, key, _ := strings.Cut(f.Name, "/")
 		if stored.files[key], err = fs.ReadFile(archive, f.Name); err != nil {
@@ -152,8 +181,14 @@ func (s *Server) queue(c call) reply {
 	if target == nil || !parse && target.status == "UNINITIALIZED" {
 		return reply{http.StatusInternalServerError, JavaTrace("org.batfish.common.BatfishException: Failed to queue work: no parsed snapshot")}
 	}
+	work := fmt.Sprint(c.PathValue("network"), item.RequestParams)
+	for id, other := range s.jobs {
+		if other.work == work {
+			return reply{http.StatusBadRequest, fmt.Sprintf("Supplied WorkID '%s' is a duplicate of existing WorkID: '%s'", item.ID, id)}
+		}
+	}
 	s.queued = append(s.queued, item.RequestParams)
-	s.jobs[item.ID] = &job{finish: func() {
+	s.jobs[item.ID] = &job{work: work, finish: func() {
 		switch question := item.RequestParams["questionname"]; {
 		case parse:
 			target.status = "PARSED"
@@ -176,6 +211,7 @@ func (s *Server) poll(c call) reply {
 		return reply{http.StatusOK, running}
 	}
 	j.finish()
+	j.work = ""
 	return reply{http.StatusOK, `{"workstatuscode":"TERMINATEDNORMALLY"}`}
 }
 
