@@ -14,46 +14,42 @@ import (
 var interfaceFields = harmless("name", "humanName", "description", "declaredNames", "accessVlan", "adminUp", "allowedVlans",
 	"autostate", "bandwidth", "speed", "blacklisted", "channelGroupMembers", "dhcpRelayAddresses", "encapsulationVlan",
 	"hsrpVersion", "inactiveReason", "inboundFilter", "lineUp", "mlagId", "mtu", "nativeVlan", "spanningTreePortfast",
-	"switchportMode", "switchportTrunkEncapsulation", "vlan", "zone", "eigrp", "isis", "cryptoMap")
+	"switchportMode", "switchportTrunkEncapsulation", "vlan", "zone", "eigrp", "isis", "cryptoMap",
+	"channelGroup", "switchport")
 
 func (d *decoder) decodeInterfaces(all gjson.Result) {
 	var gateways []func()
+	var bindings []binding
 	for name, v := range fields(all) {
 		i := &ir.Interface{Name: name, Router: d.router, Active: true}
-		gateways = append(gateways, d.decodeInterface(i, v)...)
+		b := binding{Interface: i}
+		gateways = append(gateways, d.decodeInterface(i, v, &b)...)
+		bindings = append(bindings, b)
 		d.interfaces[name] = i
 		d.router.Interfaces = append(d.router.Interfaces, i)
 	}
 	for _, decode := range gateways {
 		decode()
 	}
-	// The export hides which interfaces depend on a port, but their names tell.
-	for name := range d.interfaces {
-		if dot := strings.LastIndexAny(name, ".:"); dot > 0 && d.interfaces[name[:dot]] != nil {
-			d.interfaces[name[:dot]].CanGoDown = false
-		}
-	}
+	markFreePorts(bindings)
 }
 
 // decodeInterface returns the work that must wait until all interfaces exist.
-func (d *decoder) decodeInterface(i *ir.Interface, object gjson.Result) (later []func()) {
+func (d *decoder) decodeInterface(i *ir.Interface, object gjson.Result, b *binding) (later []func()) {
 	var metadata, ospf gjson.Result
 	var rules ir.PacketRules
-	var physical, shared, ripPassive bool
+	var ripPassive bool
 	var unmodelled *feature.Feature
 	vrf := "default"
 	for key, v := range fields(object) {
+		b.read(key, v)
 		switch key {
 		case "active":
 			i.Active = v.Bool()
 		case "vrf":
 			vrf = v.Str
 		case "type":
-			i.Loopback, physical = v.Str == "LOOPBACK", v.Str == "PHYSICAL"
-		case "channelGroup":
-			shared = true
-		case "switchport":
-			shared = shared || v.Bool()
+			i.Loopback = v.Str == "LOOPBACK"
 		case "prefix":
 			if linkLocal, ok := strings.CutPrefix(v.Str, "link-local:"); ok {
 				i.LinkLocal = d.ip(gjson.Result{Str: linkLocal, Raw: v.Raw})
@@ -99,7 +95,7 @@ func (d *decoder) decodeInterface(i *ir.Interface, object gjson.Result) (later [
 	if rules != (ir.PacketRules{}) {
 		i.Rules = new(rules)
 	}
-	i.CanGoDown, i.RIP = physical && !shared, i.RIP && !ripPassive
+	i.RIP = i.RIP && !ripPassive
 	d.addressMetadata(i, metadata)
 	if ospf.Exists() {
 		i.OSPF = d.ospfInterface(i, ospf)
