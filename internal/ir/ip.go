@@ -75,6 +75,9 @@ func (p Prefix) Hosts() (first, last IP) {
 	return first, last
 }
 
+// IsHostSubnet reports whether p has room for servers. Like Batfish, it takes longer prefixes for links.
+func (p Prefix) IsHostSubnet() bool { return p.Len <= 29 }
+
 // HasHost reports whether ip is one of [Prefix.Hosts].
 func (p Prefix) HasHost(ip IP) bool {
 	first, last := p.Hosts()
