@@ -70,6 +70,7 @@ func (n *Network) vrf(device *Router, name string) *Router {
 		as = device.BGP.AS
 	}
 	r := n.node(name, as, device)
+	r.Vendor = device.Vendor
 	device.VRFs = append(device.VRFs, r)
 	r.Ports[0].Slot = len(device.VRFs)
 	return r

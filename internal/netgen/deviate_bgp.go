@@ -26,7 +26,7 @@ var bgpDeviations = []deviation{
 	sessionChange("client-flipped", false, hasIBGP, func(s *Session) { s.Client = !s.Client && s.Internal() }),
 	{"duplicate-as", true, all(onlyEBGP, func(r *Router) bool { return r.VRFs == nil }), duplicateAS},
 	{"aggregate", false, hasBGP, func(g *generator, _ *Router) change {
-		aggregate := Aggregate{g.around(pick(g, []int{23, 22, 16})), g.chance(2), g.chance(4)}
+		aggregate := Aggregate{Prefix: g.around(pick(g, []int{23, 22, 16})), SummaryOnly: g.chance(2), ASSet: g.chance(4)}
 		g.probe(nth(aggregate.Prefix, 1<<(32-aggregate.Prefix.Bits())-9))
 		return func(r *Router) { r.BGP.Aggregates = append(r.BGP.Aggregates, aggregate) }
 	}},
@@ -61,11 +61,12 @@ var bgpDeviations = []deviation{
 			}
 		}
 	}},
-	{"bgp-distance", false, all(hasBGP, is(IOS)), func(g *generator, _ *Router) change {
-		line := pick(g, []string{"distance bgp 150 200 200", "distance bgp 20 100 200", "distance bgp 200 20 200"})
-		return func(r *Router) { r.BGP.FamilyLines = append(r.BGP.FamilyLines, line) }
+	{"bgp-distance", false, hasBGP, func(g *generator, _ *Router) change {
+		distance := pick(g, [][2]int{{150, 200}, {20, 100}, {200, 20}, {5, 5}})
+		return func(r *Router) { r.BGP.Distance = distance }
 	}},
-	{"rare-session-option", false, all(hasBGP, is(IOS)), rareSessionOption},
+	{"rare-session-option", false, hasBGP, rareSessionOption},
+	{"rare-session-filter", false, all(hasBGP, is(IOS)), rareSessionFilter},
 	{"rare-reflection", false, all(hasIBGP, is(IOS)), rareReflection},
 	{"external-announcement", false, all(hasBGP, is(IOS)), externalAnnouncement},
 	{"isp", false, all(hasBGP, is(IOS), plainPorts), isp},
@@ -145,26 +146,37 @@ func distantEBGP(g *generator, _ *Router) change {
 }
 
 func rareSessionOption(g *generator, first *Router) change {
-	peers, kind := g.peers(first), g.IntN(6)
+	peers, kind := g.peers(first), g.IntN(4)
 	return func(r *Router) {
 		for _, s := range r.sessions(peers) {
 			switch back := s.Reverse(); {
 			case kind == 0:
-				s.Options = append(s.Options, "shutdown")
+				s.Shut = true
 			case kind == 1 && back != nil && !s.Internal():
-				s.Options, back.RemoteAS = append(s.Options, "local-as 64900"), 64900
+				s.LocalAS, back.RemoteAS = 64900, 64900
 			case kind == 2:
-				s.FamilyOptions = append(s.FamilyOptions, "remove-private-as")
-			case kind == 3:
-				s.FamilyOptions = append(s.FamilyOptions, "as-override")
-			case kind == 4:
-				s.FamilyOptions = append(s.FamilyOptions, "route-map UNDEFINED out")
+				s.RemovePrivateAS = true
 			default:
-				s.FamilyOptions = append(s.FamilyOptions, "prefix-list NOT-FOCUS in")
-				r.addLines("ip prefix-list NOT-FOCUS seq 5 deny "+g.Focus.String(), "ip prefix-list NOT-FOCUS seq 10 permit 0.0.0.0/0 le 32")
+				s.ASOverride = true
 			}
 		}
 	}
+}
+
+func rareSessionFilter(g *generator, first *Router) change {
+	peers, option := g.peers(first), pick(g, []string{"route-map UNDEFINED out", "prefix-list NOT-FOCUS in"})
+	return func(r *Router) {
+		for _, s := range r.sessions(peers) {
+			s.FamilyOptions = append(s.FamilyOptions, option)
+		}
+		r.addLines(notFocus(g)...)
+	}
+}
+
+// notFocus defines a prefix list that lets all but the focus through.
+func notFocus(g *generator) []string {
+	const list = "ip prefix-list NOT-FOCUS seq "
+	return []string{list + "5 deny " + g.Focus.String(), list + "10 permit 0.0.0.0/0 le 32"}
 }
 
 func rareReflection(g *generator, _ *Router) change {

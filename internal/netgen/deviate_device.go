@@ -4,18 +4,41 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"strings"
 )
 
 // otherVendor comes before all other deviations, which may add lines in the router's language.
-var otherVendor = deviation{"vendor", false,
-	all(is(IOS), func(r *Router) bool { return r.RIP == nil && (r.BGP == nil || r.BGP.Lines == nil) }),
+var otherVendor = deviation{"vendor", false, func(r *Router) bool { return r.RIP == nil },
 	func(g *generator, _ *Router) change {
 		vendor := pick(g, []Vendor{Junos, Junos, EOS, NXOS, FRR})
-		return func(r *Router) { r.Vendor = vendor }
+		return func(r *Router) { setVendor(r, vendor) }
 	}}
 
+// setVendor leaves a router as it is if Batfish could not read what it runs in that language.
+func setVendor(r *Router, vendor Vendor) {
+	if r.BGP != nil && r.BGP.Confederation > 0 && vendor == NXOS {
+		return
+	}
+	r.Vendor = vendor
+	for _, v := range r.VRFs {
+		v.Vendor = vendor
+	}
+}
+
+// mixVendors gives each tier a vendor, so that twins stay twins.
+func mixVendors(g *generator, from ...Vendor) {
+	vendors := map[string]Vendor{}
+	for _, r := range filter(g.Routers, otherVendor.fits) {
+		tier, _, _ := strings.Cut(r.Name, "-")
+		if vendors[tier] == "" || tier == "r" {
+			vendors[tier] = pick(g, from)
+		}
+		setVendor(r, vendors[tier])
+	}
+}
+
 var deviceDeviations = []deviation{
-	{"subinterfaces", false, all(hasLinks, is(IOS), plainPorts), func(g *generator, first *Router) change {
+	{"subinterfaces", false, all(hasLinks, notFRR, plainPorts), func(g *generator, first *Router) change {
 		links := g.links(first)
 		return func(r *Router) {
 			r.slots++
@@ -24,11 +47,11 @@ var deviceDeviations = []deviation{
 			}
 		}
 	}},
-	{"bundles", false, all(hasLinks, is(IOS), plainPorts), func(g *generator, first *Router) change {
+	{"bundles", false, all(hasLinks, notFRR, plainPorts), func(g *generator, first *Router) change {
 		links := g.links(first)
 		return func(r *Router) {
 			for _, p := range links(r) {
-				p.Kind = Bundle
+				p.Kind = either(p.Kind == Physical, Bundle, p.Kind)
 			}
 		}
 	}},
@@ -61,8 +84,8 @@ var deviceDeviations = []deviation{
 		g.SideFiles["batfish/node_blacklist"] = fmt.Sprintf("[%q]\n", first.Name)
 		return func(*Router) {}
 	}},
-	{"vrf-transit", false, all(hasLinks, is(IOS), plainPorts, noVRFs), vrfTransit},
-	{"vrf-overlay", false, all(onlyEBGP, is(IOS), noVRFs), vrfOverlay},
+	{"vrf-transit", false, all(hasLinks, notFRR, plainPorts, noVRFs), vrfTransit},
+	{"vrf-overlay", false, all(onlyEBGP, notFRR, noVRFs), vrfOverlay},
 	{"vrf-leak", false, all(hasLinks, is(IOS), noVRFs), func(g *generator, _ *Router) change {
 		prefix := g.target()
 		return func(r *Router) {
@@ -73,6 +96,7 @@ var deviceDeviations = []deviation{
 	{"rare-junos", false, all(hasLinks, is(Junos)), rareJunos},
 }
 
+func notFRR(r *Router) bool { return r.Vendor != FRR }
 func noVRFs(r *Router) bool { return r.VRFs == nil }
 
 // plainPorts is true while no raw line can have named a port of the router.
@@ -148,7 +172,7 @@ func vrfTransit(g *generator, _ *Router) change {
 // vrfOverlay runs a second eBGP network over the same cables, with the focus LAN somewhere else.
 func vrfOverlay(g *generator, first *Router) change {
 	blue := map[*Router]*Router{}
-	members := filter(g.Routers, all(onlyEBGP, is(IOS), noVRFs))
+	members := filter(g.Routers, all(onlyEBGP, notFRR, noVRFs))
 	for _, r := range members {
 		blue[r] = g.vrf(r, "blue")
 	}

@@ -62,6 +62,7 @@ var forwardingDeviations = []deviation{
 	{"static-recursive", false, anyRouter, func(g *generator, _ *Router) change {
 		port := pick(g, pick(g, g.Routers).Ports)
 		route := Static{Prefix: g.target(), Via: pick(g, []netip.Addr{port.Addr.Addr(), nth(lanSpace, 257), nth(lanSpace, 266)})}
+		route.Resolve = !g.chance(4)
 		redistribute := g.chance(3)
 		return func(r *Router) {
 			r.Statics = append(r.Statics, route)

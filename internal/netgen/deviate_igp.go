@@ -74,15 +74,22 @@ var igpDeviations = []deviation{
 			}
 		}
 	}},
+	{"ospf-max-metric", false, hasOSPF, func(*generator, *Router) change {
+		return func(r *Router) { r.OSPF.MaxMetric = true }
+	}},
+	{"ospf-distance", false, hasOSPF, func(g *generator, _ *Router) change {
+		distance := pick(g, []int{10, 210})
+		return func(r *Router) { r.OSPF.Distance = distance }
+	}},
 	{"rare-ospf-option", false, all(hasOSPF, is(IOS)), func(g *generator, _ *Router) change {
 		line := pick(g, []string{
-			"max-metric router-lsa", "max-metric router-lsa external-lsa summary-lsa include-stub", "distance 10", "distance 210",
+			"max-metric router-lsa external-lsa summary-lsa include-stub",
 			"distribute-list prefix NOT-FOCUS in", "area 0 filter-list prefix NOT-FOCUS in", "area 1 filter-list prefix NOT-FOCUS out",
 			"router-id " + pick(g, g.Routers).ID().String(),
 		})
 		return func(r *Router) {
 			r.OSPF.Lines = append(r.OSPF.Lines, line)
-			r.addLines("ip prefix-list NOT-FOCUS seq 5 deny "+g.Focus.String(), "ip prefix-list NOT-FOCUS seq 10 permit 0.0.0.0/0 le 32")
+			r.addLines(notFocus(g)...)
 		}
 	}},
 	{"static-into-rip", false, hasRIP, func(g *generator, _ *Router) change {

@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// A family builds a clean network of 5 to 25 routers, whose sizes it draws.
+// A family builds a clean network of a few routers, whose sizes it draws.
 type family struct {
 	name  string
 	basic bool // see [Basic]
@@ -128,7 +128,7 @@ func clos(g *generator) (pods int) {
 
 // closReuse repeats the racks' AS numbers, and the last pod forgot allowas-in.
 func closReuse(g *generator) {
-	g.fatTree(4, g.between(3, 4), sharedNumbers(0))
+	g.fatTree(4, g.between(2, 4), sharedNumbers(0))
 	tors := g.named("tor")
 	for _, tor := range tors[:len(tors)-2] {
 		for _, s := range tor.BGP.Sessions {

@@ -198,7 +198,7 @@ func confederation(g *generator) {
 	for member := range 3 {
 		routers := ospf(0, g.tier(fmt.Sprint("member-", member), 2, uint32(65101+member))...)
 		for _, r := range routers {
-			r.BGP.Lines = []string{"bgp confederation identifier 65000", "bgp confederation peers 65101 65102 65103"}
+			r.BGP.Confederation, r.BGP.Members = 65000, []uint32{65101, 65102, 65103}
 			r.OSPF.Redistribute = []Redistribution{{From: FromConnected}}
 		}
 		g.join(previous, routers)

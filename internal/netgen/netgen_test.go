@@ -2,15 +2,16 @@ package netgen
 
 import (
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 )
 
 func TestSeedsAreRepeatableAndCoverTheCatalogue(t *testing.T) {
 	seen := map[string]bool{}
-	for seed := range uint64(1500) {
+	for seed := range uint64(6000) {
 		n := Seeded(seed, 8)
-		if size := len(n.Routers); size < 5 || size > 25 {
+		if size := len(n.Routers); size < 4 || size > 20 {
 			t.Errorf("seed %d has %d routers", seed, size)
 		}
 		if seed < 200 && !reflect.DeepEqual(n.Snapshot(), Seeded(seed, 8).Snapshot()) {
@@ -21,7 +22,7 @@ func TestSeedsAreRepeatableAndCoverTheCatalogue(t *testing.T) {
 			seen[name] = true
 		}
 	}
-	for _, f := range families {
+	for _, f := range slices.Concat(families, patchworks) {
 		if !seen[f.name] {
 			t.Errorf("no network of the family %s", f.name)
 		}

@@ -112,6 +112,7 @@ type Static struct {
 	Port     *Port
 	Distance int // zero means the vendor's default
 	Tag      int
+	Resolve  bool // the next hop may be far away: Junos needs to be told
 }
 
 // A Protocol is a source of routes, as IOS spells it.
@@ -144,14 +145,21 @@ type BGP struct {
 	SinglePath   bool
 	ExactPath    bool // multipath needs equal AS paths
 	ByRouterID   bool // router IDs settle ties, not arrival order
-	Lines        []string
-	FamilyLines  []string
+	// NetworkPolicy applies to the routes that Networks originate.
+	NetworkPolicy Policy
+	Distance      [2]int // of external and internal routes; zero means the vendor's defaults
+	// Confederation is the AS number shown outside a confederation, whose member ASes are Members.
+	Confederation uint32
+	Members       []uint32
+	Lines         []string
+	FamilyLines   []string
 }
 
 // An Aggregate is announced while a longer prefix inside it is known.
 type Aggregate struct {
 	Prefix             netip.Prefix
 	SummaryOnly, ASSet bool
+	Attributes         Policy
 }
 
 // A Session is one router's half of a BGP session.
@@ -164,8 +172,13 @@ type Session struct {
 	AllowASIn        bool
 	DefaultOriginate bool
 	NoCommunities    bool
-	Options          []string // IOS: what follows "neighbor ADDRESS"
-	FamilyOptions    []string // the same, in the address family
+	Shut             bool
+	RemovePrivateAS  bool
+	ASOverride       bool
+	LocalAS          uint32
+	// Listen, if set, is a range of dynamic neighbours that stands in place of the peer's address.
+	Listen        netip.Prefix
+	FamilyOptions []string // IOS: what follows "neighbor ADDRESS" in the address family
 }
 
 // Peer is the router at the other end.
@@ -190,6 +203,8 @@ type OSPF struct {
 	Redistribute []Redistribution
 	Default      bool // originate a default route while there is one
 	Always       bool // and also while there is none
+	MaxMetric    bool // ask not to be used for transit
+	Distance     int  // zero means the vendor's default
 	Lines        []string
 }
 
@@ -231,7 +246,7 @@ type Clause struct {
 	AddCommunity, SetCommunity string
 	Incomplete                 bool // set the origin
 	SetTag                     int
-	Lines                      []string // IOS only
+	Lines                      []string // not for Junos
 }
 
 // A Range matches the prefixes inside Prefix that are at most UpTo long.

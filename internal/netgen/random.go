@@ -14,17 +14,34 @@ type Chooser interface {
 	IntN(n int) int
 }
 
-// Seeded returns the network of a seed: any family, some routers from other vendors, and from
-// one to most deviations of any kind.
+// Seeded returns the network of a seed: any family, mostly with several vendors, and from one to
+// most deviations of any kind. More than half have a family that mixes protocols, and most have
+// routers that only listen, beside one that has no route.
 func Seeded(seed uint64, most int) *Network {
-	g := start(rand.New(rand.NewPCG(seed, 0)), 20, families)
-	if g.chance(2) {
-		for range g.between(1, 2) {
-			g.deviate(otherVendor)
+	choose := rand.New(rand.NewPCG(seed, 0))
+	g := startSmall(choose, either(choose.IntN(5) < 2, families, patchworks))
+	if !g.chance(6) {
+		mixVendors(g, IOS, Junos, EOS, NXOS)
+	}
+	if g.chance(4) {
+		g.deviate(otherVendor)
+	}
+	for range g.between(1, most) {
+		g.deviateSome(1, either(g.chance(2), mixingDeviations, deviations))
+	}
+	if !g.chance(5) {
+		addWitnesses(g)
+	}
+	return g.finish()
+}
+
+// startSmall draws networks until one is small enough for Batfish to run thousands of its like.
+func startSmall(choose Chooser, from []family) *generator {
+	for {
+		if g := start(choose, 9, from); len(g.Routers) <= 14 {
+			return g
 		}
 	}
-	g.deviateSome(g.between(1, most), deviations)
-	return g.finish()
 }
 
 // Basic returns a network of at most 9 routers that a brute-force solver can handle. It has only
@@ -86,7 +103,8 @@ type deviation struct {
 
 type change func(*Router)
 
-var deviations = slices.Concat(policyDeviations, bgpDeviations, igpDeviations, forwardingDeviations, deviceDeviations)
+var deviations = slices.Concat(
+	policyDeviations, bgpDeviations, igpDeviations, forwardingDeviations, deviceDeviations, mixingDeviations)
 
 func (g *generator) deviateSome(count int, from []deviation) {
 	for range count {

@@ -35,16 +35,19 @@ func (r *Router) File() string { return "configs/" + r.Name + ".cfg" }
 
 // Name is the port's name in its device's language, without a Junos unit.
 func (p *Port) Name() string {
-	switch p.Kind {
-	case Loopback:
-		if name, ok := map[Vendor]string{NXOS: "loopback0", FRR: "lo", Junos: "lo0"}[p.Router.Vendor]; ok {
-			return name
-		}
-		return fmt.Sprint("Loopback", p.Slot)
-	case Subinterface:
+	vendor := p.Router.Vendor
+	switch {
+	case p.Kind == Loopback && vendor == FRR:
+		return "lo"
+	case p.Kind == Loopback && vendor == Junos:
+		return "lo0"
+	case p.Kind == Loopback:
+		return fmt.Sprint(either(vendor == NXOS, "loopback", "Loopback"), p.Slot)
+	case p.Kind == Subinterface && vendor != Junos:
 		return fmt.Sprintf("%s.%d", p.socket(), p.VLAN)
-	case Bundle:
-		return fmt.Sprint("Port-channel", p.Slot)
+	case p.Kind == Bundle:
+		stems := map[Vendor]string{IOS: "Port-channel", EOS: "Port-Channel", NXOS: "port-channel", Junos: "ae"}
+		return fmt.Sprint(stems[vendor], p.Slot)
 	default:
 		return p.socket()
 	}
@@ -114,6 +117,13 @@ func when(condition bool, text string) string {
 		return text
 	}
 	return ""
+}
+
+func either[T any](condition bool, yes, no T) T {
+	if condition {
+		return yes
+	}
+	return no
 }
 
 func numbers(list []uint32) string { return strings.Trim(fmt.Sprint(list), "[]") }

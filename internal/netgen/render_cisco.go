@@ -19,8 +19,8 @@ func renderCisco(device *Router) string {
 	c := &cisco{vendor: device.Vendor}
 	nodes := append([]*Router{device}, device.VRFs...)
 	c.header(device)
-	for i, r := range device.VRFs {
-		c.add("vrf definition %s\n rd 1:%d\n address-family ipv4\n exit-address-family\n!", r.Name, i+1)
+	for _, r := range device.VRFs {
+		c.vrf(r)
 	}
 	for _, r := range nodes {
 		for _, p := range r.Ports {
@@ -35,6 +35,7 @@ func renderCisco(device *Router) string {
 		c.bgp(nodes)
 	}
 	for _, r := range nodes {
+		c.addIf(c.vendor == NXOS && r != device && r.Statics != nil, "vrf context %s", r.Name)
 		for _, route := range r.Statics {
 			c.static(r, route)
 		}
@@ -63,6 +64,17 @@ func (c *cisco) header(device *Router) {
 	}
 }
 
+func (c *cisco) vrf(r *Router) {
+	switch c.vendor {
+	case EOS:
+		c.add("vrf instance %[1]s\nip routing vrf %[1]s\n!", r.Name)
+	case NXOS:
+		c.add("vrf context %s\n!", r.Name)
+	default:
+		c.add("vrf definition %s\n rd 1:%d\n address-family ipv4\n exit-address-family\n!", r.Name, ospfProcess(r)-1)
+	}
+}
+
 // prefix spells a prefix in the vendor's way.
 func (c *cisco) prefix(p netip.Prefix) string {
 	if c.vendor == IOS {
@@ -74,12 +86,15 @@ func (c *cisco) prefix(p netip.Prefix) string {
 func inVRF(r *Router) string { return when(r.Device != nil, " vrf "+r.Name) }
 
 func (c *cisco) port(p *Port) {
-	c.addIf(p.Kind == Subinterface, "interface %s\n no shutdown\n!", p.socket())
-	c.addIf(p.Kind == Bundle, "interface %s\n channel-group %d mode on\n no shutdown\n!", p.socket(), p.Slot)
+	routed := when(c.vendor == EOS || c.vendor == NXOS, " no switchport\n")
+	c.addIf(p.Kind == Subinterface, "interface %s\n%s no shutdown\n!", p.socket(), routed)
+	c.addIf(p.Kind == Bundle, "interface %s\n%s channel-group %d mode on\n no shutdown\n!", p.socket(), routed, p.Slot)
 	c.add("interface %s", p.Name())
-	c.addIf(p.Kind == Subinterface, " encapsulation dot1Q %d", p.VLAN)
-	c.addIf(p.Router.Device != nil, " vrf forwarding %s", p.Router.Name)
-	c.addIf(p.Kind != Loopback && (c.vendor == EOS || c.vendor == NXOS), " no switchport")
+	c.WriteString(when(p.Kind == Physical || p.Kind == Bundle, routed))
+	tagging := map[Vendor]string{IOS: "dot1Q", EOS: "dot1q vlan", NXOS: "dot1q"}
+	c.addIf(p.Kind == Subinterface, " encapsulation %s %d", tagging[c.vendor], p.VLAN)
+	membership := map[Vendor]string{IOS: "vrf forwarding", EOS: "vrf", NXOS: "vrf member"}
+	c.addIf(p.Router.Device != nil, " %s %s", membership[c.vendor], p.Router.Name)
 	if c.vendor != FRR {
 		c.add(" ip address %s", c.prefix(p.Addr))
 		c.addIf(!p.Shut, " no shutdown")
@@ -95,7 +110,7 @@ func (c *cisco) port(p *Port) {
 		c.add(" ip ospf cost %d", o.Cost)
 		c.addIf(p.Far != nil, " ip ospf network point-to-point")
 		c.addIf(c.vendor == FRR, " ip ospf area %d", o.Area)
-		c.addIf(c.vendor == NXOS, " ip router ospf 1 area %d", o.Area)
+		c.addIf(c.vendor == NXOS, " ip router ospf %d area %d", ospfProcess(p.Router), o.Area)
 		c.addIf(c.vendor == NXOS && o.Passive, " ip ospf passive-interface")
 	}
 	c.addAll(" ", p.Lines)
@@ -116,7 +131,8 @@ func (c *cisco) static(r *Router, route Static) {
 	if c.vendor == NXOS {
 		distance, tag = tag, distance
 	}
-	c.add("ip route%s %s%s%s%s", inVRF(r), c.prefix(route.Prefix), target, distance, tag)
+	command := either(c.vendor == NXOS && r.Device != nil, " ip route", "ip route"+inVRF(r))
+	c.add("%s %s%s%s%s", command, c.prefix(route.Prefix), target, distance, tag)
 }
 
 // ospfProcess numbers a node's OSPF process.
@@ -127,7 +143,8 @@ func (c *cisco) ospf(r *Router) {
 	if o == nil {
 		return
 	}
-	c.add("router ospf%s%s", when(c.vendor != FRR, fmt.Sprint(" ", ospfProcess(r))), inVRF(r))
+	process := when(c.vendor != FRR, fmt.Sprint(" ", ospfProcess(r)))
+	c.add("router ospf%s%s%s", process, when(c.vendor == NXOS && r.Device != nil, "\n"), inVRF(r))
 	c.add(" %srouter-id %s", when(c.vendor == FRR, "ospf "), r.ID())
 	for _, p := range filter(r.Ports, func(p *Port) bool { return p.OSPF != nil }) {
 		c.addIf(c.vendor == IOS || c.vendor == EOS, " network %s 0.0.0.0 area %d", p.Addr.Addr(), p.OSPF.Area)
@@ -143,12 +160,25 @@ func (c *cisco) ospf(r *Router) {
 		options := ""
 		if c.vendor == IOS {
 			options = when(into.Metric > 0, fmt.Sprint(" metric ", into.Metric)) + when(into.E1, " metric-type 1") + " subnets"
+		} else if c.vendor != FRR && (into.Metric > 0 || into.E1) {
+			into.Policy = setting(into.Policy, into.Metric, into.E1 && c.vendor == NXOS)
 		}
 		c.redistribute(" ", r, into, options)
 	}
 	c.addIf(o.Default && c.vendor != FRR, " default-information originate%s", when(o.Always, " always"))
+	c.addIf(o.MaxMetric, " max-metric router-lsa%s", when(c.vendor == FRR, " administrative"))
+	c.addIf(o.Distance > 0 && (c.vendor == IOS || c.vendor == NXOS), " distance %d", o.Distance)
 	c.addAll(" ", o.Lines)
 	c.add("!")
+}
+
+// setting makes a policy set an external route's metric and type, which only IOS takes as options.
+func setting(policy Policy, metric int, e1 bool) Policy {
+	policy = slices.Clone(either(policy == nil, Policy{{}}, policy))
+	for i := range policy {
+		policy[i].MED, policy[i].Lines = metric, present(when(e1, "set metric-type type-1"))
+	}
+	return policy
 }
 
 func (c *cisco) redistribute(indent string, r *Router, into Redistribution, options string) {

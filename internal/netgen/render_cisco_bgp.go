@@ -3,6 +3,7 @@ package netgen
 import (
 	"fmt"
 	"slices"
+	"strings"
 )
 
 // bgp renders the process of a device, which is the first node, and those of its VRFs.
@@ -12,44 +13,85 @@ func (c *cisco) bgp(nodes []*Router) {
 	for _, r := range nodes {
 		c.addAll(" ", r.BGP.Lines)
 	}
-	c.add(" %srouter-id %s", when(c.vendor == IOS || c.vendor == FRR, "bgp "), device.ID())
-	word := when(c.vendor != NXOS, "bgp ")
-	c.addIf(!device.BGP.ExactPath, " %sbestpath as-path multipath-relax", word)
-	c.addIf(device.BGP.ExactPath && c.vendor == EOS, " no bgp bestpath as-path multipath-relax")
-	c.addIf(device.BGP.ByRouterID && (c.vendor == IOS || c.vendor == NXOS), " %sbestpath compare-routerid", word)
-	switch c.vendor {
-	case NXOS:
-		c.add(" address-family ipv4 unicast")
-		c.origins(device)
-		for _, s := range device.BGP.Sessions {
-			c.add(" neighbor %s", s.Remote.Addr.Addr())
-			c.addAll("  ", c.sessionOptions(s))
-			c.add("  address-family ipv4 unicast")
-			c.addAll("   ", c.familyOptions(s))
+	if c.vendor == IOS || c.vendor == FRR {
+		c.bgpByFamily(nodes)
+		return
+	}
+	for _, r := range nodes {
+		c.addIf(r != device, " vrf %s", r.Name)
+		c.process(r)
+		if c.vendor == NXOS {
+			c.nestedNeighbours(r)
+			continue
 		}
-	case EOS:
-		c.origins(device)
-		c.neighbours(" ", device, c.sessionOptions)
-		c.neighbours(" ", device, c.familyOptions)
-	default:
-		c.neighbours(" ", device, c.sessionOptions)
-		for _, r := range nodes {
-			c.add(" address-family ipv4%s%s", when(c.vendor == FRR, " unicast"), inVRF(r))
-			if r != device {
-				c.add("  bgp router-id %s", r.ID())
-				c.neighbours("  ", r, c.sessionOptions)
-			}
-			c.origins(r)
-			c.neighbours("  ", r, c.familyOptions)
-			c.add(" exit-address-family")
-		}
+		c.origins(r)
+		c.neighbours("  ", r, c.sessionOptions)
+		c.neighbours("  ", r, c.familyOptions)
+		c.listenRanges(r)
 	}
 	c.add("!")
 }
 
+// bgpByFamily is for the languages in which a VRF is an address family.
+func (c *cisco) bgpByFamily(nodes []*Router) {
+	device := nodes[0]
+	c.process(device)
+	c.neighbours(" ", device, c.sessionOptions)
+	c.listenRanges(device)
+	for _, r := range nodes {
+		c.add(" address-family ipv4%s%s", when(c.vendor == FRR, " unicast"), inVRF(r))
+		if r != device {
+			c.add("  bgp router-id %s", r.ID())
+			c.neighbours("  ", r, c.sessionOptions)
+			c.listenRanges(r)
+		}
+		c.origins(r)
+		c.neighbours("  ", r, c.familyOptions)
+		c.add(" exit-address-family")
+	}
+	c.add("!")
+}
+
+func (c *cisco) process(r *Router) {
+	b, word := r.BGP, when(c.vendor != NXOS, "bgp ")
+	c.add(" %srouter-id %s", when(c.vendor == IOS || c.vendor == FRR, "bgp "), r.ID())
+	c.addIf(!b.ExactPath, " %sbestpath as-path multipath-relax", word)
+	c.addIf(b.ExactPath && c.vendor == EOS, " no bgp bestpath as-path multipath-relax")
+	c.addIf(b.ByRouterID && (c.vendor == IOS || c.vendor == NXOS), " %sbestpath compare-routerid", word)
+	c.addIf(b.Confederation > 0, " %sconfederation identifier %d", word, b.Confederation)
+	members := strings.ReplaceAll(numbers(b.Members), " ", either(c.vendor == EOS, ",", " "))
+	c.addIf(b.Confederation > 0 && c.vendor != FRR, " %sconfederation peers %s", word, members)
+}
+
+func (c *cisco) nestedNeighbours(r *Router) {
+	c.add(" address-family ipv4 unicast")
+	c.origins(r)
+	for _, s := range r.BGP.Sessions {
+		c.add(" neighbor %s", either(s.Listen.IsValid(), s.Listen.String(), s.Remote.Addr.Addr().String()))
+		c.addAll("  ", c.sessionOptions(s))
+		c.add("  address-family ipv4 unicast")
+		c.addAll("   ", c.familyOptions(s))
+	}
+}
+
+// neighbour names a session: by the peer's address, or by the peer group of a listen range.
+func neighbour(s *Session) string {
+	if s.Listen.IsValid() {
+		return fmt.Sprintf("DYNAMIC-%d-%d", ospfProcess(s.Local.Router), slices.Index(s.Local.Router.BGP.Sessions, s))
+	}
+	return s.Remote.Addr.Addr().String()
+}
+
 func (c *cisco) neighbours(indent string, r *Router, options func(*Session) []string) {
 	for _, s := range r.BGP.Sessions {
-		c.addAll(fmt.Sprintf("%sneighbor %s ", indent, s.Remote.Addr.Addr()), options(s))
+		c.addAll(fmt.Sprintf("%sneighbor %s ", indent, neighbour(s)), options(s))
+	}
+}
+
+func (c *cisco) listenRanges(r *Router) {
+	for _, s := range filter(r.BGP.Sessions, func(s *Session) bool { return s.Listen.IsValid() }) {
+		as := when(c.vendor == EOS, fmt.Sprint(" remote-as ", s.RemoteAS))
+		c.add(" bgp listen range %s peer-group %s%s", s.Listen, neighbour(s), as)
 	}
 }
 
@@ -58,15 +100,16 @@ func (c *cisco) origins(r *Router) {
 	b := r.BGP
 	c.addIf(!b.SinglePath && c.vendor != FRR, "  maximum-paths 32")
 	c.addIf(!b.SinglePath && (c.vendor == IOS || c.vendor == NXOS), "  maximum-paths ibgp 32")
+	word := when(c.vendor != NXOS, "bgp ")
+	c.addIf(b.Distance[0] > 0 && c.vendor != FRR, "  distance %s%d %d 200", word, b.Distance[0], b.Distance[1])
 	for _, prefix := range b.Networks {
-		if c.vendor == IOS {
-			c.add("  network %s mask %s", prefix.Addr(), masked(prefix)[len(prefix.Addr().String())+1:])
-		} else {
-			c.add("  network %s", prefix)
-		}
+		network := either(c.vendor == IOS, strings.Replace(masked(prefix), " ", " mask ", 1), prefix.String())
+		c.add("  network %s%s", network, c.applying("route-map", b.NetworkPolicy))
 	}
 	for _, a := range b.Aggregates {
-		c.add("  aggregate-address %s%s%s", c.prefix(a.Prefix), when(a.ASSet, " as-set"), when(a.SummaryOnly, " summary-only"))
+		options := when(a.ASSet, " as-set") + when(a.SummaryOnly, " summary-only")
+		options += c.applying(either(c.vendor == FRR, "route-map", "attribute-map"), a.Attributes)
+		c.add("  aggregate-address %s%s", c.prefix(a.Prefix), options)
 	}
 	for _, into := range b.Redistribute {
 		c.redistribute("  ", r, into, "")
@@ -80,15 +123,23 @@ func present(options ...string) []string {
 
 func (c *cisco) sessionOptions(s *Session) []string {
 	loopback := s.Local.Kind == Loopback
-	options := present(
+	return present(
+		when(s.Listen.IsValid() && c.vendor != NXOS, either(c.vendor == EOS, "peer group", "peer-group")),
 		fmt.Sprint("remote-as ", s.RemoteAS),
 		when(loopback, "update-source "+s.Local.Name()),
 		when(loopback && !s.Internal(), "ebgp-multihop 10"),
+		when(s.Shut && c.vendor != FRR, "shutdown"),
+		when(s.LocalAS > 0, fmt.Sprint("local-as ", s.LocalAS, when(c.vendor == EOS, " no-prepend replace-as"))),
+		when(s.RemovePrivateAS && c.vendor == NXOS, "remove-private-as"),
 	)
-	if c.vendor == IOS {
-		options = append(options, s.Options...)
+}
+
+// applying spells an option that names a route map, if there is a policy.
+func (c *cisco) applying(option string, policy Policy) string {
+	if policy == nil {
+		return ""
 	}
-	return options
+	return " " + option + " " + c.routeMap(policy)
 }
 
 func (c *cisco) familyOptions(s *Session) []string {
@@ -99,6 +150,8 @@ func (c *cisco) familyOptions(s *Session) []string {
 		when(s.Client, "route-reflector-client"),
 		when(s.AllowASIn, "allowas-in"),
 		when(s.DefaultOriginate, "default-originate"),
+		when(s.RemovePrivateAS && c.vendor != NXOS, "remove-private-as"),
+		when(s.ASOverride && c.vendor != EOS, "as-override"),
 	)
 	if s.In != nil {
 		options = append(options, "route-map "+c.routeMap(s.In)+" in")

@@ -1,5 +1,5 @@
 // Campaign holds slices against full networks in a real Batfish, the one that BATFISH_URL names.
-// The networks are generated, or come from a folder. It exits with status 1 if a slice is wrong.
+// The networks are generated, or come from a folder. It exits with status 1 if an answer is wrong.
 // docs/evidence.md has the method.
 package main
 
@@ -11,22 +11,24 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"regexp"
 
 	"golang.org/x/sync/errgroup"
 
 	"bonsai/batfish"
+	"bonsai/internal/cmd/campaign/internal/memo"
 )
 
 type options struct {
 	networks, first, deviations, jobs int
 	snapshots, cache                  string
 	only                              *regexp.Regexp
-	offline, together                 bool
+	offline, together, reach          bool
 	verbose                           bool
 }
 
-var errWrong = errors.New("some slices are wrong")
+var errWrong = errors.New("some answers are wrong")
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
@@ -52,8 +54,9 @@ func parse(args []string) (o options, err error) {
 	only := flags.String("only", "", "a `regex` that a network's name must match")
 	flags.BoolVar(&o.offline, "offline", false, "upload no slice: only check the groups against the full networks' paths")
 	flags.BoolVar(&o.together, "together", false, "check one snapshot for all destinations of a network, as queries use")
+	flags.BoolVar(&o.reach, "reach", false, "also check what reach answers for the whole network, from every source")
 	flags.BoolVar(&o.verbose, "v", false, "print a line for every network")
-	flags.IntVar(&o.jobs, "jobs", 3, "how many networks to work on at once")
+	flags.IntVar(&o.jobs, "jobs", 2, "how many networks to work on at once")
 	if err := flags.Parse(args); err != nil {
 		return o, err
 	}
@@ -83,12 +86,13 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 	if err != nil {
 		return err
 	}
-	c, total := &campaign{options: o, client: client}, &tally{out: out, verbose: o.verbose, causes: map[string]int{}}
+	shared := memo.New(client, filepath.Join(o.cache, ".answers"))
+	total := &tally{out: out, verbose: o.verbose, reach: o.reach, causes: map[string]int{}}
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(o.jobs)
 	for _, s := range subjects {
 		group.Go(func() error {
-			result, err := c.try(ctx, s)
+			result, err := o.try(ctx, shared, s)
 			if err != nil {
 				return fmt.Errorf("%s: %w", s.name, err)
 			}
@@ -100,9 +104,4 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 		return err
 	}
 	return total.report()
-}
-
-type campaign struct {
-	options
-	client *batfish.Client
 }

@@ -12,26 +12,33 @@ import (
 	"net/netip"
 	"os"
 	"path/filepath"
-	"strings"
+	"regexp"
+	"slices"
 
 	"bonsai/batfish"
+	"bonsai/internal/answer"
 	"bonsai/internal/atomicdir"
+	"bonsai/internal/cmd/campaign/internal/memo"
 	"bonsai/internal/netgen"
 	"bonsai/internal/paths"
 	"bonsai/internal/trace"
 	"bonsai/vi"
 )
 
-// A case is a model folder with this file beside its answers.
-const truthFile = "truth.json.gz"
+// A case is a model folder with these files beside its answers. Only a generated one has a story.
+const (
+	truthFile = "truth.json.gz"
+	storyFile = "story.txt"
+)
 
 var ports = []string{"443", "23"}
 
 // A truth holds a snapshot's paths by destination and TCP port. It is empty if routing never settles.
 type truth map[netip.Addr]map[string]paths.Set
 
-// recorded returns the full network's paths, and first records the case if the cache lacks it.
-func (c *campaign) recorded(ctx context.Context, s subject) (truth, error) {
+// recorded returns the full network's paths, and first records the case if the cache lacks it or
+// has it from other configs.
+func recorded(ctx context.Context, client *batfish.Client, s subject) (truth, error) {
 	found, err := readTruth(filepath.Join(s.dir, truthFile))
 	if s.snapshot == nil || err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return found, err
@@ -41,25 +48,24 @@ func (c *campaign) recorded(ctx context.Context, s subject) (truth, error) {
 	if err != nil {
 		return nil, err
 	}
-	if missing {
-		return c.record(ctx, s, files)
+	if cached, err := batfish.ReadFiles(filepath.Join(s.dir, "snapshot")); missing || err != nil || !sameFiles(files, cached) {
+		return record(ctx, client, s, files)
 	}
-	cached, err := batfish.ReadFiles(filepath.Join(s.dir, "snapshot"))
-	if err == nil && !sameFiles(files, cached) {
-		err = fmt.Errorf("%s was recorded from other configs: delete it, or name another --cache", s.dir)
-	}
-	return found, err
+	return found, nil
 }
 
 func sameFiles(a, b batfish.Files) bool { return maps.EqualFunc(a, b, bytes.Equal) }
 
-func (c *campaign) record(ctx context.Context, s subject, files batfish.Files) (found truth, err error) {
-	snapshot, err := c.client.UploadScratch(ctx, files)
+func record(ctx context.Context, client *batfish.Client, s subject, files batfish.Files) (truth, error) {
+	snapshot, err := client.UploadScratch(ctx, files)
 	if err != nil {
 		return nil, err
 	}
-	defer func() { err = errors.Join(err, snapshot.Delete(ctx)) }()
-	pulled, err := vi.Pull(ctx, c.client, vi.Source{Network: snapshot.Network(), Snapshot: snapshot.Name()}, s.dir, vi.PullOptions{})
+	if err := errors.Join(os.RemoveAll(s.dir), os.MkdirAll(filepath.Dir(s.dir), 0o777)); err != nil {
+		return nil, err
+	}
+	source := vi.Source{Network: snapshot.Network(), Snapshot: snapshot.Name()}
+	pulled, err := vi.Pull(ctx, client, source, s.dir, vi.PullOptions{})
 	if err != nil {
 		return nil, err
 	}
@@ -68,33 +74,60 @@ func (c *campaign) record(ctx context.Context, s subject, files batfish.Files) (
 			return nil, err
 		}
 	}
-	if found, err = follow(ctx, snapshot, s.probes); err != nil {
+	asked, err := tellingPorts(pulled.Model)
+	if err != nil {
+		return nil, err
+	}
+	found, err := follow(ctx, snapshot, s.probes, asked)
+	if err == nil && s.story != "" {
+		err = atomicdir.WriteFile(filepath.Join(s.dir, storyFile), []byte(s.story+"\n"))
+	}
+	if err != nil {
 		return nil, err
 	}
 	return found, writeTruth(filepath.Join(s.dir, truthFile), found)
 }
 
-// follow asks for every path to each destination.
-func follow(ctx context.Context, snapshot *batfish.Snapshot, dsts []netip.Addr) (truth, error) {
+// readsHeaders finds in a VI model the things that can treat two ports differently.
+var readsHeaders = regexp.MustCompile(`"(ipAccessLists|packetPolicies|\w+Transformation)"\s*:\s*\{\s*"`)
+
+// tellingPorts returns the ports to ask about. One stands for all in a network with no ACL, policy
+// routing or NAT, which halves the questions.
+func tellingPorts(model *vi.Model) ([]string, error) {
+	doc, err := model.Answer(answer.VIModel)
+	if err != nil {
+		return nil, err
+	}
+	if slices.ContainsFunc(doc.Items, func(node answer.Item) bool { return readsHeaders.MatchString(node.JSON) }) {
+		return ports, nil
+	}
+	return ports[:1], nil
+}
+
+// follow asks for every path to each destination. The ports not asked get the paths of the first.
+func follow(ctx context.Context, snapshot *batfish.Snapshot, dsts []netip.Addr, asked []string) (truth, error) {
 	if err := snapshot.Parse(ctx, batfish.ParseOptions{}); err != nil {
 		return nil, err
 	}
 	found := truth{}
-	if err := snapshot.ComputeDataPlane(ctx, nil); err != nil {
-		if text := strings.ToLower(err.Error()); strings.Contains(text, "oscillat") || strings.Contains(text, "no stable solution") {
-			return found, nil
-		}
+	if err := snapshot.ComputeDataPlane(ctx, nil); memo.NeverSettles(err) {
+		return found, nil
+	} else if err != nil {
 		return nil, err
 	}
 	for _, dst := range dsts {
 		found[dst] = map[string]paths.Set{}
 		for _, port := range ports {
-			headers := trace.Headers{SrcIPs: []netip.Prefix{netip.PrefixFrom(netgen.Source, 32)}, Protocol: "tcp", Ports: port}
-			answer, err := snapshot.Ask(ctx, trace.Traceroute(nil, headers, dst))
+			if !slices.Contains(asked, port) {
+				found[dst][port] = found[dst][asked[0]]
+				continue
+			}
+			from := []netip.Prefix{netip.PrefixFrom(netgen.Source, 32)}
+			doc, err := snapshot.Ask(ctx, trace.Traceroute(nil, trace.Headers{SrcIPs: from, Protocol: "tcp", Ports: port}, dst))
 			if err != nil {
 				return nil, err
 			}
-			flows, err := trace.Flows(answer)
+			flows, err := trace.Flows(doc)
 			if err != nil {
 				return nil, err
 			}

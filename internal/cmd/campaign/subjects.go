@@ -53,7 +53,8 @@ func (o options) found() (subjects []subject, err error) {
 		if configs, _ := os.ReadDir(filepath.Join(dir, "configs")); len(configs) > 1 {
 			subjects = append(subjects, subject{name: entry.Name(), dir: filepath.Join(o.cache, entry.Name()), snapshot: os.DirFS(dir)})
 		} else if _, err := os.Stat(filepath.Join(dir, truthFile)); err == nil {
-			subjects = append(subjects, subject{name: entry.Name(), dir: dir})
+			story, _ := os.ReadFile(filepath.Join(dir, storyFile))
+			subjects = append(subjects, subject{name: entry.Name(), story: strings.TrimSpace(string(story)), dir: dir})
 		}
 	}
 	return subjects, err

@@ -12,14 +12,15 @@ import (
 
 // A tally prints results as they come, and sums them up.
 type tally struct {
-	out     io.Writer
-	verbose bool
+	out            io.Writer
+	verbose, reach bool
 
-	mu                                  sync.Mutex
-	networks, unsettled                 int
-	destinations, wrong, excused, whole int
-	smaller, routers, kept              int
-	causes                              map[string]int // of keeping the whole network
+	mu                                                    sync.Mutex
+	networks, unsettled                                   int
+	destinations, wrong, excused, whole                   int
+	smaller, routers, kept                                int
+	reachWrong, warned, open, sources, viaFull, questions int
+	causes                                                map[string]int // of keeping the whole network
 }
 
 func (t *tally) add(r result) {
@@ -37,6 +38,19 @@ func (t *tally) add(r result) {
 		if v.wrong != nil {
 			fmt.Fprintf(&faults, "  WRONG %s --dst %s: %v\n", r.dir, v.dst, v.wrong)
 		}
+		if v.reachWrong != nil {
+			t.reachWrong++
+			fmt.Fprintf(&faults, "  WRONG REACH %s --dst %s: %v\n", r.dir, v.dst, v.reachWrong)
+		}
+	}
+	for _, warning := range r.reached.warnings {
+		fmt.Fprintf(&faults, "  WARNED %s: %s\n", r.dir, warning)
+	}
+	t.warned += min(1, len(r.reached.warnings))
+	t.sources, t.open = t.sources+r.reached.sources, t.open+r.reached.open
+	t.questions += r.reached.questions
+	if r.reached.viaFull {
+		t.viaFull++
 	}
 	if t.verbose || faults.Len() > 0 {
 		fmt.Fprintf(t.out, "%s: %d routers ->%s  %s\n%s", r.name, r.routers, &sizes, r.story, &faults)
@@ -78,7 +92,13 @@ func (t *tally) report() error {
 	for _, cause := range slices.SortedFunc(maps.Keys(t.causes), commonFirst) {
 		fmt.Fprintf(t.out, "%6d  %s\n", t.causes[cause], cause)
 	}
-	if t.wrong > 0 {
+	if t.reach {
+		fmt.Fprintf(t.out, "reach: %d destinations right, %d wrong; %d answers for a source, %d of them open\n",
+			t.destinations-t.reachWrong, t.reachWrong, t.sources, t.open)
+		fmt.Fprintf(t.out, "reach: %d networks drew a warning, and %d needed the full network; %d questions\n",
+			t.warned, t.viaFull, t.questions)
+	}
+	if t.wrong+t.reachWrong+t.warned > 0 {
 		return errWrong
 	}
 	return nil

@@ -2,19 +2,18 @@ package main
 
 import (
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io/fs"
 	"maps"
 	"net/netip"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"bonsai/batfish"
 	"bonsai/compress"
 	"bonsai/emit"
+	"bonsai/internal/cmd/campaign/internal/memo"
 	"bonsai/internal/paths"
 	"bonsai/vi"
 )
@@ -24,13 +23,16 @@ type result struct {
 	subject
 	routers  int
 	verdicts []*verdict
+	reached  reached
 }
 
 // A verdict is about one destination.
 type verdict struct {
 	dst   netip.Addr
 	slice *compress.Slice
-	wrong error
+	wrong error // about the slice
+	// reachWrong is about the answer of reach, which no tie excuses.
+	reachWrong error
 }
 
 // excused is true if the slice says that the network itself could go either way.
@@ -38,9 +40,14 @@ func (v *verdict) excused() bool {
 	return slices.ContainsFunc(v.slice.Ties, func(t compress.Tie) bool { return t.Decisive })
 }
 
-func (c *campaign) try(ctx context.Context, s subject) (result, error) {
-	r := result{subject: s}
-	full, err := c.recorded(ctx, s)
+func (o options) try(ctx context.Context, shared *memo.Memo, s subject) (r result, err error) {
+	r = result{subject: s}
+	session, err := shared.Open(ctx)
+	if err != nil {
+		return r, err
+	}
+	defer func() { err = errors.Join(err, session.Close()) }()
+	full, err := recorded(ctx, session.Client, s)
 	if err != nil || len(full) == 0 {
 		return r, err
 	}
@@ -48,7 +55,7 @@ func (c *campaign) try(ctx context.Context, s subject) (result, error) {
 	if err != nil {
 		return r, err
 	}
-	if err := c.compress(ctx, &r, model, slices.SortedFunc(maps.Keys(full), netip.Addr.Compare)); err != nil {
+	if err := o.compress(ctx, &r, model, slices.SortedFunc(maps.Keys(full), netip.Addr.Compare)); err != nil {
 		return r, err
 	}
 	var open []*verdict
@@ -61,13 +68,16 @@ func (c *campaign) try(ctx context.Context, s subject) (result, error) {
 			open = append(open, v)
 		}
 	}
-	if c.offline {
-		return r, nil
+	if !o.offline {
+		err = compareLive(ctx, session.Client, model, full, open)
 	}
-	return r, c.compareLive(ctx, model, full, open)
+	if o.reach && err == nil {
+		err = compareReach(ctx, session.Client, model, full, &r)
+	}
+	return r, err
 }
 
-func (c *campaign) compress(ctx context.Context, r *result, model *vi.Model, dsts []netip.Addr) error {
+func (o options) compress(ctx context.Context, r *result, model *vi.Model, dsts []netip.Addr) error {
 	compressor, err := compress.New(ctx, model, compress.Options{})
 	if err != nil {
 		return err
@@ -81,7 +91,7 @@ func (c *campaign) compress(ctx context.Context, r *result, model *vi.Model, dst
 		return fmt.Errorf("%d destinations lie in %d classes", len(dsts), len(classes))
 	}
 	parts, err := compressor.Compress(ctx, classes)
-	if err == nil && c.together {
+	if err == nil && o.together {
 		parts, err = compressor.Together(ctx, parts)
 	}
 	for i, slice := range parts {
@@ -119,8 +129,8 @@ func eachPort(check func(port string) error) error {
 	return nil
 }
 
-// compareLive uploads each distinct slice once. One that has the full network's files needs no run.
-func (c *campaign) compareLive(ctx context.Context, model *vi.Model, full truth, open []*verdict) error {
+// compareLive runs the slices in Batfish. One that has the full network's files needs no run.
+func compareLive(ctx context.Context, client *batfish.Client, model *vi.Model, full truth, open []*verdict) error {
 	slicer, err := emit.NewSlicer(model)
 	if err != nil {
 		return err
@@ -133,22 +143,24 @@ func (c *campaign) compareLive(ctx context.Context, model *vi.Model, full truth,
 	if err != nil {
 		return err
 	}
-	snapshots, users := map[string]batfish.Files{}, map[string][]*verdict{}
+	asked, err := tellingPorts(model)
+	if err != nil {
+		return err
+	}
 	for _, v := range open {
 		var files batfish.Files
-		if files, v.wrong = slicer.Snapshot(v.slice); v.wrong == nil && !sameFiles(files, whole) {
-			key := digest(files)
-			snapshots[key], users[key] = files, append(users[key], v)
+		if files, v.wrong = slicer.Snapshot(v.slice); v.wrong != nil || sameFiles(files, whole) {
+			continue
 		}
-	}
-	for key, files := range snapshots {
-		small, err := c.sliced(ctx, key, files, users[key])
+		snapshot, err := client.UploadScratch(ctx, files)
 		if err != nil {
 			return err
 		}
-		for _, v := range users[key] {
-			v.wrong = compare(v.slice, full[v.dst], small[v.dst])
+		small, err := follow(ctx, snapshot, []netip.Addr{v.dst}, asked)
+		if err != nil {
+			return err
 		}
+		v.wrong = compare(v.slice, full[v.dst], small[v.dst])
 	}
 	return nil
 }
@@ -165,43 +177,4 @@ func compare(slice *compress.Slice, full, small map[string]paths.Set) error {
 		}
 		return paths.Through(slice).Compare(full[port], small[port])
 	})
-}
-
-func digest(files batfish.Files) string {
-	hash := sha256.New()
-	for _, path := range slices.Sorted(maps.Keys(files)) {
-		fmt.Fprintf(hash, "%q %q\n", path, files[path])
-	}
-	return fmt.Sprintf("%x", hash.Sum(nil))
-}
-
-// sliced returns a slice's paths. The cache has them by the digest of the slice's files, so that a
-// rerun uploads only the slices that have changed.
-func (c *campaign) sliced(ctx context.Context, key string, files batfish.Files, users []*verdict) (known truth, err error) {
-	path := filepath.Join(c.cache, ".slices", key+".json.gz")
-	if known, err = readTruth(path); errors.Is(err, fs.ErrNotExist) {
-		known = truth{}
-	} else if err != nil {
-		return nil, err
-	}
-	var missing []netip.Addr
-	for _, v := range users {
-		if known[v.dst] == nil {
-			missing = append(missing, v.dst)
-		}
-	}
-	if missing == nil {
-		return known, nil
-	}
-	snapshot, err := c.client.UploadScratch(ctx, files)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { err = errors.Join(err, snapshot.Delete(ctx)) }()
-	found, err := follow(ctx, snapshot, missing)
-	if err != nil {
-		return nil, err
-	}
-	maps.Copy(known, found)
-	return known, writeTruth(path, known)
 }
