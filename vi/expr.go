@@ -39,6 +39,11 @@ func (p *exprPool) share(e ir.Expr) *ir.Expr {
 	p.key = key
 	shared, ok := p.byKey[string(key)]
 	if !ok {
+		// Copies, so that the pool keeps no router's text in memory.
+		e.Class, e.Text = strings.Clone(e.Class), strings.Clone(e.Text)
+		for i, f := range e.Fields {
+			e.Fields[i].Name = strings.Clone(f.Name)
+		}
 		shared = new(e)
 		p.byKey[string(key)], p.ids[shared] = shared, uint32(len(p.ids)+1)
 	}

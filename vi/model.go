@@ -21,6 +21,7 @@ type Model struct {
 
 	mu      sync.Mutex
 	answers map[string]func() (*answer.Document, error)
+	nodes   func() (*answer.Nodes, error)
 
 	decoding sync.Mutex
 	network  *ir.Network
@@ -44,8 +45,22 @@ func OpenFS(files fs.FS, name string) (*Model, error) {
 	if _, err := answer.Find(files, answer.VIModel); err != nil {
 		return nil, fmt.Errorf("%s is not a model folder: %w", name, err)
 	}
+	m.nodes = sync.OnceValues(func() (*answer.Nodes, error) {
+		nodes, err := answer.ReadNodes(files, nodesAsText)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", name, err)
+		}
+		return nodes, nil
+	})
 	return m, nil
 }
+
+// nodesAsText is how much of a VI model is too little to be worth packing.
+var nodesAsText = 32 << 20
+
+// Nodes reads the VI model in far less memory than [Model.Answer] needs for it.
+// The result's type is internal to bonsai and may change in any release.
+func (m *Model) Nodes() (*answer.Nodes, error) { return m.nodes() }
 
 // Name is the path or name that the model was opened by.
 func (m *Model) Name() string { return m.name }

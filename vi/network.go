@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"bonsai/internal/answer"
+	"bonsai/internal/detach"
 	"bonsai/internal/ir"
 	"bonsai/internal/parallel"
 )
@@ -70,16 +71,21 @@ func (m *Model) decode(ctx context.Context) (*ir.Network, error) {
 }
 
 func (m *Model) decodeRouters(ctx context.Context) ([]*decoder, error) {
-	doc, err := m.Answer(answer.VIModel)
+	doc, err := m.Nodes()
 	if err != nil {
 		return nil, err
 	}
-	if len(doc.Items) == 0 {
+	if len(doc.List) == 0 {
 		return nil, fmt.Errorf("%s: %s has no nodes: Batfish found no router in the snapshot", m.name, doc.Path)
 	}
-	decoders, pool := make([]*decoder, len(doc.Items)), newExprPool()
+	decoders, pool := make([]*decoder, len(doc.List)), newExprPool()
 	return decoders, parallel.Each(ctx, len(decoders), 0, func() func(int) {
-		return func(i int) { decoders[i] = decodeRouter(doc.Items[i], pool) }
+		return func(i int) {
+			node := answer.Item{Name: doc.List[i].Name, JSON: doc.List[i].JSON()}
+			if decoders[i] = decodeRouter(node, pool); doc.List[i].Packed() {
+				detach.From(node.JSON, decoders[i], (*ir.Expr)(nil), pool)
+			}
+		}
 	})
 }
 

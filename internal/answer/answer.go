@@ -28,6 +28,8 @@ const (
 // MaxSize bounds an unpacked answer: some thirty times the VI model of 2,400 routers.
 const MaxSize = 8 << 30
 
+var errTooLarge = fmt.Errorf("unpacks to more than the limit of %d GiB", MaxSize>>30)
+
 // A Document is one answer. Head, the items joined by commas (nodes with their names), and Tail
 // give a document equal to the one that was read.
 type Document struct {
@@ -91,7 +93,7 @@ func unpack(data []byte) (string, error) {
 		return "", fmt.Errorf("damaged gzip data: %w", err)
 	}
 	if text.Len() > MaxSize {
-		return "", fmt.Errorf("unpacks to more than the limit of %d GiB", MaxSize>>30)
+		return "", errTooLarge
 	}
 	return text.String(), nil
 }

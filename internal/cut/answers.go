@@ -52,8 +52,12 @@ func (s *Source) IndexTables() {
 // Answers returns, by name, the answers that Batfish would give about the part. It leaves out
 // those that the model lacks.
 func (p *Part) Answers() (map[string]string, error) {
-	answers := map[string]string{}
-	names := []string{answer.VIModel, answer.FileParseStatus, answer.InitIssues}
+	nodes, err := p.source.model.Nodes()
+	if err != nil {
+		return nil, err
+	}
+	answers := map[string]string{answer.VIModel: nodes.Head + strings.Join(p.viNodes(), ",") + nodes.Tail}
+	names := []string{answer.FileParseStatus, answer.InitIssues}
 	for name := range nodeColumns {
 		names = append(names, name)
 	}
@@ -74,10 +78,7 @@ func (p *Part) Answers() (map[string]string, error) {
 }
 
 func (p *Part) items(name string, doc *answer.Document) ([]string, error) {
-	switch name {
-	case answer.VIModel:
-		return p.viNodes(), nil
-	case answer.FileParseStatus, answer.InitIssues:
+	if name == answer.FileParseStatus || name == answer.InitIssues {
 		return p.fileRows(doc)
 	}
 	t, err := p.source.tables[name]()

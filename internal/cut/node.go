@@ -10,12 +10,13 @@ import (
 	"github.com/tidwall/gjson"
 
 	"bonsai/internal/answer"
+	"bonsai/internal/detach"
 )
 
 // A node is a node of the VI model. Its parts are decoded only when something asks for them.
 type node struct {
 	name  string
-	json  gjson.Result
+	json  nodeJSON
 	files []string // none for ISPs, the internet and cloud nodes
 
 	ports func() map[string]*port
@@ -43,16 +44,24 @@ type peerKey struct{ vrf, remote string }
 
 var peerKinds = []string{"neighbors", "dynamicNeighbors", "interfaceNeighbors"}
 
-func newNode(item answer.Item) *node {
-	n := &node{name: item.Name, json: gjson.Parse(item.JSON)}
+func newNode(item answer.Node) *node {
+	n := &node{name: item.Name, json: nodeJSON{item}}
 	n.ports = sync.OnceValue(n.decodePorts)
 	n.peers = sync.OnceValue(n.decodePeers)
 	return n
 }
 
+// A nodeJSON is unpacked for each use. Whatever is kept of a result keeps the node's text in memory.
+type nodeJSON struct{ answer.Node }
+
+func (j nodeJSON) Get(path string) gjson.Result { return gjson.Get(j.JSON(), path) }
+
 func (n *node) decodePorts() map[string]*port {
-	ports := map[string]*port{}
-	for name, value := range n.json.Get("interfaces").Map() {
+	ports, json := map[string]*port{}, gjson.Parse(n.json.JSON())
+	if n.json.Packed() {
+		defer detach.From(json.Raw, &ports, n)
+	}
+	for name, value := range json.Get("interfaces").Map() {
 		ports[name] = decodePort(n, name, value)
 	}
 	// The export hides which interface depends on which, but every vendor names a unit after its parent.

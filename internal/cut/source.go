@@ -20,6 +20,7 @@ type Model interface {
 	Name() string
 	Files() fs.FS
 	Answer(name string) (*answer.Document, error)
+	Nodes() (*answer.Nodes, error)
 }
 
 // A Source is a whole model, ready to be cut. It is safe for concurrent use.
@@ -48,11 +49,11 @@ type parsedFile struct {
 // Open reads the VI model, the list of files and the side files.
 func Open(model Model) (*Source, error) {
 	s := &Source{model: model, nodes: map[string]*node{}, tables: map[string]func() (*table, error){}}
-	viModel, err := model.Answer(answer.VIModel)
+	viModel, err := model.Nodes()
 	if err != nil {
 		return nil, err
 	}
-	for _, item := range viModel.Items {
+	for _, item := range viModel.List {
 		s.nodes[item.Name] = newNode(item)
 	}
 	s.names = slices.Sorted(maps.Keys(s.nodes))

@@ -19,7 +19,7 @@ func (p *Part) viNodes() []string {
 	}
 	var members []string
 	for _, n := range p.nodes {
-		text := n.json.Raw
+		text := n.json.JSON()
 		if changed[n] {
 			text = p.editNode(n)
 		}
@@ -29,7 +29,7 @@ func (p *Part) viNodes() []string {
 }
 
 func (p *Part) editNode(n *node) string {
-	text := editAt(n.json, func(name string, value gjson.Result) string { return p.editPort(n.ports()[name], value) }, "interfaces")
+	text := editAt(gjson.Parse(n.json.JSON()), func(name string, value gjson.Result) string { return p.editPort(n.ports()[name], value) }, "interfaces")
 	if len(n.files) > 0 {
 		return text
 	}
