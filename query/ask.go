@@ -9,9 +9,9 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"bonsai/batfish"
 	"bonsai/compress"
 	"bonsai/emit"
-	"bonsai/internal/trace"
 	"bonsai/query/internal/addrs"
 	"bonsai/query/internal/plan"
 	"bonsai/vi"
@@ -46,8 +46,11 @@ type AnswerRow struct {
 
 // Ask puts a question to the slice for the destinations. A question about packets or routes that
 // names no destination is given these. The routers that it names are in the slice. The error wraps
-// [ErrNotKept] if the slice cannot answer. It ignores [Options.Via].
-func Ask(ctx context.Context, model *vi.Model, question *Question, destinations []netip.Prefix, options Options) (*Answer, error) {
+// [ErrNotKept] if the slice cannot answer, and [batfish.ErrBadQuestion] if Batfish rejects the
+// question or a name in it matches nothing. It ignores [Options.Via].
+func Ask(
+	ctx context.Context, model *vi.Model, question *Question, destinations []netip.Prefix, options Options,
+) (*Answer, error) {
 	if len(destinations) == 0 {
 		return nil, errors.New("a slice is made for a destination, and none was given")
 	}
@@ -56,51 +59,70 @@ func Ask(ctx context.Context, model *vi.Model, question *Question, destinations 
 		return nil, err
 	}
 	defer r.Close(ctx)
-	marks, err := question.planMarks(network)
+	classes, slice, err := question.slice(ctx, network, destinations, r.Report)
 	if err != nil {
 		return nil, err
 	}
-	classes, err := plan.Compress(ctx, network, plan.Scope{Dst: destinations, Marks: marks}, r.Report)
-	if err != nil {
-		return nil, err
-	}
-	all := classes.Slices
 	result := &Answer{
-		Format: format, Problems: network.Problems, Notes: question.notes(), Open: openClasses(classes.Shapes(), nil),
-		Routers: len(network.Routers),
+		Format: format, Problems: network.Problems, Notes: question.checked.Notes(),
+		Open: openClasses(classes.Shapes(), nil), Kept: len(slice.Kept), Routers: len(network.Routers),
 	}
-	for _, slice := range all {
-		result.Destinations = append(result.Destinations, slice.Destinations...)
+	var covered []compress.Class
+	for _, s := range classes.Slices {
+		covered, result.Destinations = append(covered, s.Class), append(result.Destinations, s.Destinations...)
 	}
 	result.Destinations = addrs.Union(result.Destinations)
-	aimed, err := question.aimedAt(addrs.Union(destinations), result.Destinations)
+	aimed, note, err := question.checked.Aim(addrs.Union(destinations), covered)
+	if err != nil {
+		return nil, mistaken(err)
+	}
+	if note != "" {
+		result.Notes = append(result.Notes, note)
+	}
+	table, err := r.Table(ctx, &network.SnapshotOf(slice).Snapshot, aimed)
 	if err != nil {
 		return nil, err
 	}
-	grown, err := classes.Compressor.Together(ctx, all)
+	result.read(table, commonGroups(classes.Slices))
+	return result, nil
+}
+
+// slice returns the destinations' classes, and one slice that is right for all of them and for the question.
+func (q *Question) slice(
+	ctx context.Context, network *plan.Network, destinations []netip.Prefix, progress batfish.Progress,
+) (*plan.Classes, *compress.Slice, error) {
+	progress("Read the model", 0, 0)
+	topology, err := network.Model.Network(ctx)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	result.Kept = len(grown[0].Kept)
-	return result, r.Ask(ctx, &network.SnapshotOf(grown[0]).Snapshot, aimed, func(document []byte) error {
-		result.read(document, commonGroups(all))
-		return nil
-	})
+	needs, err := q.checked.Needs(topology)
+	if err != nil {
+		return nil, nil, mistaken(err)
+	}
+	scope := plan.Scope{Dst: destinations, Keep: needs.Keep, Marks: needs.Marks}
+	classes, err := plan.Compress(ctx, network, scope, progress)
+	if err != nil {
+		return nil, nil, err
+	}
+	grown, err := classes.Compressor.Together(ctx, classes.Slices)
+	if err != nil {
+		return nil, nil, err
+	}
+	return classes, grown[0], needs.Check(grown[0])
 }
 
-func (q *Question) notes() []string {
-	switch headers, _ := q.fields["headers"].(map[string]any); {
-	case q.followsPackets() && headers["srcIps"] == nil:
-		return []string{pathsNote, "Without srcIps, Batfish picks source addresses from the kept routers' own interfaces; an ACL may treat their groups' otherwise."}
-	case q.followsPackets():
-		return []string{pathsNote}
-	case q.listsRoutes():
-		return []string{"Routers of a group have like routes, with their own next hops. The number of routes is not kept."}
-	}
-	return []string{"The rows describe the kept routers only. Their groups forward alike to this destination, but may be configured otherwise."}
-}
+// A mistake is a fault of the question that shows only beside the network.
+type mistake struct{ error }
 
-const pathsNote = "A router on a path stands for its group. The number of paths is not kept."
+func (mistake) Unwrap() error { return batfish.ErrBadQuestion }
+
+func mistaken(err error) error {
+	if errors.Is(err, ErrNotKept) {
+		return err
+	}
+	return mistake{err}
+}
 
 // commonGroups maps each router to those that are in its group for every one of the classes.
 func commonGroups(all []*compress.Slice) map[string][]string {
@@ -132,21 +154,19 @@ func commonGroups(all []*compress.Slice) map[string][]string {
 // pathCounts are the columns that would give the slice's number of paths as if it were the network's.
 var pathCounts = []string{"TraceCount", "Num_Routes"}
 
-// read makes one row of an answer that is no table.
-func (a *Answer) read(document []byte, groups map[string][]string) {
+const prunedNote = "Batfish left out some of the slice's paths; raise maxTraces to see them."
+
+func (a *Answer) read(table gjson.Result, groups map[string][]string) {
 	a.Rows = []AnswerRow{}
-	table, err := trace.Table(document)
-	if err != nil {
-		a.Columns = []string{"Answer"}
-		a.Rows = append(a.Rows, AnswerRow{Values: map[string]json.RawMessage{"Answer": raw(table)}})
-		return
-	}
 	for _, name := range table.Get("metadata.columnMetadata.#.name").Array() {
 		a.Columns = append(a.Columns, name.Str)
 	}
 	a.Columns = slices.DeleteFunc(a.Columns, func(name string) bool { return slices.Contains(pathCounts, name) })
 	for _, item := range table.Get("rows").Array() {
 		row, cells := AnswerRow{Values: map[string]json.RawMessage{}}, item.Map()
+		if cells["TraceCount"].Int() > cells["Traces"].Get("#").Int() && !slices.Contains(a.Notes, prunedNote) {
+			a.Notes = append(a.Notes, prunedNote)
+		}
 		for _, column := range a.Columns {
 			cell := cells[column]
 			row.Values[column] = raw(cell)
@@ -154,7 +174,8 @@ func (a *Answer) read(document []byte, groups map[string][]string) {
 			if column == "Node" {
 				names = append(names, cell.Str)
 			}
-			if i := slices.IndexFunc(names, func(name string) bool { return groups[name] != nil }); i >= 0 && row.Node == "" {
+			i := slices.IndexFunc(names, func(name string) bool { return groups[name] != nil })
+			if i >= 0 && row.Node == "" {
 				row.Node, row.Group = names[i], groups[names[i]]
 			}
 		}

@@ -2,8 +2,15 @@ package query
 
 import (
 	"errors"
+	"net/http"
 	"slices"
+	"strings"
 	"testing"
+
+	"github.com/tidwall/gjson"
+
+	"bonsai/batfish"
+	"bonsai/internal/fakebatfish"
 )
 
 func TestAskGivesEachRowItsGroup(t *testing.T) { testAsk(t, replayed) }
@@ -42,6 +49,35 @@ func TestAskRefusesBeforeUploading(t *testing.T) {
 		question := must(ParseQuestion([]byte(`{` + tracerouteClass + `, ` + fields + `}`)))
 		if _, err := Ask(t.Context(), fixture("fattree-4"), question, blocks("10.0.0.1"), options); !errors.Is(err, ErrNotKept) || server.Requests() > 0 {
 			t.Errorf("%s: got %v after %d requests", fields, err, server.Requests())
+		}
+	}
+}
+
+func TestAskTellsARejectedQuestionFromAFailedServer(t *testing.T) {
+	const failed = `{"status": "FAILURE", "answerElements": [{"answer": [
+		"org.batfish.common.BatfishException: Failed to answer question TracerouteQuestion", "Caused by: java.lang.`
+	question := must(ParseQuestion([]byte(`{` + tracerouteClass + `}`)))
+	for answer, rejected := range map[string]bool{
+		failed + `IllegalArgumentException: Could not construct a flow"]}]}`:                    true,
+		`{"status": "SUCCESS", "answerElements": [{"answer": "No matching source locations"}]}`: true,
+		failed + `OutOfMemoryError: Java heap space"]}]}`:                                       false,
+		`{"status": "SUCCESS", "answerElements": []}`:                                           false,
+	} {
+		server, options := replaying(t, "fattree-4")
+		server.Break(fakebatfish.Reply(http.StatusOK, answer).On(fakebatfish.Answers))
+		_, err := Ask(t.Context(), fixture("fattree-4"), question, blocks("10.0.0.1"), options)
+		if errors.Is(err, batfish.ErrBadQuestion) != rejected || errors.As(err, new(*batfish.Error)) == rejected {
+			t.Errorf("%s: got %v", answer, err)
+		}
+	}
+}
+
+func TestAskSaysWhenPathsWereLeftOut(t *testing.T) {
+	for count, want := range map[string]bool{"2": false, "3": true} {
+		var answer Answer
+		answer.read(gjson.Parse(`{"rows": [{"Traces": [{}, {}], "TraceCount": `+count+`}]}`), nil)
+		if got := strings.Contains(strings.Join(answer.Notes, " "), "maxTraces"); got != want {
+			t.Errorf("with 2 of %s paths, the notes are %q", count, answer.Notes)
 		}
 	}
 }

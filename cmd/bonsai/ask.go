@@ -10,6 +10,7 @@ import (
 	"github.com/tidwall/gjson"
 	"github.com/urfave/cli/v2"
 
+	"bonsai/batfish"
 	"bonsai/query"
 )
 
@@ -18,10 +19,11 @@ const questionArgument = "QUESTION.json"
 func askCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "ask",
-		Usage:     "put any Batfish question to the slice for a destination",
+		Usage:     "put a Batfish question to the slice for a destination",
 		ArgsUsage: "INPUT " + questionArgument,
-		Description: "Each row comes with the group that its router stands for. A question about something\n" +
-			"that slices do not keep is refused.\n\n" + examples("bonsai ask snapshot --dst 10.0.0.1 routes.json"),
+		Description: "Each row comes with the group that its router stands for. A question or parameter\n" +
+			"that is not known to be safe on a slice is refused.\n\n" +
+			examples("bonsai ask snapshot --dst 10.0.0.1 routes.json"),
 		Flags:  inputFlags(dstFlag("ask the slice for `IP-or-PREFIX`"), allFlag()),
 		Action: action(runAsk),
 	}
@@ -52,7 +54,9 @@ func runAsk(s *session) error {
 		return err
 	}
 	answer, err := query.Ask(s.ctx, model, question, destinations, options)
-	if err != nil {
+	if errors.Is(err, query.ErrNotKept) || errors.Is(err, batfish.ErrBadQuestion) {
+		return fmt.Errorf("%s: %w", args[0], err)
+	} else if err != nil {
 		return err
 	}
 	s.warnProblems(answer.Problems)

@@ -126,6 +126,27 @@ func (p *Pool) Flows(ctx context.Context, s *Snapshot, question []byte) (flows [
 
 // Ask tries one server after another until one gives an answer that read accepts.
 func (p *Pool) Ask(ctx context.Context, s *Snapshot, question []byte, read func(answer []byte) error) error {
+	return p.run(ctx, s, func(client *batfish.Client, stored *batfish.Snapshot) error {
+		answer, err := stored.Ask(ctx, question)
+		if err != nil {
+			return err
+		}
+		return unreadable(client, read(answer))
+	})
+}
+
+// unreadable blames the server for an error, if there is one, in reading its answer.
+func unreadable(client *batfish.Client, err error) error {
+	if err == nil {
+		return nil
+	}
+	return &batfish.Error{URL: client.URL(), Op: "answer a question", Message: err.Error()}
+}
+
+// A job is work on a snapshot that is ready. A [*batfish.Error] from it means that the server failed.
+type job func(*batfish.Client, *batfish.Snapshot) error
+
+func (p *Pool) run(ctx context.Context, s *Snapshot, work job) error {
 	// Waiting here, not at a server, leaves the choice of server until one has room.
 	if err := acquire(ctx, p.slots); err != nil {
 		return err
@@ -136,7 +157,7 @@ func (p *Pool) Ask(ctx context.Context, s *Snapshot, question []byte, read func(
 		if err != nil {
 			return err
 		}
-		err = srv.ask(ctx, prepared, question, read)
+		err = srv.run(ctx, prepared, work)
 		failed := ctx.Err() == nil && errors.As(err, new(*batfish.Error))
 		p.release(srv, failed, err)
 		if !failed {
@@ -154,7 +175,7 @@ func acquire(ctx context.Context, slots chan struct{}) error {
 	}
 }
 
-func (srv *server) ask(ctx context.Context, prepared upload, question []byte, read func([]byte) error) error {
+func (srv *server) run(ctx context.Context, prepared upload, work job) error {
 	if err := acquire(ctx, srv.slots); err != nil {
 		return err
 	}
@@ -163,14 +184,7 @@ func (srv *server) ask(ctx context.Context, prepared upload, question []byte, re
 	if err != nil {
 		return err
 	}
-	answer, err := stored.Ask(ctx, question)
-	if err != nil {
-		return err
-	}
-	if err := read(answer); err != nil {
-		return &batfish.Error{URL: srv.client.URL(), Op: "answer a question", Message: err.Error()}
-	}
-	return nil
+	return work(srv.client, stored)
 }
 
 // assign picks the least busy server, counting an upload as a few jobs.
