@@ -72,6 +72,17 @@ func TestAskTellsARejectedQuestionFromAFailedServer(t *testing.T) {
 	}
 }
 
+func TestAskBlamesAQuestionThatBatfishCannotReadBack(t *testing.T) {
+	const reply = "Cannot construct instance of `org.batfish.SomeQuestion`, problem: inputRoutes must not be null"
+	server, options := replaying(t, "fattree-4")
+	server.Break(fakebatfish.Reply(http.StatusBadRequest, reply).On(fakebatfish.Answers))
+	question := must(ParseQuestion([]byte(`{` + tracerouteClass + `}`)))
+	_, err := Ask(t.Context(), fixture("fattree-4"), question, blocks("10.0.0.1"), options)
+	if !errors.Is(err, batfish.ErrBadQuestion) || !strings.Contains(err.Error(), "inputRoutes") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestAskSaysWhenPathsWereLeftOut(t *testing.T) {
 	for count, want := range map[string]bool{"2": false, "3": true} {
 		var answer Answer

@@ -13,8 +13,10 @@ import (
 )
 
 // rejection starts the message for an exception that a question's own code threw, as it does for a
-// parameter that it cannot use. Batfish gives no such message when it runs out of memory.
-var rejection = regexp.MustCompile(`^Failed to answer question \w+: `)
+// parameter that it cannot use, or for a question that Batfish cannot read back from its own answer.
+// Batfish gives no such message when it runs out of memory.
+var rejection = regexp.MustCompile(
+	`^(Failed to answer question \w+: |HTTP 400 [^:]*: Cannot construct instance of \S+Question., problem: )`)
 
 // Table asks a user's question. If Batfish rejects it, another server would too: so none counts as
 // failed, and the error wraps [batfish.ErrBadQuestion].

@@ -30,7 +30,8 @@ func TestLiveLocationsAreThoseOfBatfish(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, specifier := range []string{
-		"LEAF-1", `"spine-0"`, "eaf.*", ".*", `/./ \ /leaf/, leaf-0`, `/./ \ /leaf/ & /1/`,
+		"LEAF-1", `"spine-0"`, "eaf.*", ".*", `(/./ \ /leaf/), leaf-0`,
+		`/leaf/, spine-0 \ /1/ \ /2/`, `/./ \ /leaf/ & /1/`,
 		`(leaf-0, spine-1)[/net[01]/]`,
 		`@enter(/LEAF/[ethernet0]), leaf-0`, `leaf-0 \ leaf-0[Loop.*]`, `leaf-0 \ @enter(leaf-0)`, "@vrf(Default)",
 		`spine-0[@vrf(default) \ (Ethernet1, Ethernet2)]`,
@@ -60,15 +61,16 @@ func TestLiveLocationsAreThoseOfBatfish(t *testing.T) {
 }
 
 func TestLiveBatfishAnswersEverySafeQuestion(t *testing.T) {
-	snapshot := parsed(t, "clean-fabric")
+	snapshot := parsed(t, "odd-acl-one-link")
 	required := map[string]string{
-		"TestRoutePolicies": `, "direction": "IN", "inputRoutes": []`,
-		"TestFilters":       `, "headers": {"srcIps": "10.0.1.1", "dstIps": "10.0.0.1"}`,
+		"TestRoutePolicies": `, "direction": "IN", "inputRoutes": [
+			{"network": "10.0.0.0/24", "originatorIp": "1.1.1.1", "originType": "igp", "protocol": "bgp"}]`,
+		"TestFilters": `, "headers": {"srcIps": "10.0.1.1", "dstIps": "10.0.0.1"}`,
 	}
 	for class, k := range safe {
 		text := fmt.Sprintf(`"class": %q`, class) + required[shortName(class)]
 		if k.about == configs {
-			text += `, "nodes": "leaf-0"`
+			text += `, "nodes": "/./"`
 		}
 		aimed, err := aim(text)
 		if err != nil {

@@ -83,6 +83,7 @@ func TestWhatCannotBeResolvedIsAnError(t *testing.T) {
 		{from("edge[Eth1/1, Eth9]"), "no interface matches Eth9", false},
 		{from("edge[Shut]"), "no interface that is up", false},
 		{from("edge & isp"), "matches no", false},
+		{from(`/./ \ /core/, core-1`), "misreads", false},
 		{from("edge["), "ends too soon", false},
 		{from("edge isp"), "isp is out of place", false},
 		{listRoutes + `, "nodes": "edge[Eth1/1]"`, "[ is out of place", false},

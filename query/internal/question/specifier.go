@@ -88,8 +88,13 @@ func (r *resolver) expression(next term) (places, error) {
 		} else {
 			maps.DeleteFunc(all, func(p place, _ bool) bool { return part[p] })
 		}
-		if add = r.take(","); !add && !r.take(`\`) {
+		switch {
+		case r.take(`\`):
+			add = false
+		case !r.take(","):
 			return all, nil
+		case !add: // Batfish would apply the commas of a list first, wherever they stand
+			return nil, errors.New(`in place of a \ b, c, which Batfish misreads, write (a \ b), c or a \ (b, c)`)
 		}
 	}
 }
