@@ -52,6 +52,8 @@ type decoder struct {
 	router     *ir.Router
 	interfaces map[string]*ir.Interface
 	vrfs       map[string]*ir.VRF
+	// packetPolicies are read only where an interface uses one.
+	packetPolicies gjson.Result
 	// vrfOf holds each interface's VRF name until the VRFs exist.
 	vrfOf  []string
 	opaque []feature.Use

@@ -80,7 +80,7 @@ func (d *decoder) decodeInterface(i *ir.Interface, object gjson.Result, b *bindi
 				unmodelled = feature.VXLAN
 			}
 		case "routingPolicy":
-			unmodelled = feature.PolicyRouting
+			unmodelled, rules.Steering = feature.PolicyRouting, d.steering(v.Str)
 		case "tunnelConfig":
 			unmodelled = feature.Tunnels
 		default:

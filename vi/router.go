@@ -11,12 +11,12 @@ import (
 )
 
 // Zones and default actions only describe ACLs that Batfish has already put on the interfaces.
-// IKE proposals and packet policies do nothing until a peer or an interface uses them.
+// IKE proposals do nothing until a peer uses them.
 var routerFields = harmless("name", "humanName", "deviceModel", "deviceType", "domainName", "vendorFamily",
 	"authenticationKeyChains", "defaultCrossZoneAction", "defaultInboundAction", "zones", "disconnectAdminDownInterfaces",
 	"dnsServers", "dnsSourceInterface", "loggingServers", "loggingSourceInterface", "ntpServers", "ntpSourceInterface",
 	"snmpSourceInterface", "snmpTrapServers", "tacacsServers", "tacacsSourceInterface", "generatedReferenceBooks",
-	"ipSpaceMetadata", "mlags", "packetPolicies", "ikePhase1Keys", "ikePhase1Policies", "ikePhase1Proposals",
+	"ipSpaceMetadata", "mlags", "ikePhase1Keys", "ikePhase1Policies", "ikePhase1Proposals",
 	"ipsecPhase2Policies", "ipsecPhase2Proposals").
 	with(feature.Tunnels, "ipsecPeerConfigs")
 
@@ -39,6 +39,8 @@ func decodeRouter(node answer.Item, pool *exprPool) *decoder {
 			r.EnforcesResolvability = v.Bool()
 		case "interfaces":
 			interfaces = v
+		case "packetPolicies":
+			d.packetPolicies = v
 		case "vrfs":
 			vrfs = v
 		default:

@@ -16,10 +16,13 @@ import (
 // A Problem is a place where the model falls short of the snapshot's files.
 type Problem struct{ Kind, File, Node, Detail string }
 
+// IgnoredOnPurpose is the detail of a file that is meant to give no router.
+const IgnoredOnPurpose = "Batfish was told to ignore it"
+
 var parseFailures = map[string]string{
 	"EMPTY":                "the file is empty",
 	"FAILED":               "Batfish could not parse it",
-	"IGNORED":              "Batfish was told to ignore it",
+	"IGNORED":              IgnoredOnPurpose,
 	"ORPHANED":             "it is an overlay for a host that has no config",
 	"UNEXPECTED_PACKAGING": "it is not in the folder where Batfish expects it",
 	"UNKNOWN":              "Batfish does not recognize its format",

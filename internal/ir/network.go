@@ -107,6 +107,8 @@ type PacketRules struct {
 	OutNAT      *Expr
 	Out         Named
 	OriginalOut Named
+	// Steering lists the conditions of its policy routing: matches and ACLs.
+	Steering *Expr
 	// ExtraARP is the space of further addresses that it answers ARP for.
 	ExtraARP *Expr
 }

@@ -99,6 +99,9 @@ func row(source string, address netip.Addr, found []paths.Path) object {
 		}
 		traces = append(traces, object{"disposition": path.Disposition, "hops": hops})
 	}
-	flow := object{"ingressNode": source, "ingressVrf": "default", "srcIp": "198.51.100.1", "dstIp": address, "ipProtocol": "TCP", "dstPort": 23}
+	flow := object{
+		"ingressNode": source, "ingressVrf": "default", "srcIp": "198.51.100.1", "dstIp": address,
+		"ipProtocol": "TCP", "dstPort": 23, "srcPort": 49152, "tcpFlagsSyn": 1, "packetLength": 512,
+	}
 	return object{"Flow": flow, "Traces": traces, "TraceCount": len(traces)}
 }

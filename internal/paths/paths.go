@@ -37,6 +37,9 @@ func Source(router, vrf string) string {
 	return router + "[" + vrf + "]"
 }
 
+// PortSource names the packets that come in by a router's port.
+func PortSource(router, port string) string { return router + "[" + port + "]" }
+
 // A Lens shows paths as far as a slice promises to keep them: as a disposition and the groups
 // passed or, where the slice declares a tie, the number of routers passed.
 type Lens struct {

@@ -5,23 +5,50 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"strings"
 
 	"github.com/tidwall/gjson"
 
+	"bonsai/internal/forwarding"
 	"bonsai/internal/paths"
 )
 
 // A Flow is one packet from one source, with its distinct paths, sorted.
 type Flow struct {
-	Router, VRF      string
-	SrcIP, DstIP     netip.Addr
-	Protocol         string
-	SrcPort, DstPort int
-	Paths            []paths.Path
+	Router, VRF string
+	// Port is the interface that the packet comes in by. It is empty if the router itself sends the packet.
+	Port string
+	forwarding.Header
+	Paths []paths.Path
+	// Pruned is true if Batfish left out paths, as it may for a brief [Search]. Each disposition is still there.
+	Pruned bool
+	// Crossings are the distinct ways in which the paths pass routers.
+	Crossings []Crossing
 }
 
-// Source names the place where the packet starts.
-func (f Flow) Source() string { return paths.Source(f.Router, f.VRF) }
+// A Crossing is a packet's way through one router.
+type Crossing struct {
+	// In is empty at the router that sends the packet, and Out where it gets no route to another.
+	Router, In, Out string
+	// Dst is the destination on arrival, and NewDst on leaving. Each is set only if NAT has changed it.
+	Dst, NewDst netip.Addr
+}
+
+// Source names the place where the packet starts, as users read it.
+func (f Flow) Source() string {
+	if f.Port != "" {
+		return paths.PortSource(f.Router, f.Port)
+	}
+	return paths.Source(f.Router, f.VRF)
+}
+
+// Start names that place as questions do.
+func (f Flow) Start() string {
+	if f.Port != "" {
+		return Entering(f.Router, f.Port)
+	}
+	return f.Router
+}
 
 // Table returns the table in an answer document.
 func Table(answer []byte) (gjson.Result, error) {
@@ -46,23 +73,33 @@ func Flows(answer []byte) ([]Flow, error) {
 		}
 		flows = append(flows, flow)
 	}
-	slices.SortFunc(flows, func(a, b Flow) int { return cmp.Or(cmp.Compare(a.Router, b.Router), cmp.Compare(a.VRF, b.VRF)) })
+	slices.SortFunc(flows, func(a, b Flow) int {
+		return cmp.Or(cmp.Compare(a.Start(), b.Start()), cmp.Compare(a.VRF, b.VRF))
+	})
 	return flows, nil
 }
 
 func readFlow(row gjson.Result) (Flow, error) {
-	header := row.Get("Flow").Map()
+	cells := row.Map()
+	header, traces := cells["Flow"].Map(), cells["Traces"].Array()
 	flow := Flow{
-		Router: header["ingressNode"].Str, VRF: header["ingressVrf"].Str, Protocol: header["ipProtocol"].Str,
-		SrcPort: int(header["srcPort"].Int()), DstPort: int(header["dstPort"].Int()),
+		Router: header["ingressNode"].Str, VRF: header["ingressVrf"].Str, Port: header["ingressInterface"].Str,
+		Header: readHeader(header), Pruned: int(cells["TraceCount"].Int()) > len(traces),
 	}
-	flow.SrcIP, _ = netip.ParseAddr(header["srcIp"].Str)
-	flow.DstIP, _ = netip.ParseAddr(header["dstIp"].Str)
+	if flow.Port != "" && len(traces) > 0 {
+		flow.VRF = traces[0].Get("hops.0.steps.0.detail.inputVrf").Str
+	}
 	whole := flow.Router != "" && flow.VRF != "" && flow.SrcIP.IsValid() && flow.DstIP.IsValid()
-	for _, trace := range row.Get("Traces").Array() {
-		path := paths.Path{Disposition: trace.Get("disposition").Str}
-		for _, hop := range trace.Get("hops").Array() {
-			path.Hops = append(path.Hops, hop.Get("node.name").Str)
+	seen := map[Crossing]bool{}
+	for _, trace := range traces {
+		fields := trace.Map()
+		path, last := paths.Path{Disposition: fields["disposition"].Str}, Crossing{}
+		for _, hop := range fields["hops"].Array() {
+			last = readCrossing(hop, cmp.Or(last.NewDst, last.Dst))
+			path.Hops = append(path.Hops, last.Router)
+			if !seen[last] {
+				seen[last], flow.Crossings = true, append(flow.Crossings, last)
+			}
 		}
 		whole = whole && path.Disposition != "" && len(path.Hops) > 0
 		flow.Paths = append(flow.Paths, path)
@@ -73,6 +110,40 @@ func readFlow(row gjson.Result) (Flow, error) {
 	slices.SortFunc(flow.Paths, comparePaths)
 	flow.Paths = slices.CompactFunc(flow.Paths, func(a, b paths.Path) bool { return comparePaths(a, b) == 0 })
 	return flow, nil
+}
+
+func readHeader(fields map[string]gjson.Result) forwarding.Header {
+	number := func(name string) int { return int(fields[name].Int()) }
+	h := forwarding.Header{
+		Protocol: fields["ipProtocol"].Str, DstPort: number("dstPort"), SrcPort: number("srcPort"),
+		ICMPType: number("icmpVar"), ICMPCode: number("icmpCode"),
+		DSCP: number("dscp"), ECN: number("ecn"), Fragment: number("fragmentOffset"), Length: number("packetLength"),
+	}
+	h.Protocol = strings.TrimPrefix(h.Protocol, "UNNAMED_")
+	h.SrcIP, _ = netip.ParseAddr(fields["srcIp"].Str) // the caller checks both
+	h.DstIP, _ = netip.ParseAddr(fields["dstIp"].Str)
+	for bit, name := range forwarding.FlagNames {
+		h.Flags |= number("tcpFlags"+capitalized(name)) << bit
+	}
+	return h
+}
+
+func readCrossing(hop gjson.Result, dst netip.Addr) Crossing {
+	c := Crossing{Router: hop.Get("node.name").Str, Dst: dst}
+	hop.Get("steps").ForEach(func(_, step gjson.Result) bool {
+		switch step.Get("type").Str {
+		case "EnterInputInterface":
+			c.In = step.Get("detail.inputInterface.interface").Str
+		case "Routing":
+			c.Out = cmp.Or(step.Get("detail.forwardingDetail.outputInterface").Str, step.Get("detail.outputInterface").Str)
+		case "Transformation":
+			if to, err := netip.ParseAddr(step.Get(`detail.flowDiffs.#(fieldName=="dstIp").newValue`).Str); err == nil {
+				c.NewDst = to
+			}
+		}
+		return true
+	})
+	return c
 }
 
 func comparePaths(a, b paths.Path) int {

@@ -6,9 +6,12 @@ import (
 	"fmt"
 	"math"
 	"net/netip"
+	"strconv"
 	"strings"
 
 	"go4.org/netipx"
+
+	"bonsai/internal/forwarding"
 )
 
 // The dispositions that Batfish gives to a path.
@@ -36,6 +39,22 @@ type Headers struct {
 	SrcIPs   []netip.Prefix
 	Protocol string // a name that Batfish knows, or a number
 	Ports    string // destination ports, such as "80,8000-8080"
+
+	exactly *forwarding.Header
+}
+
+// Exactly describes one packet, with every field of its header.
+func Exactly(h forwarding.Header) Headers {
+	headers := Headers{SrcIPs: []netip.Prefix{netip.PrefixFrom(h.SrcIP, 32)}, Protocol: h.Protocol, exactly: &h}
+	if forwarding.HasPorts(h.Protocol) {
+		headers.Ports = strconv.Itoa(h.DstPort)
+	}
+	return headers
+}
+
+// Protocols lists the protocols, as Batfish names them. None stands for any.
+func (h Headers) Protocols() []string {
+	return strings.FieldsFunc(strings.ToUpper(h.Protocol), func(r rune) bool { return r == ',' })
 }
 
 // json always names the source addresses: those that Batfish would infer differ between a network
@@ -51,14 +70,41 @@ func (h Headers) json(dst []netip.Prefix) map[string]any {
 	if h.Ports != "" {
 		out["dstPorts"] = h.Ports
 	}
+	if h.exactly != nil {
+		addOtherFields(out, h.exactly)
+	}
 	return out
 }
 
-// Traceroute asks for every path of one packet from the given routers, or from all if nil.
+func addOtherFields(out map[string]any, h *forwarding.Header) {
+	numbers := map[string]int{"dscps": h.DSCP, "ecns": h.ECN, "fragmentOffsets": h.Fragment, "packetLengths": h.Length}
+	if forwarding.HasPorts(h.Protocol) {
+		numbers["srcPorts"] = h.SrcPort
+	}
+	switch h.Protocol {
+	case "ICMP":
+		numbers["icmpTypes"], numbers["icmpCodes"] = h.ICMPType, h.ICMPCode
+	case "TCP":
+		values := map[string]bool{}
+		condition := map[string]any{"tcpFlags": values}
+		for bit, name := range forwarding.FlagNames {
+			values[name], condition["use"+capitalized(name)] = h.Flags>>bit&1 == 1, true
+		}
+		out["tcpFlags"] = []any{condition}
+	}
+	for name, number := range numbers {
+		out[name] = strconv.Itoa(number)
+	}
+}
+
+func capitalized(word string) string { return strings.ToUpper(word[:1]) + word[1:] }
+
+// Traceroute asks for every path of one packet from the given starts, or from all routers if nil. A start
+// is a router's name, or what [Entering] returns.
 func Traceroute(from []string, headers Headers, dst netip.Addr) []byte {
 	return marshal(map[string]any{
 		"class":         "org.batfish.question.traceroute.TracerouteQuestion",
-		"startLocation": routers(from),
+		"startLocation": locations(from),
 		"headers":       headers.json([]netip.Prefix{netip.PrefixFrom(dst, dst.BitLen())}),
 		"maxTraces":     math.MaxInt32, // a pruned answer keeps each disposition, but not each length
 	})
@@ -75,12 +121,17 @@ type Search struct {
 	Avoid []string
 	// Inconsistent looks instead for packets that succeed on one path and fail on another.
 	Inconsistent bool
+	// Brief lets Batfish leave out paths of the examples, where they are too many to read.
+	Brief bool
 }
 
-// Question is the search for the given destinations from the given routers, or from all if nil.
+// Question is the search for the given destinations from the given starts, or from all routers if nil.
 func (s Search) Question(from []string, dst []netip.Prefix) []byte {
-	path := map[string]string{"startLocation": routers(from)}
+	path := map[string]string{"startLocation": locations(from)}
 	question := map[string]any{"headers": s.Headers.json(dst), "pathConstraints": path}
+	if !s.Brief {
+		question["maxTraces"] = math.MaxInt32
+	}
 	if s.Inconsistent {
 		question["class"] = "org.batfish.question.multipath.MultipathConsistencyQuestion"
 		return marshal(question)
@@ -118,6 +169,27 @@ func Addresses(blocks []netip.Prefix) string {
 		}
 	}
 	return strings.Join(words, ",")
+}
+
+// Entering names the start of packets that come in by a router's port.
+func Entering(router, port string) string { return router + portMark + port }
+
+// portMark is in no name.
+const portMark = "\x00"
+
+func locations(starts []string) string {
+	var own, specifiers []string
+	for _, start := range starts {
+		if router, port, enters := strings.Cut(start, portMark); enters {
+			specifiers = append(specifiers, "@enter("+routers([]string{router})+"["+routers([]string{port})+"])")
+		} else {
+			own = append(own, start)
+		}
+	}
+	if own != nil || specifiers == nil {
+		specifiers = append(specifiers, routers(own))
+	}
+	return strings.Join(specifiers, ",")
 }
 
 func routers(names []string) string {

@@ -171,7 +171,7 @@ func (t *trial) alone(ctx context.Context) (*result, error) {
 		return nil, err
 	}
 	t.note(started, "Batfish alone: data plane computed")
-	flows, err := ask(ctx, snapshot, trace.Search{Ends: trace.Failure}.Question(nil, t.hosts))
+	flows, err := ask(ctx, snapshot, trace.Search{Ends: trace.Failure, Brief: true}.Question(nil, t.hosts))
 	if err != nil {
 		return nil, err
 	}

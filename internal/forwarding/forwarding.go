@@ -1,0 +1,79 @@
+// Package forwarding describes what package compress predicts of packets, in as much detail as package query
+// needs to choose its questions and to name real routers. The answers themselves come from Batfish.
+package forwarding
+
+import (
+	"net/netip"
+	"slices"
+
+	"bonsai/internal/ir"
+)
+
+// A Model is one network's routes and filters. It is safe for concurrent use.
+type Model interface {
+	// Graph solves a class again. It returns nil unless routing settles one way, and is wholly modelled.
+	Graph(class netip.Prefix) *Graph
+	// Rules returns what a router does to packets for dst that come in by one port and leave by another. Either
+	// may be nil. If dst is not valid, the tests go on reading the destination.
+	Rules(in, out *ir.Interface, dst netip.Addr) Rules
+	// Entrance describes what packets for dst meet because they come in by the port.
+	Entrance(port *ir.Interface, dst netip.Addr) Entrance
+	// Refused finds a packet that the port's inbound ACL denies.
+	Refused(port *ir.Interface, within Range) (Header, bool)
+	// Cover returns one packet for each combination of results that the tests can have within a range, the most
+	// ordinary first. The tests may be of several models. It reports false if there are more than limit.
+	Cover(tests []Test, within Range, limit int) ([]Header, bool)
+}
+
+// A Graph lists the moves of each router for one class, by the router's index. A VRF that has no move for a
+// cell has no route.
+type Graph struct {
+	Moves [][]Move
+}
+
+// A Move is one thing that a router does with packets.
+type Move struct {
+	// Cell is the index of a cell of the class, or [AllCells].
+	Cell int
+	// To is nil where the path ends.
+	From, To *ir.VRF
+	// Port is the interface that the packet leaves by, if any.
+	Port *ir.Interface
+	// Action is equal for moves that do the same to every packet, in any class of any network. It does not
+	// say where they lead.
+	Action string
+}
+
+// AllCells is the [Move.Cell] of a move that is made for every address of the class.
+const AllCells = -1
+
+// Concerns reports whether the move is made for a cell.
+func (m Move) Concerns(cell int) bool { return m.Cell == cell || m.Cell == AllCells }
+
+// A Test is a set of packets that some rule tells from the others. Tests can be compared with ==.
+type Test interface {
+	// ReadsSource reports whether the source address may matter.
+	ReadsSource() bool
+}
+
+// Rules are the ACLs, NAT rules and policy routing that a packet meets at one router.
+type Rules struct {
+	Tests []Test
+	// Unknown says what was not understood, if anything. Tests is incomplete then.
+	Unknown string
+	// Rewrites is true if a header may change, and Steers if more than the destination may choose the way on.
+	Rewrites, Steers bool
+}
+
+// ReadSource reports whether the source address may matter to any of the tests.
+func (r Rules) ReadSource() bool { return slices.ContainsFunc(r.Tests, Test.ReadsSource) }
+
+// An Entrance is a port, as the packets that come in by it see it.
+type Entrance struct {
+	// Key is equal for the ports by which packets fare alike, among routers of one group.
+	Key string
+	// Plain is true if they fare as the packets that the router itself sends.
+	Plain bool
+	// OnlyFilters is true if those that are not denied at the port do.
+	OnlyFilters bool
+}
