@@ -11,7 +11,6 @@ import (
 	"bonsai/batfish"
 	"bonsai/compress"
 	"bonsai/emit"
-	"bonsai/internal/answer"
 	"bonsai/query/internal/pool"
 	"bonsai/vi"
 )
@@ -40,7 +39,7 @@ func (s *Snapshot) IsFull() bool { return s.Slice == nil }
 
 // Open reads the routers' names, and leaves the rest of the model for [Compress].
 func Open(model *vi.Model) (*Network, error) {
-	doc, err := model.Answer(answer.VIModel)
+	nodes, err := model.Nodes()
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +59,7 @@ func Open(model *vi.Model) (*Network, error) {
 		}
 		return batfish.ReadFilesFS(folder)
 	})
-	for _, item := range doc.Items {
+	for _, item := range nodes.List {
 		n.Routers = append(n.Routers, item.Name)
 	}
 	slices.Sort(n.Routers)
