@@ -19,7 +19,9 @@ func probeOf(prefix string, starts ...string) probe {
 func TestAnExampleForOneUnitSettlesNoOther(t *testing.T) {
 	first, second := probeOf("10.0.0.0/24", "a", "b"), probeOf("10.0.1.0/24", "a", "b")
 	found := map[*plan.Unit]Reply{}
-	left := narrow([]probe{first, second}, []trace.Flow{{Router: "a", DstIP: netip.MustParseAddr("10.0.0.7")}}, found)
+	example := trace.Flow{Router: "a"}
+	example.DstIP = netip.MustParseAddr("10.0.0.7")
+	left := narrow([]probe{first, second}, []trace.Flow{example}, found)
 	if len(found) != 1 || len(found[first.Unit]["a"]) != 1 {
 		t.Errorf("found %v", found)
 	}
