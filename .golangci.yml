@@ -5,6 +5,7 @@ linters:
   enable:
     - bodyclose
     - copyloopvar
+    - depguard
     - durationcheck
     - errorlint
     - misspell
@@ -13,6 +14,20 @@ linters:
     - usestdlibvars
     - wastedassign
   settings:
+    depguard:
+      rules:
+        protocols:
+          list-mode: lax
+          files: ["**/compress/internal/protocol/**", "!$test"]
+          deny:
+            - pkg: bonsai/compress/internal/protocol/
+              desc: a protocol knows no other; routes pass between them through the main RIB
+        solver:
+          list-mode: lax
+          files: ["**/compress/internal/srp/**", "!$test"]
+          deny:
+            - pkg: bonsai/compress/internal/protocol/
+              desc: the solver knows no protocol by name
     nolintlint:
       require-explanation: true
       require-specific: true

@@ -1,8 +1,12 @@
 package emit_test
 
 import (
+	"crypto/sha256"
+	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/tidwall/gjson"
@@ -31,6 +35,58 @@ func TestFormat1StillOpens(t *testing.T) {
 	uploaded := must(emit.Upload(t.Context(), client, format1, emit.UploadOptions{}))(t)
 	if len(uploaded) != 1 || len(uploaded[0].Kept) != 5 || uploaded[0].Destinations[0].String() != "10.0.0.0/24" {
 		t.Errorf("uploaded %+v", uploaded)
+	}
+}
+
+func TestFormat1IsUntouched(t *testing.T) {
+	files, sum := os.DirFS("testdata/format1"), sha256.New()
+	err := fs.WalkDir(files, ".", func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() {
+			fmt.Fprintf(sum, "%s %x\n", name, must(fs.ReadFile(files, name))(t))
+		}
+		return err
+	})
+	if got := fmt.Sprintf("%.8x", sum.Sum(nil)); got != "54c05d6d60c42f7e" || err != nil {
+		t.Errorf("the folder is no longer what the release wrote: %s, %v", got, err)
+	}
+}
+
+func TestFormat1OpensWhole(t *testing.T) {
+	for _, dir := range []string{format1Model, format1 + "/10.0.0.0_24"} {
+		model := must(vi.Open(dir))(t)
+		answers := must(fs.ReadDir(model.Files(), "answers"))(t)
+		for _, file := range answers {
+			name, _, _ := strings.Cut(file.Name(), ".")
+			must(model.Answer(name))(t)
+		}
+		topology := must(model.Topology(t.Context()))(t)
+		for _, router := range topology.Routers {
+			if len(router.Files) != 1 || len(router.Interfaces) == 0 {
+				t.Fatalf("%s has the router %+v", dir, router)
+			}
+			must(fs.ReadFile(model.Files(), "snapshot/"+router.Files[0]))(t)
+		}
+		if len(answers) != 8 || len(topology.Routers) != 5 || len(topology.Links) != 4 {
+			t.Errorf("%s has %d answers and %+v", dir, len(answers), topology)
+		}
+		manifest := must(emit.Classes(t.Context(), model, to("10.0.0.1/32")))(t)
+		if len(manifest.Problems) > 0 || len(manifest.Classes[0].Unmerged) > 0 {
+			t.Errorf("%s was not understood whole: %+v", dir, manifest)
+		}
+	}
+}
+
+func TestFormat1StillTellsOfAnEditedSnapshot(t *testing.T) {
+	dir := t.TempDir()
+	if err := os.CopyFS(dir, os.DirFS(format1Model)); err != nil {
+		t.Fatal(err)
+	}
+	must(vi.Open(dir))(t)
+	if err := os.WriteFile(filepath.Join(dir, "snapshot/configs/core-0.cfg"), []byte("!"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := vi.Open(dir); err == nil || !strings.Contains(err.Error(), "core-0.cfg") {
+		t.Errorf("got %v", err)
 	}
 }
 

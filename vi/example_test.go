@@ -16,7 +16,7 @@ func ExampleOpen() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	network, err := model.Network(context.Background())
+	network, err := model.Topology(context.Background())
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -68,8 +68,18 @@ func (m *Model) Name() string { return m.name }
 // Files is the model folder: the user's files under snapshot/, and answers/.
 func (m *Model) Files() fs.FS { return m.files }
 
+// AnswerJSON returns one of Batfish's answers, such as "viModel" or "layer3Edges", as a JSON
+// document. The error wraps [fs.ErrNotExist] if the model lacks it.
+func (m *Model) AnswerJSON(name string) ([]byte, error) {
+	text, _, err := answer.Text(m.files, name)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", m.name, err)
+	}
+	return []byte(text), nil
+}
+
 // Answer reads one of Batfish's answers. The error wraps [fs.ErrNotExist] if the model lacks it.
-// The result's type is internal to bonsai and may change in any release.
+// The result's type is internal to bonsai and may change in any release; [Model.AnswerJSON] is stable.
 func (m *Model) Answer(name string) (*answer.Document, error) {
 	m.mu.Lock()
 	read, ok := m.answers[name]

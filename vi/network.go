@@ -15,8 +15,17 @@ import (
 	"bonsai/internal/parallel"
 )
 
+// Topology lists the model's routers and links. The caller owns the result.
+func (m *Model) Topology(ctx context.Context) (*Topology, error) {
+	net, err := m.Network(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return topologyOf(net), nil
+}
+
 // Network decodes the model, on first use. The result's type is internal to bonsai and may change
-// in any release.
+// in any release; [Model.Topology] is stable.
 func (m *Model) Network(ctx context.Context) (*ir.Network, error) {
 	m.decoding.Lock()
 	defer m.decoding.Unlock()

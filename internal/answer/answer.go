@@ -55,19 +55,28 @@ func Find(files fs.FS, name string) (string, error) {
 	return "", fmt.Errorf("%s: %w", plain, fs.ErrNotExist)
 }
 
-// Read reads the named answer of a model folder.
-func Read(files fs.FS, name string) (*Document, error) {
-	path, err := Find(files, name)
+// Text returns the named answer of a model folder as Batfish served it, and the file's path.
+func Text(files fs.FS, name string) (text, path string, err error) {
+	path, err = Find(files, name)
 	if err != nil {
-		return nil, err
+		return "", "", err
 	}
 	data, err := fs.ReadFile(files, path)
 	if err != nil {
-		return nil, err
+		return "", "", err
 	}
-	text, err := unpack(data)
+	text, err = unpack(data)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return "", "", fmt.Errorf("%s: %w", path, err)
+	}
+	return text, path, nil
+}
+
+// Read reads the named answer of a model folder.
+func Read(files fs.FS, name string) (*Document, error) {
+	text, path, err := Text(files, name)
+	if err != nil {
+		return nil, err
 	}
 	doc, err := Parse(text)
 	if err != nil {
