@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log"
 	"net/netip"
+	"strings"
 
 	"bonsai/batfish"
 	"bonsai/internal/pathreplay"
@@ -106,10 +107,11 @@ func ExampleAsk() {
 func ExampleParseQuestion() {
 	_, err := query.ParseQuestion([]byte(`{"class": "org.batfish.question.bgpsessionstatus.BgpSessionStatusQuestion"}`))
 	fmt.Println(errors.Is(err, query.ErrNotKept))
-	fmt.Println(err)
+	fmt.Println(strings.ReplaceAll(err.Error(), "; ", "\n"))
 	// Output:
 	// true
 	// a slice cannot answer this question: it lacks most routers and links, so sessions and edges would look absent or down
+	// put it to Batfish on the whole snapshot
 }
 
 func ExampleVerify() {

@@ -96,7 +96,7 @@ var refusals = map[string]string{
 		BidirectionalTraceroute BidirectionalReachability`,
 	otherDestinations + ", and this question covers all; use check": `DetectLoops`,
 	underChange: `DifferentialReachability CompareFilters ComparePeerGroupPolicies CompareRoutePolicies`,
-	"it lacks most routers and links, so sessions and edges would look absent or down": `
+	"it lacks most routers and links, so sessions and edges would look absent or down; " + askFullNetwork: `
 		Edges BgpSessionStatus BgpSessionCompatibility OspfSessionCompatibility IpsecSessionStatus VxlanVniProperties
 		PrefixTracer`,
 	"it holds a few routers only, so comparing or searching across routers would miss the others; " + askBatfish: `
