@@ -75,7 +75,7 @@ var refused = []struct{ question, reason string }{
 	{`"class": "org.batfish.question.loop.DetectLoopsQuestion"`, "use check"},
 	{`"class": "org.batfish.question.bgpsessionstatus.BgpSessionStatusQuestion"`, "sessions"},
 	{`"class": "x.Plugin$UndefinedReferencesQuestion"`, "prove nothing"},
-	{`"class": "x.FilterTableQuestion", "innerQuestion": {"class": "x.EdgesQuestion"}`, "inner question"},
+	{`"class": "x.FilterTableQuestion", "innerQuestion": {"displayHints": {"textDesc": "${a}"}}`, "inner question"},
 	{`"class": "x.BidirectionalTracerouteQuestion"`, "reply"},
 	{`"class": "x.DifferentialReachabilityQuestion"`, "failures"},
 	{`"class": "x.InterfacePropertiesQuestion", "nodes": "a"`, "port's state"},

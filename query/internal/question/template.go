@@ -14,7 +14,6 @@ func fillIn(fields object) error {
 	instance, _ := fields["instance"].(object)
 	variables, _ := instance["variables"].(object)
 	delete(fields, "instance")
-	delete(fields, "displayHints") // its placeholders name columns, and we print the rows ourselves
 	_, err := filled(fields, variables)
 	return err
 }
@@ -22,6 +21,7 @@ func fillIn(fields object) error {
 func filled(value any, variables object) (_ any, err error) {
 	switch value := value.(type) {
 	case object:
+		delete(value, "displayHints") // its placeholders name columns, and we print the rows ourselves
 		for _, key := range sortedKeys(value) {
 			if value[key], err = filled(value[key], variables); err != nil {
 				return nil, err
