@@ -87,7 +87,8 @@ func uploadInUse(ctx context.Context, s *Snapshot, files Files) (*Snapshot, erro
 		_ = s.Delete(tidy) // the upload's failure is the one to report
 		return nil, err
 	}
-	ctx, s.release = context.WithCancel(context.WithoutCancel(ctx))
+	ctx, release := context.WithCancel(context.WithoutCancel(ctx))
+	s.release = &release
 	go keepInUse(ctx, s, heartbeatEvery)
 	return s, nil
 }

@@ -23,8 +23,8 @@ func briefly(ctx context.Context) (context.Context, context.CancelFunc) {
 type Snapshot struct {
 	client        *Client
 	network, name string
-	scratch       bool   // the network exists for this snapshot alone
-	release       func() // if set, stops marking the snapshot as in use
+	scratch       bool                // the network exists for this snapshot alone
+	release       *context.CancelFunc // if set, stops marking the snapshot as in use
 }
 
 // Network is the name of the snapshot's network.
@@ -92,7 +92,7 @@ func (c *Client) Upload(ctx context.Context, network, name string, files Files) 
 // still tries for a moment when ctx has been cancelled.
 func (s *Snapshot) Delete(ctx context.Context) error {
 	if s.release != nil {
-		s.release()
+		(*s.release)()
 	}
 	if ctx.Err() != nil {
 		var cancel context.CancelFunc

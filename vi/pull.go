@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 
@@ -32,7 +33,12 @@ type PullOptions struct {
 	Base *Model
 	// Replicas are further servers, which share the work and stand in for one that fails.
 	Replicas []*batfish.Client
-	Progress batfish.Progress
+	// ShardFiles, if positive, has Batfish parse at most so many configs at a time, apart from those
+	// that it must see together. Without it, only a large snapshot is parsed in shards.
+	ShardFiles int
+	Progress   batfish.Progress
+	// Warn, which may be nil, hears of a failure that the pull works around.
+	Warn func(message string)
 }
 
 // Pulled is the result of [Pull].
@@ -43,10 +49,15 @@ type Pulled struct {
 	Nodes int
 	// Unchanged says that the earlier pull's model still stands.
 	Unchanged bool
-	// Added, Changed and Removed name the files that differ from the earlier pull, if there was one.
+	// Added, Changed and Removed name the files that differ from the earlier model, if there was one.
 	Added, Changed, Removed []string
 	// Unsupported names the optional answers that this Batfish has no question for.
 	Unsupported []string
+	// Parsed counts the files that Batfish parsed, and Shards the parts that it got them in. Shards
+	// is 0 if it got the whole snapshot.
+	Parsed, Shards int
+	// Whole says why every file was parsed, although there was an earlier model or shards were due.
+	Whole string
 }
 
 // IsModel reports whether dir is a model folder, and so needs no pull.
@@ -59,10 +70,17 @@ func IsModel(dir string) bool {
 // an empty dir, the model goes to a cache under [os.UserCacheDir]. It never starts a data plane.
 //
 // If an earlier pull to the same place had the same files, Batfish is not asked again: for a
-// Path it is not contacted at all.
+// Path it is not contacted at all. Otherwise it parses the files that changed, and the model is
+// the one that a parse of them all would give. A pull in shards that fails is resumed by the next.
 func Pull(ctx context.Context, client *batfish.Client, from Source, dir string, options PullOptions) (*Pulled, error) {
 	if options.Progress == nil {
 		options.Progress = func(string, int, int) {}
+	}
+	if options.Warn == nil {
+		options.Warn = func(string) {}
+	}
+	if options.ShardFiles < 0 {
+		return nil, fmt.Errorf("a shard cannot have %d files", options.ShardFiles)
 	}
 	if dir != "" {
 		if err := atomicdir.Check(dir, modelKind); err != nil {
@@ -81,18 +99,30 @@ func Pull(ctx context.Context, client *batfish.Client, from Source, dir string, 
 		}
 	}
 	result := &Pulled{Dir: dir, Files: len(files)}
-	if earlier := readRecord(earlierDir); earlier != nil {
-		result.Added, result.Changed, result.Removed = compareDigests(earlier.Files, record.Files)
-		same := len(result.Added)+len(result.Changed)+len(result.Removed) == 0
-		if same && !options.Force && earlier.intact(dir) {
-			result.Unchanged, record = true, earlier
-		}
+	last := readRecord(os.DirFS(earlierDir))
+	if last != nil {
+		result.Added, result.Changed, result.Removed = compareDigests(last.Files, record.Files)
 	}
-	if !result.Unchanged {
-		p := puller{client: client, snapshot: stored, force: options.Force, files: files, record: record, progress: options.Progress}
+	trusted := last != nil && (!last.Borrowed || options.Base != nil)
+	result.Unchanged = trusted && !options.Force && maps.Equal(last.Files, record.Files) && last.intact(os.DirFS(dir))
+	var earlier *earlierModel
+	if options.Base != nil {
+		if earlier = openEarlier(options.Base.Files()); earlier != nil {
+			result.Added, result.Changed, result.Removed = compareDigests(digests(earlier.files), record.Files)
+		}
+	} else if trusted && !result.Unchanged {
+		earlier = openEarlier(os.DirFS(earlierDir))
+	}
+	if result.Unchanged {
+		record = last
+	} else {
+		p := newPuller(client, stored, earlier, options)
+		p.files, p.record, p.shardsDir = files, record, shardsDir(dir)
 		if err := atomicdir.Write(dir, modelKind, func(tmp string) error { return p.fill(ctx, tmp) }); err != nil {
 			return nil, withoutPath(err, dir, name)
 		}
+		_ = os.RemoveAll(p.shardsDir)
+		result.Parsed, result.Shards, result.Whole = p.parsed, p.shards, p.whole
 	}
 	result.Nodes, result.Unsupported = record.Nodes, record.Unsupported
 	if result.Model, err = OpenFS(os.DirFS(dir), name); err != nil {
@@ -118,44 +148,25 @@ func (s Source) read(ctx context.Context, client *batfish.Client, progress batfi
 	return files, stored, err
 }
 
-// A puller fills one model folder.
-type puller struct {
-	client   *batfish.Client
-	snapshot *batfish.Snapshot // nil until the files are in Batfish
-	files    batfish.Files
-	force    bool
-	record   *pullRecord
-	progress batfish.Progress
-}
-
-func (p *puller) fill(ctx context.Context, dir string) (err error) {
-	if p.record.Batfish, err = p.client.Version(ctx); err != nil {
-		return err
+func newPuller(client *batfish.Client, stored *batfish.Snapshot, earlier *earlierModel, options PullOptions) *puller {
+	p := &puller{
+		servers:    &servers{clients: []*batfish.Client{client}, warn: options.Warn},
+		shardFiles: options.ShardFiles, force: options.Force, progress: options.Progress,
 	}
-	if err := writeSnapshot(filepath.Join(dir, "snapshot"), p.files); err != nil {
-		return err
+	if stored != nil && !options.Force {
+		p.stored = stored // Batfish has parsed it already, or the user will want it to
+		return p
 	}
-	batfish.ExpireParseCaches(ctx, p.client, p.force)
-	reuse := false
-	if p.snapshot == nil || p.force {
-		p.progress("uploading", 0, 0)
-		if reuse, err = p.upload(ctx); err != nil {
-			return err
-		}
-		defer func() { _ = p.snapshot.Delete(ctx) }() // a leftover is no reason to lose the model
+	p.servers.clients = append(p.servers.clients, options.Replicas...)
+	if !options.Force {
+		p.earlier = earlier
 	}
-	if err := p.snapshot.Parse(ctx, batfish.ParseOptions{Reuse: reuse, Progress: p.progress}); err != nil {
-		return orNameClash(err, p.files)
-	}
-	if err := p.writeAnswers(ctx, dir); err != nil {
-		return err
-	}
-	return p.record.write(dir)
+	return p
 }
 
 func writeSnapshot(dir string, files batfish.Files) error {
 	for name, data := range files {
-		target := filepath.Join(dir, filepath.FromSlash(name))
+		target := filepath.Join(dir, "snapshot", filepath.FromSlash(name))
 		if _, err := os.Lstat(target); err == nil {
 			return fmt.Errorf("this file system cannot tell %s from another of the snapshot's files; rename one", name)
 		}

@@ -3,7 +3,6 @@ package vi
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -24,14 +23,15 @@ const (
 	maxBatchNodes    = 200
 )
 
-// askVIModel fetches the VI model in batches of nodes, so that neither side holds it whole, and
-// packs them into the document that one question about all nodes would have given.
-func (p *puller) askVIModel(ctx context.Context) ([]byte, error) {
-	names, err := p.nodeNames(ctx)
-	if err != nil {
-		return nil, err
+// fetchVIModel fetches the VI model in batches of nodes, so that neither side holds it whole, and
+// writes the document that one question about all nodes would have given.
+func (f fetcher) fetchVIModel(ctx context.Context, dir string) (nodes int, err error) {
+	names, err := f.nodeNames(ctx)
+	if err != nil || len(names) == 0 {
+		return 0, err
 	}
-	batches := slices.Collect(slices.Chunk(names, min(max(1, len(names)*batchConfigBytes/(p.size()+1)), maxBatchNodes)))
+	batchNodes := min(max(1, len(names)*batchConfigBytes/(size(f.files)+1)), maxBatchNodes)
+	batches := slices.Collect(slices.Chunk(names, batchNodes))
 
 	type fetched struct {
 		doc *answer.Document
@@ -40,56 +40,59 @@ func (p *puller) askVIModel(ctx context.Context) ([]byte, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	pending := make([]chan fetched, len(batches))
-	var w *answerWriter
-	var tail string
-	for i := range batches {
+	batch := func(i int) (*answer.Document, error) {
 		for next := i; next < min(i+questionsInFlight, len(batches)); next++ {
 			if pending[next] == nil {
 				result := make(chan fetched, 1)
 				pending[next] = result
 				go func() {
-					doc, err := p.askBatch(ctx, batches[next])
+					doc, err := f.askBatch(ctx, batches[next])
 					result <- fetched{doc, err}
 				}()
 			}
 		}
-		p.progress("fetching the model", p.record.Nodes, len(names))
-		batch := <-pending[i]
-		if batch.err != nil {
-			return nil, p.blameBatfish(answer.VIModel, batch.err)
+		f.progress("fetching the model", nodes, len(names))
+		result := <-pending[i]
+		if result.err != nil {
+			return nil, f.blameBatfish(answer.VIModel, result.err)
 		}
-		if w == nil {
-			w, tail = newAnswerWriter(batch.doc.Head), batch.doc.Tail
-		}
-		for _, node := range batch.doc.Items {
-			w.add(quote(node.Name) + ":" + node.JSON)
-		}
-		p.record.Nodes += len(batch.doc.Items)
+		return result.doc, nil
 	}
-	p.progress("fetching the model", len(names), len(names))
-	return w.finish(tail), nil
+	doc, err := batch(0)
+	if err != nil {
+		return 0, err
+	}
+	return len(names), answer.Write(dir, answer.VIModel, doc.Head, func(add func(string)) (string, error) {
+		for i := 1; err == nil; i++ {
+			for _, node := range doc.Items {
+				add(quote(node.Name) + ":" + node.JSON)
+			}
+			if nodes += len(doc.Items); i == len(batches) {
+				return doc.Tail, nil
+			}
+			doc, err = batch(i)
+		}
+		return "", err
+	})
 }
 
 // nodeNames asks for the nodes, as those that Batfish makes for ISPs come from no file.
-func (p *puller) nodeNames(ctx context.Context) ([]string, error) {
-	doc, err := p.ask(ctx, nodesQuestion)
+func (f fetcher) nodeNames(ctx context.Context) ([]string, error) {
+	doc, err := f.ask(ctx, nodesQuestion)
 	if err != nil {
-		return nil, p.blameBatfish("the list of nodes", err)
+		return nil, f.blameBatfish("the list of nodes", err)
 	}
 	var names []string
 	for _, row := range doc.Items {
 		names = append(names, gjson.Get(row.JSON, "Node.name").Str)
 	}
-	if len(names) == 0 {
-		return nil, errors.New("none of the snapshot's files is a device that Batfish can read")
-	}
 	slices.Sort(names)
 	return names, nil
 }
 
-func (p *puller) askBatch(ctx context.Context, names []string) (*answer.Document, error) {
+func (f fetcher) askBatch(ctx context.Context, names []string) (*answer.Document, error) {
 	nodes := `"nodes":` + quote(exactly(names))
-	doc, err := p.ask(ctx, "{"+viModelClass+","+nodes+"}")
+	doc, err := f.ask(ctx, "{"+viModelClass+","+nodes+"}")
 	if err != nil {
 		return nil, err
 	}

@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
+	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
@@ -17,12 +18,16 @@ const recordFile = "pull.json"
 
 // A pullRecord says what a model was pulled from, so that the next pull can tell what changed.
 type pullRecord struct {
-	Format      int               `json:"format"`
-	Batfish     string            `json:"batfish"`
-	Nodes       int               `json:"nodes"`
-	Unsupported []string          `json:"unsupported,omitempty"`
-	Files       map[string]string `json:"files"`   // SHA-256 by path under snapshot/
-	Answers     map[string]string `json:"answers"` // SHA-256 by path under answers/
+	Format      int      `json:"format"`
+	Batfish     string   `json:"batfish"`
+	Nodes       int      `json:"nodes"`
+	Unsupported []string `json:"unsupported,omitempty"`
+	// Stored says that the parse was someone else's, of a snapshot in Batfish.
+	Stored bool `json:"stored,omitempty"`
+	// Borrowed says that answers were taken over from a model without a record, and so on trust.
+	Borrowed bool              `json:"borrowed,omitempty"`
+	Files    map[string]string `json:"files"`   // SHA-256 by path under snapshot/
+	Answers  map[string]string `json:"answers"` // SHA-256 by path under answers/
 }
 
 func digest(data []byte) string {
@@ -54,17 +59,30 @@ func compareDigests(before, after map[string]string) (added, changed, removed []
 	return added, changed, removed
 }
 
-// readRecord returns nil if dir holds no record that can be used.
-func readRecord(dir string) *pullRecord {
+// readRecord returns nil if the model folder holds no record that can be used.
+func readRecord(model fs.FS) *pullRecord {
 	var r pullRecord
-	data, err := os.ReadFile(filepath.Join(dir, recordFile))
+	data, err := fs.ReadFile(model, recordFile)
 	if err != nil || json.Unmarshal(data, &r) != nil || r.Format != 1 || len(r.Answers) == 0 {
 		return nil
 	}
 	return &r
 }
 
-func (r *pullRecord) write(dir string) error {
+// finish notes the answers in the model folder dir, and writes the record there.
+func (r *pullRecord) finish(dir string) error {
+	entries, err := os.ReadDir(filepath.Join(dir, "answers"))
+	if err != nil {
+		return err
+	}
+	r.Answers, r.Unsupported = map[string]string{}, missingTables(os.DirFS(dir))
+	for _, entry := range entries {
+		packed, err := os.ReadFile(filepath.Join(dir, "answers", entry.Name()))
+		if err != nil {
+			return err
+		}
+		r.Answers[entry.Name()] = digest(packed)
+	}
 	data, err := json.MarshalIndent(r, "", " ")
 	if err != nil {
 		return err
@@ -74,7 +92,7 @@ func (r *pullRecord) write(dir string) error {
 
 // checkCurrent refuses a pulled model whose files were edited since: its answers are about others.
 func checkCurrent(dir string) error {
-	record := readRecord(dir)
+	record := readRecord(os.DirFS(dir))
 	if record == nil {
 		return nil
 	}
@@ -88,14 +106,17 @@ func checkCurrent(dir string) error {
 	return nil
 }
 
-// intact reports whether the model in dir is still as it was pulled.
-func (r *pullRecord) intact(dir string) bool {
-	for folder, sums := range map[string]map[string]string{"snapshot": r.Files, "answers": r.Answers} {
-		for name, sum := range sums {
-			data, err := os.ReadFile(filepath.Join(dir, folder, filepath.FromSlash(name)))
-			if err != nil || digest(data) != sum {
-				return false
-			}
+// intact reports whether the model folder is still as it was pulled.
+func (r *pullRecord) intact(model fs.FS) bool {
+	return hasFiles(model, "snapshot/", r.Files) && r.hasAnswers(model)
+}
+
+func (r *pullRecord) hasAnswers(model fs.FS) bool { return hasFiles(model, "answers/", r.Answers) }
+
+func hasFiles(model fs.FS, folder string, sums map[string]string) bool {
+	for name, sum := range sums {
+		if data, err := fs.ReadFile(model, folder+name); err != nil || digest(data) != sum {
+			return false
 		}
 	}
 	return true

@@ -25,10 +25,11 @@ import (
 // A pullLab is a copy of the recorded snapshot, a Batfish and a place for the model.
 type pullLab struct {
 	*testing.T
-	fake   *fakebatfish.Server
-	client *batfish.Client
-	from   vi.Source
-	dir    string
+	fake    *fakebatfish.Server
+	client  *batfish.Client
+	from    vi.Source
+	dir     string
+	options vi.PullOptions
 }
 
 func newPullLab(t *testing.T) *pullLab {
@@ -50,7 +51,7 @@ func (l *pullLab) must(err error) {
 }
 
 func (l *pullLab) try() (*vi.Pulled, error) {
-	return vi.Pull(l.Context(), l.client, l.from, l.dir, vi.PullOptions{})
+	return vi.Pull(l.Context(), l.client, l.from, l.dir, l.options)
 }
 
 func (l *pullLab) pull() *vi.Pulled {
@@ -93,7 +94,9 @@ func (l *pullLab) wantRecordedAnswers(model *vi.Model) {
 		got, err := model.Answer(name)
 		l.must(err)
 		if name != answer.VIModel {
-			slices.SortFunc(want.Items, func(a, b answer.Item) int { return strings.Compare(a.JSON, b.JSON) })
+			for _, doc := range []*answer.Document{want, got} {
+				slices.SortFunc(doc.Items, func(a, b answer.Item) int { return strings.Compare(a.JSON, b.JSON) })
+			}
 		}
 		if !reflect.DeepEqual(got, want) {
 			l.Errorf("%s differs from the recorded answer", name)
@@ -357,6 +360,7 @@ func TestFailedPullLeavesTheEarlierModel(t *testing.T) {
 	l.pull()
 	earlier := l.contents(filepath.Dir(l.dir))
 	l.enlarge()
+	l.options.Force = true
 	for name, fault := range map[string]fakebatfish.Fault{
 		"out of memory":     fakebatfish.FailJobs("java.lang.OutOfMemoryError"),
 		"half an answer":    fakebatfish.HalfBody(nil).On(fakebatfish.Answers),

@@ -19,6 +19,7 @@ func inputFlags(own ...cli.Flag) []cli.Flag {
 		&cli.StringFlag{Name: "network", Usage: "in place of INPUT, read from the network `NAME` in Batfish"},
 		&cli.StringFlag{Name: "snapshot", Usage: "with --network, the snapshot's `NAME`"},
 		&cli.BoolFlag{Name: "force", Usage: "have Batfish parse every file anew, even if none has changed", DisableDefaultText: true},
+		&cli.IntFlag{Name: "shard", Usage: "have Batfish parse at most `N` configs at a time", DefaultText: "by size"},
 	}, serverFlags())
 }
 
@@ -61,7 +62,7 @@ func (s *session) model(names ...string) (*vi.Model, []string, error) {
 		model, err := vi.Open(from.Path)
 		return model, args, err
 	}
-	pulled, err := s.pull("")
+	pulled, err := s.pullFrom(from, "", nil)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -75,21 +76,14 @@ func (s *session) source() vi.Source {
 	return vi.Source{Path: s.Args().First()}
 }
 
-// pull pulls INPUT into dir, or into the user's cache if dir is empty, from the first Batfish that works.
-func (s *session) pull(dir string) (*vi.Pulled, error) { return s.pullFrom(s.source(), dir, nil) }
-
-// pullFrom is pull for any source, on top of an earlier model if base is not nil.
+// pullFrom pulls into dir, or into the user's cache if dir is empty. The earlier model base may be nil.
 func (s *session) pullFrom(from vi.Source, dir string, base *vi.Model) (*vi.Pulled, error) {
 	clients, err := s.clients()
 	if err != nil {
 		return nil, err
 	}
-	for {
-		pulled, err := vi.Pull(s.ctx, clients[0], from, dir, vi.PullOptions{Base: base, Force: s.Bool("force"), Progress: s.progress.step})
-		// A name in one Batfish need not mean the same snapshot in the next.
-		if clients = clients[1:]; exitStatus(s.ctx, err) != exitBatfish || len(clients) == 0 || from.Network != "" {
-			return pulled, err
-		}
-		s.progress.warn("%v; trying %s", err, clients[0].URL())
-	}
+	return vi.Pull(s.ctx, clients[0], from, dir, vi.PullOptions{
+		Force: s.Bool("force"), Base: base, Replicas: clients[1:], ShardFiles: s.Int("shard"),
+		Progress: s.progress.step, Warn: func(message string) { s.progress.warn("%s", message) },
+	})
 }

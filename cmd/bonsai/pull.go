@@ -7,6 +7,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"bonsai/emit"
+	"bonsai/vi"
 )
 
 func pullCommand() *cli.Command {
@@ -14,10 +15,12 @@ func pullCommand() *cli.Command {
 		Name:      "pull",
 		Usage:     "fetch Batfish's model of a snapshot, to work on offline",
 		ArgsUsage: "INPUT",
-		Description: "Has Batfish parse the snapshot, and never starts a data plane. If the files have not changed\n" +
-			"since the last pull to the same folder, Batfish is not asked again.\n\n" +
+		Description: "Has Batfish parse the snapshot, and never starts a data plane. Only the files that changed since\n" +
+			"the last pull to the same folder are parsed. A large snapshot is parsed in shards, spread over\n" +
+			"every --batfish; if that is interrupted, the same command goes on where it stopped.\n\n" +
 			examples("bonsai pull snapshot -o model", "bonsai pull --network prod --snapshot monday -o model"),
-		Flags:  inputFlags(outputFlag("write the model to `FOLDER`")),
+		Flags: inputFlags(outputFlag("write the model to `FOLDER`"),
+			&cli.StringFlag{Name: "base", TakesFile: true, Usage: "parse only the files that differ from the earlier `MODEL`"}),
 		Action: action(runPull),
 	}
 }
@@ -30,7 +33,13 @@ func runPull(s *session) error {
 	if err != nil {
 		return err
 	}
-	pulled, err := s.pull(dir)
+	var base *vi.Model
+	if s.String("base") != "" {
+		if base, err = vi.Open(s.String("base")); err != nil {
+			return fmt.Errorf("--base: %w", err)
+		}
+	}
+	pulled, err := s.pullFrom(s.source(), dir, base)
 	if err != nil {
 		return err
 	}
@@ -48,14 +57,19 @@ func runPull(s *session) error {
 		Changed     []string       `json:"changed,omitempty"`
 		Removed     []string       `json:"removed,omitempty"`
 		Unsupported []string       `json:"unsupported,omitempty"`
+		Parsed      int            `json:"parsed"`
+		Shards      int            `json:"shards"`
+		Whole       string         `json:"whole,omitempty"`
 		Problems    []emit.Problem `json:"problems"`
-	}{1, dir, pulled.Files, pulled.Nodes, pulled.Unchanged, pulled.Added, pulled.Changed, pulled.Removed, pulled.Unsupported, problems}
+	}{1, dir, pulled.Files, pulled.Nodes, pulled.Unchanged, pulled.Added, pulled.Changed, pulled.Removed,
+		pulled.Unsupported, pulled.Parsed, pulled.Shards, pulled.Whole, problems}
 	return s.print(document, func(w io.Writer) {
 		size := count(pulled.Nodes, "router") + " from " + count(pulled.Files, "file")
 		if pulled.Unchanged {
 			fmt.Fprintf(w, "No file has changed, so %s still stands: %s.\n", dir, size)
 		} else {
 			fmt.Fprintf(w, "Pulled %s into %s.\n", size, dir)
+			printParsed(w, pulled)
 		}
 		for _, list := range []struct {
 			title string
@@ -67,4 +81,16 @@ func runPull(s *session) error {
 		}
 		fmt.Fprintf(w, "\nNext: bonsai classes %s\n", shellWord(dir))
 	})
+}
+
+// printParsed says what Batfish parsed, unless that was simply the whole snapshot.
+func printParsed(w io.Writer, pulled *vi.Pulled) {
+	switch {
+	case pulled.Whole != "":
+		fmt.Fprintf(w, "Batfish parsed every file: %s.\n", pulled.Whole)
+	case pulled.Shards > 1:
+		fmt.Fprintf(w, "Batfish parsed %s in %s.\n", count(pulled.Parsed, "config"), count(pulled.Shards, "shard"))
+	case pulled.Parsed < pulled.Files:
+		fmt.Fprintf(w, "Batfish parsed %s; the rest is from the earlier model.\n", count(pulled.Parsed, "config"))
+	}
 }

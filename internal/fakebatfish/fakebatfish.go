@@ -1,5 +1,5 @@
-// Package fakebatfish is a stand-in for Batfish's REST service, for tests. Whatever is uploaded,
-// it replays the answers of one recorded model, and it can be made to misbehave.
+// Package fakebatfish is a stand-in for Batfish's REST service, for tests. It replays the answers
+// of one recorded model, or of a part of it, and it can be made to misbehave.
 package fakebatfish
 
 import (

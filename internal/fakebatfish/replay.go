@@ -10,6 +10,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"bonsai/internal/answer"
+	"bonsai/internal/cut"
 )
 
 //go:embed testdata/mesh-6
@@ -30,15 +31,51 @@ var recorded = map[string]string{
 	"NodePropertiesQuestion":          answer.VIModel,
 }
 
-// replay answers a question from the recorded model.
-func replay(question gjson.Result) (string, error) {
+// recordedModel lets the model be cut.
+type recordedModel struct{}
+
+func (recordedModel) Name() string                                 { return "the recorded model" }
+func (recordedModel) Files() fs.FS                                 { return Model() }
+func (recordedModel) Nodes() (*answer.Nodes, error)                { return answer.ReadNodes(Model(), answer.MaxSize) }
+func (recordedModel) Answer(name string) (*answer.Document, error) { return answer.Read(Model(), name) }
+
+// answerAbout reads a recorded answer. If the files hold some of the model's configs and no other,
+// it is cut down to those.
+func answerAbout(files map[string][]byte, name string) (*answer.Document, error) {
+	doc, err := answer.Read(Model(), name)
+	if err != nil {
+		return nil, err
+	}
+	source, err := cut.Open(recordedModel{})
+	if err != nil {
+		return nil, err
+	}
+	var routers []string
+	for file := range files {
+		if base, isConfig := strings.CutPrefix(file, "configs/"); isConfig {
+			routers = append(routers, strings.TrimSuffix(base, ".cfg"))
+		}
+	}
+	part, unknown := source.Keep(routers, nil)
+	if unknown != nil || len(routers) == 0 {
+		return doc, nil
+	}
+	answers, err := part.Answers()
+	if err != nil {
+		return nil, err
+	}
+	return answer.Parse(answers[name])
+}
+
+// replay answers a question about a snapshot's files, which may be nil, from the recorded model.
+func replay(question gjson.Result, files map[string][]byte) (string, error) {
 	class := question.Get("class").Str
 	class = class[strings.LastIndexAny(class, ".$")+1:]
 	name := recorded[class]
 	if class == "EdgesQuestion" && question.Get("initial").Bool() {
 		name = question.Get("edgeType").Str + "Edges"
 	}
-	doc, err := answer.Read(Model(), name)
+	doc, err := answerAbout(files, name)
 	if err != nil {
 		return "", fmt.Errorf("no such class found: %s", class)
 	}

@@ -158,13 +158,12 @@ func upload(c call) reply {
 	return reply{http.StatusCreated, ""}
 }
 
-// putQuestion looks the answer up at once, and refuses a question that has none on record.
+// putQuestion refuses a question that has none on record.
 func putQuestion(c call) reply {
-	text, err := replay(gjson.ParseBytes(c.body))
-	if err != nil {
+	if _, err := replay(gjson.ParseBytes(c.body), nil); err != nil {
 		return reply{http.StatusInternalServerError, JavaTrace("org.batfish.common.BatfishException: Could not parse JSON question: " + err.Error())}
 	}
-	c.network.questions[c.PathValue("question")] = text
+	c.network.questions[c.PathValue("question")] = string(c.body)
 	return reply{http.StatusOK, ""}
 }
 
@@ -193,7 +192,7 @@ func (s *Server) queue(c call) reply {
 		case parse:
 			target.status = "PARSED"
 		case question != "":
-			c.network.answers[question] = c.network.questions[question]
+			c.network.answers[question], _ = replay(gjson.Parse(c.network.questions[question]), target.files)
 		default:
 			target.status = "DATAPLANED"
 		}
