@@ -157,7 +157,7 @@ func vrfHairpin(g *generator, first *Router) change {
 		if r != first {
 			return
 		}
-		moved, v := links(r), g.vrf(r, "outside")
+		moved, v := links(r), g.vrf(r, "amber")
 		firewall := g.router("firewall"+r.Name, either(r.BGP != nil && (own || !hasOSPF(r)), ownAS, noBGP))
 		for _, p := range moved {
 			p.Router = v

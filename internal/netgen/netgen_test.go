@@ -43,3 +43,24 @@ func TestFatTreeSize(t *testing.T) {
 		t.Errorf("got %d routers and %d links, want 80 and 256", len(n.Routers), ends/2)
 	}
 }
+
+func TestDesignsAreRepeatableAndCoverTheirDeviations(t *testing.T) {
+	seen := map[string]bool{}
+	for seed := range uint64(1600) {
+		n := Designed(seed, 6)
+		if files := n.Snapshot(); seed < 100 && !reflect.DeepEqual(files, Designed(seed, 6).Snapshot()) {
+			t.Errorf("seed %d renders differently the second time", seed)
+		}
+		for _, line := range n.Story[1:] {
+			name, _, _ := strings.Cut(line, " ")
+			seen[name] = true
+		}
+	}
+	for _, design := range designs {
+		for _, d := range design.deviations {
+			if !seen[d.name] {
+				t.Errorf("no %s network with the deviation %s", design.name, d.name)
+			}
+		}
+	}
+}

@@ -3,6 +3,7 @@
 package netgen
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 )
@@ -47,7 +48,13 @@ type Router struct {
 	BGP     *BGP
 	OSPF    *OSPF
 	RIP     *RIP
+	ISIS    *ISIS
+	EIGRP   *EIGRP
+	Tenant  *Tenant // only in a VRF
+	VTEP    *Port   // the loopback that VXLAN packets leave from
 	Lines   []string
+	// Preamble holds lines that must come before the interfaces and routes that name them.
+	Preamble []string
 	// VRFs are the device's other routing nodes. Each is named after its VRF, and has Device set.
 	VRFs   []*Router
 	Device *Router
@@ -79,6 +86,8 @@ const (
 	Loopback
 	Subinterface
 	Bundle
+	Tunnel
+	SVI // a VLAN's interface, with one access port
 )
 
 // A Port is a layer-3 interface.
@@ -92,18 +101,28 @@ type Port struct {
 	Shut    bool
 	In, Out ACL
 	OSPF    *OSPFPort
-	Lines   []string
+	ISIS    *ISISPort
+	EIGRP   *EIGRPPort
+	Steer   *Steering
+	// Carrier is the port that a tunnel's packets leave from.
+	Carrier    *Port
+	Unnumbered bool // it borrows the loopback's address
+	Anycast    bool // other switches have the SVI's address too
+	Lines      []string
 }
 
 // An ACL applies its first matching rule, and permits a packet that none matches.
 type ACL []Rule
 
-// A Rule matches packets. A zero field matches all; a port implies TCP.
+// A Rule matches packets. A zero field matches all; a port implies TCP, unless Protocol is set.
 type Rule struct {
 	Permit           bool
+	Protocol         string
 	Src, Dst         netip.Prefix
 	SrcPort, DstPort int
 }
+
+func (r Rule) protocol() string { return cmp.Or(r.Protocol, when(r.SrcPort+r.DstPort > 0, "tcp")) }
 
 // A Static route discards if it has neither a next hop nor a port.
 type Static struct {
@@ -112,7 +131,9 @@ type Static struct {
 	Port     *Port
 	Distance int // zero means the vendor's default
 	Tag      int
-	Resolve  bool // the next hop may be far away: Junos needs to be told
+	Resolve  bool    // the next hop may be far away: Junos needs to be told
+	NextVRF  *Router // where to look the packet up again; only Junos has words for it
+	Track    int     // the tracked object that must be up; only for IOS and NX-OS
 }
 
 // A Protocol is a source of routes, as IOS spells it.
@@ -125,6 +146,8 @@ const (
 	FromOSPF      Protocol = "ospf"
 	FromBGP       Protocol = "bgp"
 	FromRIP       Protocol = "rip"
+	FromISIS      Protocol = "isis"
+	FromEIGRP     Protocol = "eigrp"
 )
 
 // A Redistribution takes one protocol's routes into another.
@@ -172,6 +195,9 @@ type Session struct {
 	AllowASIn        bool
 	DefaultOriginate bool
 	NoCommunities    bool
+	AddPath          bool
+	EVPN             bool // it carries EVPN routes, and no others
+	KeepNextHop      bool // of EVPN routes
 	Shut             bool
 	RemovePrivateAS  bool
 	ASOverride       bool
@@ -246,6 +272,8 @@ type Clause struct {
 	AddCommunity, SetCommunity string
 	Incomplete                 bool // set the origin
 	SetTag                     int
+	ReplaceAS                  uint32   // by the router's own; only for IOS
+	KeepNextHop                bool     // only for NX-OS
 	Lines                      []string // not for Junos
 }
 

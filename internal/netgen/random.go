@@ -59,6 +59,8 @@ type generator struct {
 	*Network
 	Chooser
 	limit int // routers, for the families that can have any number
+	// carriesLoopbacks is set by a family that needs eBGP to carry more than its services.
+	carriesLoopbacks bool
 }
 
 func start(choose Chooser, limit int, from []family) *generator {
@@ -67,7 +69,7 @@ func start(choose Chooser, limit int, from []family) *generator {
 	g.linkBits = pick(g, []int{31, 31, 30, 29})
 	g.Story = []string{f.name}
 	f.build(g)
-	if g.chance(3) {
+	if g.chance(3) && !g.carriesLoopbacks {
 		g.onlyServices()
 	}
 	return g

@@ -45,6 +45,10 @@ func (p *Port) Name() string {
 		return fmt.Sprint(either(vendor == NXOS, "loopback", "Loopback"), p.Slot)
 	case p.Kind == Subinterface && vendor != Junos:
 		return fmt.Sprintf("%s.%d", p.socket(), p.VLAN)
+	case p.Kind == Tunnel:
+		return fmt.Sprint("Tunnel", p.Slot)
+	case p.Kind == SVI:
+		return fmt.Sprint("Vlan", p.VLAN)
 	case p.Kind == Bundle:
 		stems := map[Vendor]string{IOS: "Port-channel", EOS: "Port-Channel", NXOS: "port-channel", Junos: "ae"}
 		return fmt.Sprint(stems[vendor], p.Slot)
@@ -67,7 +71,7 @@ func (n *Network) layer1() string {
 	edges := []any{}
 	for _, r := range n.nodesInOrder() {
 		for _, p := range r.Links() {
-			if p.Kind != Subinterface && p.Far.Kind != Subinterface {
+			if p.Kind != Subinterface && p.Far.Kind != Subinterface && p.Kind != Tunnel {
 				edges = append(edges, map[string]any{"node1": end(p), "node2": end(p.Far)})
 			}
 		}

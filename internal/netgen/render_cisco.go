@@ -19,6 +19,11 @@ func renderCisco(device *Router) string {
 	c := &cisco{vendor: device.Vendor}
 	nodes := append([]*Router{device}, device.VRFs...)
 	c.header(device)
+	if c.vendor == NXOS {
+		c.addAll("feature ", nexusFeatures(device))
+	}
+	c.addAll("", device.Preamble)
+	ciscoVLANs(c, device)
 	for _, r := range device.VRFs {
 		c.vrf(r)
 	}
@@ -30,7 +35,10 @@ func renderCisco(device *Router) string {
 	for _, r := range nodes {
 		c.ospf(r)
 		c.rip(r)
+		ciscoISIS(c, r)
+		ciscoEIGRP(c, r)
 	}
+	ciscoVTEP(c, device)
 	if device.BGP != nil {
 		c.bgp(nodes)
 	}
@@ -64,14 +72,25 @@ func (c *cisco) header(device *Router) {
 	}
 }
 
+// nexusFeatures lists what NX-OS must switch on, besides BGP and OSPF.
+func nexusFeatures(r *Router) []string {
+	return present(
+		when(r.ISIS != nil, "isis"), when(r.EIGRP != nil, "eigrp"),
+		when(slices.ContainsFunc(r.Ports, func(p *Port) bool { return p.Steer != nil }), "pbr"),
+		when(r.VTEP != nil, "interface-vlan"), when(r.VTEP != nil, "vn-segment-vlan-based"), when(r.VTEP != nil, "nv overlay"),
+	)
+}
+
 func (c *cisco) vrf(r *Router) {
 	switch c.vendor {
 	case EOS:
 		c.add("vrf instance %[1]s\nip routing vrf %[1]s\n!", r.Name)
 	case NXOS:
-		c.add("vrf context %s\n!", r.Name)
+		c.add("vrf context %s\n%s!", r.Name, nexusTargets(r))
 	default:
-		c.add("vrf definition %s\n rd 1:%d\n address-family ipv4\n exit-address-family\n!", r.Name, ospfProcess(r)-1)
+		c.add("vrf definition %s\n rd 1:%d\n address-family ipv4", r.Name, ospfProcess(r)-1)
+		c.addAll("  route-target ", targets(r, "%s %s"))
+		c.add(" exit-address-family\n!")
 	}
 }
 
@@ -89,6 +108,7 @@ func (c *cisco) port(p *Port) {
 	routed := when(c.vendor == EOS || c.vendor == NXOS, " no switchport\n")
 	c.addIf(p.Kind == Subinterface, "interface %s\n%s no shutdown\n!", p.socket(), routed)
 	c.addIf(p.Kind == Bundle, "interface %s\n%s channel-group %d mode on\n no shutdown\n!", p.socket(), routed, p.Slot)
+	c.addIf(p.Kind == SVI, "interface %s\n switchport\n switchport access vlan %d\n no shutdown\n!", p.socket(), p.VLAN)
 	c.add("interface %s", p.Name())
 	c.WriteString(when(p.Kind == Physical || p.Kind == Bundle, routed))
 	tagging := map[Vendor]string{IOS: "dot1Q", EOS: "dot1q vlan", NXOS: "dot1q"}
@@ -96,7 +116,9 @@ func (c *cisco) port(p *Port) {
 	membership := map[Vendor]string{IOS: "vrf forwarding", EOS: "vrf", NXOS: "vrf member"}
 	c.addIf(p.Router.Device != nil, " %s %s", membership[c.vendor], p.Router.Name)
 	if c.vendor != FRR {
-		c.add(" ip address %s", c.prefix(p.Addr))
+		address := when(p.Anycast && c.vendor == EOS, "virtual ") + c.prefix(p.Addr)
+		c.add(" ip address %s", either(p.Unnumbered, "unnumbered "+p.Router.Ports[0].Name(), address))
+		c.addIf(p.Anycast && c.vendor == NXOS, " fabric forwarding mode anycast-gateway")
 		c.addIf(!p.Shut, " no shutdown")
 		if p.In != nil {
 			c.add(" ip access-group %s in", c.acl(p.In))
@@ -109,10 +131,14 @@ func (c *cisco) port(p *Port) {
 	if o := p.OSPF; o != nil {
 		c.add(" ip ospf cost %d", o.Cost)
 		c.addIf(p.Far != nil, " ip ospf network point-to-point")
-		c.addIf(c.vendor == FRR, " ip ospf area %d", o.Area)
+		c.addIf(c.vendor == FRR || p.Unnumbered, " ip ospf area %d", o.Area)
 		c.addIf(c.vendor == NXOS, " ip router ospf %d area %d", ospfProcess(p.Router), o.Area)
 		c.addIf(c.vendor == NXOS && o.Passive, " ip ospf passive-interface")
 	}
+	ciscoISISPort(c, p)
+	ciscoEIGRPPort(c, p)
+	ciscoTunnel(c, p)
+	ciscoSteering(c, p)
 	c.addAll(" ", p.Lines)
 	c.add("!")
 }
@@ -128,8 +154,10 @@ func (c *cisco) static(r *Router, route Static) {
 		target = " Null0"
 	}
 	distance, tag := when(route.Distance > 0, fmt.Sprint(" ", route.Distance)), when(route.Tag > 0 && c.vendor != FRR, fmt.Sprint(" tag ", route.Tag))
-	if c.vendor == NXOS {
-		distance, tag = tag, distance
+	if track := when(route.Track > 0, fmt.Sprint(" track ", route.Track)); c.vendor == NXOS {
+		distance, tag = track+tag, distance
+	} else {
+		tag += track
 	}
 	command := either(c.vendor == NXOS && r.Device != nil, " ip route", "ip route"+inVRF(r))
 	c.add("%s %s%s%s%s", command, c.prefix(route.Prefix), target, distance, tag)
@@ -147,7 +175,8 @@ func (c *cisco) ospf(r *Router) {
 	c.add("router ospf%s%s%s", process, when(c.vendor == NXOS && r.Device != nil, "\n"), inVRF(r))
 	c.add(" %srouter-id %s", when(c.vendor == FRR, "ospf "), r.ID())
 	for _, p := range filter(r.Ports, func(p *Port) bool { return p.OSPF != nil }) {
-		c.addIf(c.vendor == IOS || c.vendor == EOS, " network %s 0.0.0.0 area %d", p.Addr.Addr(), p.OSPF.Area)
+		byAddress := c.vendor == IOS || c.vendor == EOS && !p.Unnumbered
+		c.addIf(byAddress, " network %s 0.0.0.0 area %d", p.Addr.Addr(), p.OSPF.Area)
 		c.addIf(p.OSPF.Passive && c.vendor != NXOS, " passive-interface %s", p.Name())
 	}
 	for _, area := range slices.Sorted(maps.Keys(o.Stubs)) {
@@ -189,6 +218,12 @@ func (c *cisco) redistribute(indent string, r *Router, into Redistribution, opti
 		from += fmt.Sprint(" ", ospfProcess(r))
 	case into.From == FromBGP && numbered:
 		from += fmt.Sprint(" ", r.BGP.AS)
+	case into.From == FromEIGRP:
+		from += fmt.Sprint(" ", r.EIGRP.AS)
+	case into.From == FromISIS && c.vendor == NXOS:
+		from += " CORE"
+	case into.From == FromISIS:
+		return // Batfish cannot read it
 	case into.From == FromConnected && c.vendor == NXOS:
 		from = "direct"
 	}

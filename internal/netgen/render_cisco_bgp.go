@@ -28,6 +28,7 @@ func (c *cisco) bgp(nodes []*Router) {
 		c.neighbours("  ", r, c.sessionOptions)
 		c.neighbours("  ", r, c.familyOptions)
 		c.listenRanges(r)
+		aristaEVPN(c, r)
 	}
 	c.add("!")
 }
@@ -66,10 +67,13 @@ func (c *cisco) process(r *Router) {
 func (c *cisco) nestedNeighbours(r *Router) {
 	c.add(" address-family ipv4 unicast")
 	c.origins(r)
+	c.addIf(r.Tenant != nil, "  advertise l2vpn evpn")
+	c.addIf(len(overlaySessions(r)) > 0, " address-family l2vpn evpn\n  retain route-target all")
 	for _, s := range r.BGP.Sessions {
 		c.add(" neighbor %s", either(s.Listen.IsValid(), s.Listen.String(), s.Remote.Addr.Addr().String()))
 		c.addAll("  ", c.sessionOptions(s))
-		c.add("  address-family ipv4 unicast")
+		c.add("  address-family %s", either(s.EVPN, "l2vpn evpn", "ipv4 unicast"))
+		c.addIf(s.EVPN, "   send-community extended")
 		c.addAll("   ", c.familyOptions(s))
 	}
 }
@@ -102,6 +106,8 @@ func (c *cisco) origins(r *Router) {
 	c.addIf(!b.SinglePath && (c.vendor == IOS || c.vendor == NXOS), "  maximum-paths ibgp 32")
 	word := when(c.vendor != NXOS, "bgp ")
 	c.addIf(b.Distance[0] > 0 && c.vendor != FRR, "  distance %s%d %d 200", word, b.Distance[0], b.Distance[1])
+	addPath := c.vendor == IOS && slices.ContainsFunc(b.Sessions, func(s *Session) bool { return s.AddPath })
+	c.addIf(addPath, "  bgp additional-paths select all\n  bgp additional-paths send receive")
 	for _, prefix := range b.Networks {
 		network := either(c.vendor == IOS, strings.Replace(masked(prefix), " ", " mask ", 1), prefix.String())
 		c.add("  network %s%s", network, c.applying("route-map", b.NetworkPolicy))
@@ -152,12 +158,21 @@ func (c *cisco) familyOptions(s *Session) []string {
 		when(s.DefaultOriginate, "default-originate"),
 		when(s.RemovePrivateAS && c.vendor != NXOS, "remove-private-as"),
 		when(s.ASOverride && c.vendor != EOS, "as-override"),
+		when(s.AddPath && c.vendor == IOS, "advertise additional-paths all"),
+		when(s.KeepNextHop && c.vendor == EOS, "next-hop-unchanged"),
 	)
 	if s.In != nil {
 		options = append(options, "route-map "+c.routeMap(s.In)+" in")
 	}
-	if s.Out != nil {
-		options = append(options, "route-map "+c.routeMap(s.Out)+" out")
+	out := s.Out
+	if s.KeepNextHop && c.vendor == NXOS {
+		out = slices.Clone(either(out == nil, Policy{{}}, out))
+		for i := range out {
+			out[i].KeepNextHop = true
+		}
+	}
+	if out != nil {
+		options = append(options, "route-map "+c.routeMap(out)+" out")
 	}
 	if c.vendor == IOS {
 		options = append(options, s.FamilyOptions...)

@@ -1,6 +1,7 @@
 package netgen
 
 import (
+	"cmp"
 	"fmt"
 	"net"
 	"net/netip"
@@ -18,7 +19,7 @@ func (c *cisco) acl(rules ACL) string {
 	d := &c.definitions
 	d.add("ip access-list %s%s", when(c.vendor == IOS, "extended "), name)
 	for _, rule := range rules {
-		protocol := map[bool]string{true: "tcp", false: "ip"}[rule.SrcPort+rule.DstPort > 0]
+		protocol := cmp.Or(rule.protocol(), "ip")
 		d.add(" %s %s %s %s", action(rule.Permit), protocol, c.endpoint(rule.Src, rule.SrcPort), c.endpoint(rule.Dst, rule.DstPort))
 	}
 	d.add(" permit ip any any")
@@ -57,6 +58,8 @@ func (c *cisco) routeMap(policy Policy) string {
 		d.addIf(clause.SetCommunity != "", " set community %s", clause.SetCommunity)
 		d.addIf(clause.Incomplete, " set origin incomplete")
 		d.addIf(clause.SetTag > 0, " set tag %d", clause.SetTag)
+		d.addIf(clause.ReplaceAS > 0 && c.vendor == IOS, " set as-path replace %d", clause.ReplaceAS)
+		d.addIf(clause.KeepNextHop, " set ip next-hop unchanged")
 		d.addAll(" ", clause.Lines)
 		d.add("!")
 	}

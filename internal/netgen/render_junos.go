@@ -16,8 +16,9 @@ type junos struct {
 func renderJunos(device *Router) string {
 	j := &junos{}
 	j.add("system host-name %s", device.Name)
+	j.addAll("", device.Preamble)
 	for _, r := range append([]*Router{device}, device.VRFs...) {
-		j.addIf(r != device, "%sinstance-type virtual-router", instance(r))
+		j.addIf(r != device, "%sinstance-type %s", instance(r), either(device.VTEP != nil, "vrf", "virtual-router"))
 		j.add("%srouting-options router-id %s", instance(r), r.ID())
 		for _, p := range r.Ports {
 			j.port(p)
@@ -31,6 +32,8 @@ func renderJunos(device *Router) string {
 		if r.BGP != nil {
 			j.bgp(r)
 		}
+		junosISIS(j, r)
+		junosTenant(j, r)
 	}
 	j.addAll("", device.Lines)
 	var commands page
@@ -52,7 +55,9 @@ func (j *junos) port(p *Port) {
 	j.add("%s family inet address %s", stem, p.Addr)
 	j.addIf(p.Shut, "%s disable", either(p.Kind == Subinterface, stem, "interfaces "+p.Name()))
 	j.addIf(p.Router.Device != nil, "%sinterface %s", instance(p.Router), logical(p))
-	if p.In != nil {
+	if p.Steer != nil {
+		j.add("%s family inet filter input %s", stem, junosSteering(j, p))
+	} else if p.In != nil {
 		j.add("%s family inet filter input %s", stem, j.filter(p.In))
 	}
 	if p.Out != nil {
@@ -64,6 +69,8 @@ func (j *junos) static(r *Router, route Static) {
 	stem := fmt.Sprint(instance(r), "routing-options static route ", route.Prefix)
 	j.addIf(route.Resolve, "%s resolve", stem)
 	switch {
+	case route.NextVRF != nil:
+		j.add("%s next-table %sinet.0", stem, when(route.NextVRF.Device != nil, route.NextVRF.Name+"."))
 	case route.Via.IsValid() && route.Distance > 0 && !route.Resolve:
 		stem += fmt.Sprint(" qualified-next-hop ", route.Via)
 	case route.Via.IsValid():
@@ -84,15 +91,19 @@ func (j *junos) filter(rules ACL) string {
 	}
 	for i, rule := range rules {
 		term := fmt.Sprintf("firewall family inet filter %s term t%d", name, i)
-		j.addIf(rule.Src.IsValid(), "%s from source-address %s", term, rule.Src)
-		j.addIf(rule.Dst.IsValid(), "%s from destination-address %s", term, rule.Dst)
-		j.addIf(rule.SrcPort+rule.DstPort > 0, "%s from protocol tcp", term)
-		j.addIf(rule.SrcPort > 0, "%s from source-port %d", term, rule.SrcPort)
-		j.addIf(rule.DstPort > 0, "%s from destination-port %d", term, rule.DstPort)
+		j.rule(term, rule)
 		j.add("%s then %s", term, map[bool]string{true: "accept", false: "discard"}[rule.Permit])
 	}
 	j.add("firewall family inet filter %s term rest then accept", name)
 	return name
+}
+
+func (j *junos) rule(term string, rule Rule) {
+	j.addIf(rule.Src.IsValid(), "%s from source-address %s", term, rule.Src)
+	j.addIf(rule.Dst.IsValid(), "%s from destination-address %s", term, rule.Dst)
+	j.addIf(rule.protocol() != "", "%s from protocol %s", term, rule.protocol())
+	j.addIf(rule.SrcPort > 0, "%s from source-port %d", term, rule.SrcPort)
+	j.addIf(rule.DstPort > 0, "%s from destination-port %d", term, rule.DstPort)
 }
 
 func junosProtocol(from Protocol) string {
@@ -127,7 +138,7 @@ func (j *junos) ospf(r *Router) {
 	j.addIf(o.Default, "%[1]s term gateway from route-filter 0.0.0.0/0 exact\n%[1]s term gateway then accept", policy)
 	j.addIf(o.Default || o.Redistribute != nil, "%s export %s", ospf, name)
 	j.addIf(o.MaxMetric, "%s overload", ospf)
-	j.addIf(o.Distance > 0, "%[1]s preference %[2]d\n%[1]s external-preference %[2]d", ospf, o.Distance)
+	j.addIf(o.Distance > 0, "%s external-preference %d", ospf, o.Distance)
 }
 
 // suffix sets the policies of a VRF apart.
@@ -181,7 +192,9 @@ func (j *junos) bgp(r *Router) {
 	self := slices.ContainsFunc(b.Sessions, func(s *Session) bool { return s.NextHopSelf })
 	j.addIf(self, "policy-options policy-statement SELF then next-hop self")
 	for i, s := range b.Sessions {
-		j.session(fmt.Sprint(instance(r), "protocols bgp group G", i), s)
+		if !s.Shut {
+			j.session(fmt.Sprint(instance(r), "protocols bgp group G", i), s)
+		}
 	}
 }
 
@@ -201,10 +214,12 @@ func (j *junos) session(group string, s *Session) {
 	j.addIf(s.Local.Kind == Loopback && !s.Internal(), "%s multihop", group)
 	j.addIf(s.Client, "%s cluster %s", group, r.ID())
 	j.addIf(s.AllowASIn, "%s family inet unicast loops 2", group)
-	j.addIf(s.Shut, "%s disable", group)
 	j.addIf(s.LocalAS > 0, "%s local-as %d", group, s.LocalAS)
 	j.addIf(s.RemovePrivateAS, "%s remove-private", group)
 	j.addIf(s.ASOverride, "%s as-override", group)
+	j.addIf(s.AddPath, "%[1]s family inet unicast add-path receive\n%[1]s family inet unicast add-path send path-count 4", group)
+	j.addIf(s.EVPN, "%s family evpn signaling", group)
+	j.addIf(s.KeepNextHop, "%s multihop no-nexthop-change", group)
 	if s.In != nil {
 		j.add("%s import %s", group, j.policy(s.In))
 	}
@@ -212,7 +227,7 @@ func (j *junos) session(group string, s *Session) {
 	if out == nil {
 		out = Policy{{}}
 	}
-	j.addAll(group+" export ", present("INTO-BGP"+suffix(r), when(s.NextHopSelf, "SELF"), j.policy(out)))
+	j.addAll(group+" export ", present(when(!s.EVPN, "INTO-BGP"+suffix(r)), when(s.NextHopSelf, "SELF"), j.policy(out)))
 }
 
 func (j *junos) policy(policy Policy) string {

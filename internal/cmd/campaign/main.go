@@ -24,7 +24,7 @@ type options struct {
 	networks, first, deviations, jobs int
 	snapshots, cache                  string
 	only                              *regexp.Regexp
-	offline, together, reach          bool
+	designs, offline, together, reach bool
 	verbose                           bool
 }
 
@@ -49,6 +49,7 @@ func parse(args []string) (o options, err error) {
 	flags.IntVar(&o.networks, "networks", 300, "how many networks to generate")
 	flags.IntVar(&o.first, "first", 1, "the first seed")
 	flags.IntVar(&o.deviations, "deviations", 3, "the most deviations that a generated network has")
+	flags.BoolVar(&o.designs, "designs", false, "generate production designs, such as EVPN fabrics and IS-IS backbones")
 	flags.StringVar(&o.snapshots, "snapshots", "", "a `folder` of snapshots or of recorded cases, in place of generated networks")
 	flags.StringVar(&o.cache, "cache", "", "a `folder` that keeps Batfish's answers between runs")
 	only := flags.String("only", "", "a `regex` that a network's name must match")

@@ -40,6 +40,10 @@ func (o options) subjects() ([]subject, error) {
 func (o options) generated() (subjects []subject) {
 	for seed := o.first; seed < o.first+o.networks; seed++ {
 		n, name := netgen.Seeded(uint64(seed), o.deviations), fmt.Sprint(seed)
+		if o.designs {
+			n = netgen.Designed(uint64(seed), o.deviations)
+			name = n.Story[0] + "-" + name
+		}
 		subjects = append(subjects, subject{name, strings.Join(n.Story, "; "), filepath.Join(o.cache, name), n.Snapshot(), n.Probes})
 	}
 	return subjects
