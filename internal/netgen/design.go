@@ -123,10 +123,10 @@ func hasCycle(routers []*Router, runs func(*Port) bool) bool {
 // It returns those.
 func replaceOSPF(g *generator, igp Protocol, can func(*Router) bool, start func(*Router), run func(*Port)) []*Router {
 	moving := filter(g.Routers, all(hasOSPF, can))
-	if len(moving) > 3 && g.chance(5) {
+	if len(moving) > 3 && !g.oneIGP && g.chance(5) {
 		moving = slices.DeleteFunc(moving, g.like(pick(g, moving)))
 	}
-	beside := g.chance(10)
+	beside := !g.oneIGP && g.chance(10)
 	for _, r := range moving {
 		start(r)
 		for _, p := range filter(r.Ports, func(p *Port) bool { return p.OSPF != nil }) {

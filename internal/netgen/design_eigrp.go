@@ -17,6 +17,12 @@ type EIGRPPort struct {
 	Passive   bool
 }
 
+// A route redistributed into EIGRP starts with this bandwidth, and this delay plus its Metric.
+const (
+	ExternalBandwidth = 100000
+	ExternalDelay     = 10
+)
+
 func hasEIGRP(r *Router) bool { return r.EIGRP != nil }
 
 func toEIGRP(g *generator) {
@@ -71,7 +77,7 @@ func ciscoEIGRP(c *cisco, r *Router) {
 		return
 	case c.vendor == NXOS:
 		c.add("router eigrp %d\n router-id %s\n address-family ipv4 unicast", e.AS, r.ID())
-		c.add("  default-metric 100000 10 255 1 1500")
+		c.add("  default-metric %d %d 255 1 1500", ExternalBandwidth, ExternalDelay)
 	case e.Named:
 		c.add("router eigrp CORE\n address-family ipv4 unicast autonomous-system %d\n  eigrp router-id %s", e.AS, r.ID())
 	default:
@@ -84,7 +90,8 @@ func ciscoEIGRP(c *cisco, r *Router) {
 	}
 	c.addIf(e.Named, "  topology base")
 	for _, into := range e.Redistribute {
-		c.redistribute("  ", r, into, when(c.vendor == IOS, fmt.Sprintf(" metric 100000 %d 255 1 1500", 10+into.Metric)))
+		metric := fmt.Sprintf(" metric %d %d 255 1 1500", ExternalBandwidth, ExternalDelay+into.Metric)
+		c.redistribute("  ", r, into, when(c.vendor == IOS, metric))
 	}
 	c.addIf(e.Hides != "" && c.vendor == IOS, "  distribute-list prefix NOT-FOCUS %s", e.Hides)
 	c.addIf(e.Named, "  exit-af-topology\n exit-address-family")

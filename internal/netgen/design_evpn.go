@@ -14,7 +14,7 @@ type Tenant struct {
 }
 
 var (
-	tenantNames = []string{"green", "blue"}
+	tenantNames = []string{"amber", "blue"}
 	vtepSpace   = netip.MustParsePrefix("192.168.40.0/24")
 )
 

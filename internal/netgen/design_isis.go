@@ -100,7 +100,7 @@ func ciscoISIS(c *cisco, r *Router) {
 		return
 	}
 	c.add("router isis%s\n net %s", when(c.vendor != IOS, " CORE"), NET(r))
-	c.addIf(c.vendor != EOS || r.ISIS.Levels != BothLevels, " is-type %s", ciscoLevels(c.vendor, r.ISIS.Levels))
+	c.addIf(c.vendor == NXOS || r.ISIS.Levels != BothLevels, " is-type %s", ciscoLevels(c.vendor, r.ISIS.Levels))
 	c.addIf(c.vendor == IOS, " metric-style wide")
 	for _, p := range r.Ports {
 		c.addIf(c.vendor == IOS && p.ISIS != nil && p.ISIS.Passive, " passive-interface %s", p.Name())

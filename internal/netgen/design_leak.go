@@ -32,7 +32,7 @@ func leakByTarget(g *generator) {
 // VRF in Junos, and a port of it elsewhere.
 func leakByStatics(g *generator) {
 	for _, leaf := range racks(g, Junos, Junos, Junos, IOS, EOS) {
-		up, v := leaf.Links()[0], g.vrf(leaf, "green")
+		up, v := leaf.Links()[0], g.vrf(leaf, "amber")
 		v.Tenant = either(leaf.Vendor == EOS, nil, &Tenant{})
 		lan := g.attach(v, g.lanSubnet(), 1)
 		out, in := Static{Prefix: pick(g, []Range{{lanSpace, 0}, {everywhere, 0}}).Prefix}, Static{Prefix: lan.Addr.Masked()}

@@ -55,12 +55,27 @@ func Basic(choose Chooser) *Network {
 	return g.finish()
 }
 
+// BasicOn is like [Basic], but its routers run IS-IS or EIGRP where they would run OSPF.
+func BasicOn(igp Protocol, choose Chooser) *Network {
+	g := start(choose, 8, familiesNamed("ring-ospf", "irregular-ospf", "layers-ospf", "campus"))
+	g.deviateSome(g.between(0, 3), filter(deviations, func(d deviation) bool { return d.basic }))
+	g.oneIGP = true
+	own := []string{"isis-metric", "isis-passive", "isis-levels", "isis-other-area", "eigrp-delay", "eigrp-other-as"}
+	either(igp == FromISIS, toISIS, toEIGRP)(g)
+	g.deviateSome(g.between(0, 3), filter(slices.Concat(isisDeviations, eigrpDeviations), func(d deviation) bool {
+		return slices.Contains(own, d.name)
+	}))
+	preventCounting(g.Routers)
+	return g.finish()
+}
+
 type generator struct {
 	*Network
 	Chooser
 	limit int // routers, for the families that can have any number
 	// carriesLoopbacks is set by a family that needs eBGP to carry more than its services.
 	carriesLoopbacks bool
+	oneIGP           bool // all routers leave OSPF at once
 }
 
 func start(choose Chooser, limit int, from []family) *generator {

@@ -1,6 +1,6 @@
 // Package solver lists every stable routing solution of a small network by exhaustive search, for
 // tests. It reads the network's description, not Batfish's model, and shares no code with the
-// compressor. It covers what [netgen.Basic] draws.
+// compressor. It covers what [netgen.Basic] and [netgen.BasicOn] draw.
 //
 // A solution is stable if each router has chosen a best route among those that its neighbours'
 // choices offer it. Any of several equal routes may be the one chosen.
@@ -9,6 +9,7 @@ package solver
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"net/netip"
 	"slices"
 
@@ -23,10 +24,13 @@ const maxSolutions = 500
 
 // Administrative distances.
 const (
-	connectedDistance = 0
-	staticDistance    = 1
-	ebgpDistance      = 20
-	ospfDistance      = 110
+	connectedDistance     = 0
+	staticDistance        = 1
+	ebgpDistance          = 20
+	eigrpDistance         = 90
+	ospfDistance          = 110
+	isisDistance          = 115
+	externalEIGRPDistance = 170
 )
 
 // A Network is some routers of a description, with some of their ports down.
@@ -48,6 +52,11 @@ func (n Network) ports() (all []*netgen.Port) {
 		all = append(all, r.Ports...)
 	}
 	return all
+}
+
+// attached lists the working ports whose subnet is the prefix.
+func (n Network) attached(prefix netip.Prefix) []*netgen.Port {
+	return slices.DeleteFunc(n.ports(), func(p *netgen.Port) bool { return !n.up(p) || p.Addr.Masked() != prefix })
 }
 
 // A route is what a router installs for a prefix.
@@ -95,12 +104,15 @@ func (n Network) Solve(dst netip.Addr) ([]Solution, error) {
 		if err != nil {
 			return nil, err
 		}
-		if len(own) == 0 {
+		if len(own) == 0 && bits > 0 { // IS-IS may make a default route from nothing
 			continue
 		}
-		if err := n.addOSPF(prefix, own); err != nil {
+		// Only what the routers have of their own is redistributed, so each protocol starts from that.
+		local := maps.Clone(own)
+		if err := errors.Join(n.addOSPF(prefix, own), n.addEIGRP(prefix, local, own)); err != nil {
 			return nil, err
 		}
+		n.addISIS(prefix, own)
 		var longer []Solution
 		for _, t := range n.withBGP(prefix, own) {
 			for _, s := range solutions {
@@ -118,10 +130,8 @@ func (n Network) Solve(dst netip.Addr) ([]Solution, error) {
 // local returns the connected and static routes for a prefix.
 func (n Network) local(prefix netip.Prefix) (table, error) {
 	own := table{}
-	for _, p := range n.ports() {
-		if n.up(p) && p.Addr.Masked() == prefix {
-			own.offer(p.Router, route{from: netgen.FromConnected, distance: connectedDistance, exits: []exit{{port: p}}})
-		}
+	for _, p := range n.attached(prefix) {
+		own.offer(p.Router, route{from: netgen.FromConnected, distance: connectedDistance, exits: []exit{{port: p}}})
 	}
 	for _, r := range n.Routers {
 		for _, static := range r.Statics {
@@ -134,7 +144,7 @@ func (n Network) local(prefix netip.Prefix) (table, error) {
 			}
 			if out.port == nil || n.up(out.port) {
 				own.offer(r, route{from: netgen.FromStatic, distance: max(static.Distance, staticDistance), exits: []exit{out}})
-			} else if far := out.port.Far; n.up(far) && (far.OSPF != nil || redistributesConnected(far.Router)) {
+			} else if far := out.port.Far; n.up(far) && mayAnnounce(far) {
 				return nil, fmt.Errorf("%w: a static route of %s may resolve through another protocol", ErrBeyond, r.Name)
 			}
 		}
@@ -142,8 +152,11 @@ func (n Network) local(prefix netip.Prefix) (table, error) {
 	return own, nil
 }
 
-func redistributesConnected(r *netgen.Router) bool {
-	return r.BGP != nil && redistribution(r.BGP.Redistribute, netgen.FromConnected) != nil
+// mayAnnounce is true if some protocol may carry a port's subnet.
+func mayAnnounce(p *netgen.Port) bool {
+	r := p.Router
+	return p.OSPF != nil || p.ISIS != nil || p.EIGRP != nil ||
+		r.BGP != nil && redistribution(r.BGP.Redistribute, netgen.FromConnected) != nil
 }
 
 func redistribution(list []netgen.Redistribution, from netgen.Protocol) *netgen.Redistribution {

@@ -29,7 +29,7 @@ func TestSolverAndRenderingAgreeWithBatfish(t *testing.T) {
 	for seed := range *liveSeeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
-			n := netgen.Basic(rand.New(rand.NewPCG(seed, 0)))
+			n := drawOn(igps[seed%3], rand.New(rand.NewPCG(seed, 0)))
 			t.Log(story{n}.GoString())
 			files, err := batfish.ReadFilesFS(n.Snapshot())
 			snapshot := livetest.Parsed(t, client, must(t, files, err))

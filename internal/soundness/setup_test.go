@@ -55,6 +55,15 @@ var evenly = rapid.Uint64()
 
 var networks = rapid.Custom(func(t *rapid.T) story { return story{netgen.Basic(chooser{t})} })
 
+var igps = []netgen.Protocol{netgen.FromOSPF, netgen.FromISIS, netgen.FromEIGRP}
+
+func drawOn(igp netgen.Protocol, choose netgen.Chooser) *netgen.Network {
+	if igp == netgen.FromOSPF {
+		return netgen.Basic(choose)
+	}
+	return netgen.BasicOn(igp, choose)
+}
+
 // A story prints a network as its family and deviations.
 type story struct{ *netgen.Network }
 

@@ -47,6 +47,12 @@ func node(r *netgen.Router) config {
 	if r.OSPF != nil {
 		vrf["ospfProcesses"] = object{"1": c.ospf(r)}
 	}
+	if r.ISIS != nil {
+		vrf["isisProcess"] = isis(r)
+	}
+	if r.EIGRP != nil {
+		vrf["eigrpProcesses"] = object{fmt.Sprint(r.EIGRP.AS): eigrp(c, r, ports)}
+	}
 	c["interfaces"], c["vrfs"] = ports, object{"default": vrf}
 	return c
 }
@@ -77,6 +83,9 @@ func (c config) port(p *netgen.Port) object {
 			"networkType":   map[bool]string{true: "POINT_TO_POINT", false: "BROADCAST"}[p.Far != nil],
 			"helloInterval": 10, "deadInterval": 40, "helloMultiplier": 0,
 		}
+	}
+	if p.ISIS != nil {
+		o["isis"] = isisPort(p)
 	}
 	return o
 }
