@@ -80,14 +80,6 @@ func (n *Network) named(stem string) []*Router {
 	return filter(n.Routers, func(r *Router) bool { return strings.HasPrefix(r.Name, stem) })
 }
 
-func (r *Router) port(addr netip.Prefix) *Port {
-	device := r.device()
-	device.slots++
-	p := &Port{Router: r, Slot: device.slots, Addr: addr}
-	r.Ports = append(r.Ports, p)
-	return p
-}
-
 // ripSubnet is a class C network: Batfish runs RIP only on a subnet that is a classful network.
 func (n *Network) ripSubnet() netip.Prefix {
 	n.ripSubnets++
@@ -134,7 +126,8 @@ func (n *Network) cable(a, b *Router) (*Port, *Port) {
 	} else if n.linkBits == 31 {
 		first = 0
 	}
-	near, far := a.port(netip.PrefixFrom(nth(subnet, first), subnet.Bits())), b.port(netip.PrefixFrom(nth(subnet, first+1), subnet.Bits()))
+	near, far := a.port(netip.PrefixFrom(nth(subnet, first),
+		subnet.Bits())), b.port(netip.PrefixFrom(nth(subnet, first+1), subnet.Bits()))
 	near.Far, far.Far = far, near
 	return near, far
 }
@@ -213,14 +206,6 @@ func uplink(r *Router, i int) *Port {
 	return r.port(netip.PrefixFrom(nth(subnet, 1), 30))
 }
 
-// sessions lists a router's BGP sessions with the peers that a test accepts.
-func (r *Router) sessions(with func(*Router) bool) []*Session {
-	if r.BGP == nil {
-		return nil
-	}
-	return filter(r.BGP.Sessions, func(s *Session) bool { return with(s.Peer()) })
-}
-
 func isNamed(stem string) func(*Router) bool {
 	return func(r *Router) bool { return strings.HasPrefix(r.Name, stem) }
 }
@@ -244,4 +229,42 @@ func (n *Network) onlyServices() {
 			}
 		}
 	}
+}
+
+func (n *Network) stub(area int, kind string) {
+	for _, r := range n.Routers {
+		if slices.Contains(r.areas(), area) {
+			r.OSPF.Stubs[area] = kind
+		}
+	}
+}
+
+func (n *Network) probe(addrs ...netip.Addr) {
+	for _, addr := range addrs {
+		if !slices.Contains(n.Probes, addr) {
+			n.Probes = append(n.Probes, addr)
+		}
+	}
+}
+
+func (n *Network) around(bits int) netip.Prefix {
+	return netip.PrefixFrom(n.Focus.Addr(), bits).Masked()
+}
+
+// focusPort is the first port on the focus LAN.
+func (n *Network) focusPort() *Port {
+	for _, r := range n.nodesInOrder() {
+		if r.on(n.Focus) {
+			return r.portsOn(n.Focus)[0]
+		}
+	}
+	panic("netgen: no router is on the focus LAN")
+}
+
+// nodesInOrder lists the devices, each followed by its VRFs.
+func (n *Network) nodesInOrder() (nodes []*Router) {
+	for _, r := range n.Routers {
+		nodes = append(append(nodes, r), r.VRFs...)
+	}
+	return nodes
 }

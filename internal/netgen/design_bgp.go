@@ -72,7 +72,8 @@ func rewrittenPaths(g *generator) {
 	}
 }
 
-var rewriteDeviations = append(borrowed("as-path", "as-path-length", "prepend", "poison", "rare-session-option", "extra-link"),
+var rewriteDeviations = append(borrowed("as-path", "as-path-length", "prepend", "poison", "rare-session-option",
+	"extra-link"),
 	sessionChange("rewrite-forgotten", false, all(hasBGP, isNamed("agg")), func(s *Session) {
 		s.Out, s.ASOverride, s.RemovePrivateAS = nil, false, false
 	}),
@@ -97,6 +98,7 @@ func addPath(g *generator) {
 	}
 }
 
-var addPathDeviations = append(borrowed("ospf-cost", "ospf-cost-both-ways", "local-pref", "med", "single-path", "prepend"),
+var addPathDeviations = append(borrowed("ospf-cost", "ospf-cost-both-ways", "local-pref", "med", "single-path",
+	"prepend"),
 	sessionChange("no-add-path", false, hasIBGP, func(s *Session) { s.AddPath = false }),
 )

@@ -79,7 +79,8 @@ func ciscoEIGRP(c *cisco, r *Router) {
 		c.add("router eigrp %d\n router-id %s\n address-family ipv4 unicast", e.AS, r.ID())
 		c.add("  default-metric %d %d 255 1 1500", ExternalBandwidth, ExternalDelay)
 	case e.Named:
-		c.add("router eigrp CORE\n address-family ipv4 unicast autonomous-system %d\n  eigrp router-id %s", e.AS, r.ID())
+		c.add("router eigrp CORE\n address-family ipv4 unicast autonomous-system %d\n  eigrp router-id %s", e.AS,
+			r.ID())
 	default:
 		c.add("router eigrp %d\n eigrp router-id %s", e.AS, r.ID())
 	}

@@ -63,7 +63,8 @@ func (f fabric) leaves(stem string, count int, vendor Vendor, shared bool) []*Ro
 			f.vrf(leaf, name).Tenant = &Tenant{VNI: 50001 + i, Import: []int{1 + i}, Export: []int{1 + i}}
 		}
 		if shared {
-			leaf.VTEP = &Port{Router: leaf, Kind: Loopback, Slot: 10, Addr: vtep, OSPF: either(f.byIGP, &OSPFPort{Cost: 1}, nil)}
+			leaf.VTEP = &Port{Router: leaf, Kind: Loopback, Slot: 10, Addr: vtep,
+				OSPF: either(f.byIGP, &OSPFPort{Cost: 1}, nil)}
 			leaf.Ports = append(leaf.Ports, leaf.VTEP)
 			leaf.BGP.Networks = either(f.byIGP, nil, append(leaf.BGP.Networks, vtep))
 		}
@@ -108,7 +109,8 @@ func evpnPairs(g *generator) {
 			peer(near, far)
 		}
 		for _, p := range either(vendor == EOS, []*Port{near, far}, nil) {
-			p.Router.Lines = []string{"mlag configuration", fmt.Sprint(" domain-id PAIR", i), " peer-address " + p.Far.Addr.Addr().String()}
+			p.Router.Lines = []string{"mlag configuration", fmt.Sprint(" domain-id PAIR", i), " peer-address " +
+				p.Far.Addr.Addr().String()}
 		}
 		for t := range f.tenants {
 			lan := g.lanSubnet()

@@ -92,7 +92,8 @@ func NET(r *Router) string {
 }
 
 func ciscoLevels(vendor Vendor, levels Levels) string {
-	return map[Levels]string{Level1: "level-1", Level2: "level-2" + when(vendor == IOS, "-only"), BothLevels: "level-1-2"}[levels]
+	return map[Levels]string{Level1: "level-1", Level2: "level-2" + when(vendor == IOS, "-only"),
+		BothLevels: "level-1-2"}[levels]
 }
 
 func ciscoISIS(c *cisco, r *Router) {
@@ -113,7 +114,8 @@ func ciscoISISPort(c *cisco, p *Port) {
 	if p.ISIS == nil {
 		return
 	}
-	c.add(" %s", map[Vendor]string{IOS: "ip router isis", EOS: "isis enable CORE", NXOS: "ip router isis CORE"}[c.vendor])
+	c.add(" %s",
+		map[Vendor]string{IOS: "ip router isis", EOS: "isis enable CORE", NXOS: "ip router isis CORE"}[c.vendor])
 	c.addIf(p.Far != nil, " isis network point-to-point")
 	c.addIf(c.vendor != NXOS, " isis metric %d", p.ISIS.Metric)
 	c.addIf(p.ISIS.Passive && c.vendor == EOS, " isis passive")

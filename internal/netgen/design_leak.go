@@ -22,7 +22,8 @@ func leakByTarget(g *generator) {
 		}
 		for i, name := range tenantNames[:tenants] {
 			v := g.vrf(leaf, name)
-			v.Tenant, shared.Tenant.Import = &Tenant{Import: []int{9}, Export: []int{1 + i}}, append(shared.Tenant.Import, 1+i)
+			v.Tenant, shared.Tenant.Import = &Tenant{Import: []int{9},
+				Export: []int{1 + i}}, append(shared.Tenant.Import, 1+i)
 			g.lan(v)
 		}
 	}
@@ -35,7 +36,8 @@ func leakByStatics(g *generator) {
 		up, v := leaf.Links()[0], g.vrf(leaf, "amber")
 		v.Tenant = either(leaf.Vendor == EOS, nil, &Tenant{})
 		lan := g.attach(v, g.lanSubnet(), 1)
-		out, in := Static{Prefix: pick(g, []Range{{lanSpace, 0}, {everywhere, 0}}).Prefix}, Static{Prefix: lan.Addr.Masked()}
+		out, in := Static{Prefix: pick(g,
+			[]Range{{lanSpace, 0}, {everywhere, 0}}).Prefix}, Static{Prefix: lan.Addr.Masked()}
 		if leaf.Vendor == Junos {
 			out.NextVRF, in.NextVRF = leaf, v
 		} else {

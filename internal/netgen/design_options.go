@@ -113,7 +113,8 @@ func trackAnnouncement(g *generator, _ *Router) change {
 		r.Preamble = []string{
 			fmt.Sprintf("policy-options condition WITNESS if-route-exists %s", prefix),
 			"policy-options condition WITNESS if-route-exists table inet.0",
-			fmt.Sprintf("%sfrom route-filter %s exact", term, g.Focus), term + "from condition WITNESS", term + "then reject",
+			fmt.Sprintf("%sfrom route-filter %s exact", term, g.Focus), term + "from condition WITNESS", term +
+				"then reject",
 		}
 	}
 }
@@ -140,7 +141,8 @@ var strayDeviations = []deviation{
 	}},
 	routerChange("eigrp-awake", all(hasLinks, is(IOS)), func(r *Router) {
 		for _, end := range filter([]*Router{r, r.Links()[0].Far.Router.device()}, is(IOS)) {
-			end.addLines("router eigrp 7", " network 172.16.0.0 0.15.255.255", " redistribute connected metric 1000 1 255 1 1500")
+			end.addLines("router eigrp 7", " network 172.16.0.0 0.15.255.255",
+				" redistribute connected metric 1000 1 255 1 1500")
 		}
 	}),
 }

@@ -16,7 +16,8 @@ type Steering struct {
 
 var steer = deviation{"steer", false, all(hasLinks, noVRFs, notIOS), func(g *generator, first *Router) change {
 	links, byInstance, way := g.links(first), !g.chance(5), g.IntN(3)
-	match := pick(g, []Rule{{DstPort: 23}, {DstPort: 443}, {Src: host(Source)}, {Dst: g.Focus}, {Dst: host(nth(g.Focus, 10))}})
+	match := pick(g,
+		[]Rule{{DstPort: 23}, {DstPort: 443}, {Src: host(Source)}, {Dst: g.Focus}, {Dst: host(nth(g.Focus, 10))}})
 	return func(r *Router) {
 		exit := r.Links()[way%len(r.Links())]
 		for _, p := range links(r) {
@@ -48,7 +49,8 @@ func ciscoSteering(c *cisco, p *Port) {
 	c.add(" ip policy route-map %s", name)
 	if d, rule := &c.definitions, p.Steer.Match; isNew {
 		d.add("ip access-list %s%s", when(c.vendor == IOS, "extended "), name)
-		d.add(" permit %s %s %s", either(rule.DstPort > 0, "tcp", "ip"), c.endpoint(rule.Src, 0), c.endpoint(rule.Dst, rule.DstPort))
+		d.add(" permit %s %s %s", either(rule.DstPort > 0, "tcp", "ip"), c.endpoint(rule.Src, 0),
+			c.endpoint(rule.Dst, rule.DstPort))
 		d.add("route-map %[1]s permit 10\n match ip address %[1]s\n set ip next-hop %[2]s\n!", name, p.Steer.Via)
 	}
 }

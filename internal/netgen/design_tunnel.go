@@ -62,7 +62,8 @@ func protect(p *Port, key string) {
 	p.Lines = []string{"tunnel mode ipsec ipv4", "tunnel protection ipsec profile " + name}
 	p.Router.device().Preamble = append(p.Router.device().Preamble,
 		"crypto isakmp policy 10", " encr aes", " authentication pre-share", " group 2",
-		"crypto keyring "+name, fmt.Sprint(" local-address ", own), fmt.Sprintf(" pre-shared-key address %s key %s", far, key),
+		"crypto keyring "+name, fmt.Sprint(" local-address ", own), fmt.Sprintf(" pre-shared-key address %s key %s",
+			far, key),
 		"crypto isakmp profile "+name, " keyring "+name, fmt.Sprintf(" match identity address %s", masked(host(far))),
 		fmt.Sprint(" local-address ", own),
 		"crypto ipsec transform-set STRONG esp-aes esp-sha-hmac", " mode tunnel",

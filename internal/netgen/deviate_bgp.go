@@ -3,7 +3,6 @@ package netgen
 import (
 	"fmt"
 	"net/netip"
-	"slices"
 	"strings"
 )
 
@@ -26,7 +25,8 @@ var bgpDeviations = []deviation{
 	sessionChange("client-flipped", false, hasIBGP, func(s *Session) { s.Client = !s.Client && s.Internal() }),
 	{"duplicate-as", true, all(onlyEBGP, func(r *Router) bool { return r.VRFs == nil }), duplicateAS},
 	{"aggregate", false, hasBGP, func(g *generator, _ *Router) change {
-		aggregate := Aggregate{Prefix: g.around(pick(g, []int{23, 22, 16})), SummaryOnly: g.chance(2), ASSet: g.chance(4)}
+		aggregate := Aggregate{Prefix: g.around(pick(g, []int{23, 22, 16})), SummaryOnly: g.chance(2),
+			ASSet: g.chance(4)}
 		g.probe(nth(aggregate.Prefix, 1<<(32-aggregate.Prefix.Bits())-9))
 		return func(r *Router) { r.BGP.Aggregates = append(r.BGP.Aggregates, aggregate) }
 	}},
@@ -122,7 +122,8 @@ func loopbackEBGP(g *generator, first *Router) change {
 			}
 			for _, half := range []*Session{s, back} {
 				router := half.Local.Router
-				router.Statics = append(router.Statics, Static{Prefix: host(half.Peer().ID()), Via: half.Remote.Addr.Addr()})
+				router.Statics = append(router.Statics,
+					Static{Prefix: host(half.Peer().ID()), Via: half.Remote.Addr.Addr()})
 				half.Local, half.Remote = router.Ports[0], half.Peer().Ports[0]
 			}
 		}
@@ -192,7 +193,8 @@ func rareReflection(g *generator, _ *Router) change {
 				other.BGP.FamilyLines = append(other.BGP.FamilyLines, "bgp additional-paths send receive")
 			}
 		}
-		r.BGP.FamilyLines = append(r.BGP.FamilyLines, "bgp additional-paths select all", "bgp additional-paths send receive")
+		r.BGP.FamilyLines = append(r.BGP.FamilyLines, "bgp additional-paths select all",
+			"bgp additional-paths send receive")
 	}
 }
 
@@ -205,18 +207,12 @@ func externalAnnouncement(g *generator, first *Router) change {
 			return
 		}
 		own, outside := r.outsidePeer(subnet).Addr.Addr(), nth(subnet, 2)
-		g.SideFiles[file] = fmt.Sprintf(`{"Announcements": [{"type": "ebgp_sent", "network": %q, "nextHopIp": %[2]q, "srcIp": %[2]q,
+		g.SideFiles[file] = fmt.Sprintf(
+			`{"Announcements": [{"type": "ebgp_sent", "network": %q, "nextHopIp": %[2]q, "srcIp": %[2]q,
  "dstNode": %q, "dstIp": %q, "srcProtocol": "AGGREGATE", "originType": "igp", "localPreference": 0, "med": 0,
  "originatorIp": "0.0.0.0", "asPath": [[64800]], "communities": [], "dstVrf": "default", "clusterList": []}]}
 `, prefix, outside, r.Name, own)
 	}
-}
-
-// outsidePeer adds a port and a session that lead out of the snapshot.
-func (r *Router) outsidePeer(subnet netip.Prefix) *Port {
-	r.BGP.Lines = append(r.BGP.Lines, fmt.Sprintf("neighbor %s remote-as 64800", nth(subnet, 2)))
-	r.BGP.FamilyLines = append(r.BGP.FamilyLines, fmt.Sprintf("neighbor %s activate", nth(subnet, 2)))
-	return r.port(netip.PrefixFrom(nth(subnet, 1), subnet.Bits()))
 }
 
 // isp has Batfish make a node for the routers' provider, and one for the internet.
@@ -225,7 +221,8 @@ func isp(g *generator, _ *Router) change {
 	return func(r *Router) {
 		p := r.outsidePeer(netip.PrefixFrom(nth(netip.MustParsePrefix("198.18.0.0/15"), 4*g.cables), 30))
 		g.cables++
-		borders = append(borders, fmt.Sprintf(`{"borderInterface": {"hostname": %q, "interface": %q}}`, r.Name, p.Name()))
+		borders = append(borders,
+			fmt.Sprintf(`{"borderInterface": {"hostname": %q, "interface": %q}}`, r.Name, p.Name()))
 		g.SideFiles["batfish/isp_config.json"] = `{"borderInterfaces": [` + strings.Join(borders, ", ") + "]}\n"
 	}
 }
@@ -238,14 +235,9 @@ func conditional(g *generator, first *Router) change {
 		for _, s := range r.sessions(peers) {
 			s.FamilyOptions = append(s.FamilyOptions, option)
 		}
-		r.addLines("ip prefix-list WITNESS seq 5 permit 10.0.1.0/24", "route-map WITNESS permit 10", " match ip address prefix-list WITNESS",
-			"ip prefix-list FOCUS seq 5 permit "+g.Focus.String(), "route-map FOCUS permit 10", " match ip address prefix-list FOCUS")
-	}
-}
-
-// addLines adds lines that the router does not end with already.
-func (r *Router) addLines(lines ...string) {
-	if !slices.Equal(r.Lines[max(0, len(r.Lines)-len(lines)):], lines) {
-		r.Lines = append(r.Lines, lines...)
+		r.addLines("ip prefix-list WITNESS seq 5 permit 10.0.1.0/24", "route-map WITNESS permit 10",
+			" match ip address prefix-list WITNESS",
+			"ip prefix-list FOCUS seq 5 permit "+g.Focus.String(), "route-map FOCUS permit 10",
+			" match ip address prefix-list FOCUS")
 	}
 }

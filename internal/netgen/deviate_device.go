@@ -90,7 +90,8 @@ var deviceDeviations = []deviation{
 		prefix := g.target()
 		return func(r *Router) {
 			g.vrf(r, "guest").port(netip.MustParsePrefix("10.99.0.1/24"))
-			r.Lines = append(r.Lines, fmt.Sprintf("ip route vrf guest %s %s global", masked(prefix), r.Links()[0].Far.Addr.Addr()))
+			r.Lines = append(r.Lines,
+				fmt.Sprintf("ip route vrf guest %s %s global", masked(prefix), r.Links()[0].Far.Addr.Addr()))
 		}
 	}},
 	{"rare-junos", false, all(hasLinks, is(Junos)), rareJunos},
@@ -108,7 +109,8 @@ func firstHopRedundancy(g *generator, _ *Router) change {
 	g.probe(virtual)
 	share := func(p *Port) {
 		if p.Router.Vendor == IOS {
-			p.Lines = append(p.Lines, fmt.Sprintf("%s 1 ip %s", word, virtual), fmt.Sprintf("%s 1 priority %d", word, pick(g, []int{100, 110})))
+			p.Lines = append(p.Lines, fmt.Sprintf("%s 1 ip %s", word, virtual),
+				fmt.Sprintf("%s 1 priority %d", word, pick(g, []int{100, 110})))
 		}
 	}
 	share(g.focusPort())
@@ -130,7 +132,8 @@ func nat(g *generator, first *Router) change {
 	return func(r *Router) {
 		inside := links(r)
 		for _, p := range r.Links() {
-			p.Lines = append(p.Lines, map[bool]string{true: "ip nat inside", false: "ip nat outside"}[slices.Contains(inside, p)])
+			p.Lines = append(p.Lines,
+				map[bool]string{true: "ip nat inside", false: "ip nat outside"}[slices.Contains(inside, p)])
 		}
 		r.Lines = append(r.Lines, rule)
 	}
@@ -194,8 +197,10 @@ func rareJunos(g *generator, first *Router) change {
 	prefix, wide := g.target(), g.around(16)
 	g.probe(nth(wide, 60000))
 	lines := pick(g, [][]string{
-		{fmt.Sprintf("routing-options static route %s discard", prefix), fmt.Sprintf("routing-options static route %s no-install", prefix)},
-		{fmt.Sprintf("routing-options static route %s next-hop %s", prefix, nth(lanSpace, 257)), fmt.Sprintf("routing-options static route %s resolve", prefix)},
+		{fmt.Sprintf("routing-options static route %s discard", prefix),
+			fmt.Sprintf("routing-options static route %s no-install", prefix)},
+		{fmt.Sprintf("routing-options static route %s next-hop %s", prefix, nth(lanSpace, 257)),
+			fmt.Sprintf("routing-options static route %s resolve", prefix)},
 		{fmt.Sprintf("routing-options generate route %s discard", wide)},
 		{"protocols bgp advertise-inactive", fmt.Sprintf("routing-options static route %s discard", g.Focus)},
 		{"protocols bgp advertise-peer-as"},

@@ -19,14 +19,15 @@ var forwardingDeviations = []deviation{
 	}),
 	acl("acl-blocks-bgp", func(*generator) ACL { return ACL{{DstPort: 179}, {SrcPort: 179}} }),
 	acl("acl-blocks-bgp-one-way", func(*generator) ACL { return ACL{{DstPort: 179}} }),
-	{"acl-on-lan", true, func(r *Router) bool { return len(r.Ports) > len(r.Links())+1 }, func(g *generator, _ *Router) change {
-		rule := pick(g, []Rule{{DstPort: 23}, {Dst: host(nth(g.Focus, 10))}})
-		return func(r *Router) {
-			for _, p := range filter(r.Ports[1:], func(p *Port) bool { return p.Far == nil }) {
-				p.Out = append(ACL{rule}, p.Out...)
+	{"acl-on-lan", true, func(r *Router) bool { return len(r.Ports) > len(r.Links())+1 },
+		func(g *generator, _ *Router) change {
+			rule := pick(g, []Rule{{DstPort: 23}, {Dst: host(nth(g.Focus, 10))}})
+			return func(r *Router) {
+				for _, p := range filter(r.Ports[1:], func(p *Port) bool { return p.Far == nil }) {
+					p.Out = append(ACL{rule}, p.Out...)
+				}
 			}
-		}
-	}},
+		}},
 	{"link-down", true, hasLinks, func(g *generator, first *Router) change {
 		p, both := pick(g, first.Links()), g.chance(2)
 		g.probe(p.Addr.Addr())
@@ -48,9 +49,11 @@ var forwardingDeviations = []deviation{
 	}},
 	staticRoute("static", true, func(p *Port) Static { return Static{Via: p.Far.Addr.Addr()} }),
 	staticRoute("static-floating", true, func(p *Port) Static { return Static{Via: p.Far.Addr.Addr(), Distance: 250} }),
-	staticRoute("static-between-protocols", false, func(p *Port) Static { return Static{Via: p.Far.Addr.Addr(), Distance: 115} }),
+	staticRoute("static-between-protocols", false,
+		func(p *Port) Static { return Static{Via: p.Far.Addr.Addr(), Distance: 115} }),
 	staticRoute("static-interface", false, func(p *Port) Static { return Static{Port: p} }),
-	staticRoute("static-interface-and-hop", false, func(p *Port) Static { return Static{Port: p, Via: p.Far.Addr.Addr()} }),
+	staticRoute("static-interface-and-hop", false,
+		func(p *Port) Static { return Static{Port: p, Via: p.Far.Addr.Addr()} }),
 	staticRoute("static-to-nobody", false, func(p *Port) Static { return Static{Via: nth(p.Addr, 5)} }),
 	{"static-loop", true, hasLinks, func(g *generator, first *Router) change {
 		p, prefix := pick(g, first.Links()), g.target()
@@ -61,7 +64,8 @@ var forwardingDeviations = []deviation{
 	}},
 	{"static-recursive", false, anyRouter, func(g *generator, _ *Router) change {
 		port := pick(g, pick(g, g.Routers).Ports)
-		route := Static{Prefix: g.target(), Via: pick(g, []netip.Addr{port.Addr.Addr(), nth(lanSpace, 257), nth(lanSpace, 266)})}
+		route := Static{Prefix: g.target(),
+			Via: pick(g, []netip.Addr{port.Addr.Addr(), nth(lanSpace, 257), nth(lanSpace, 266)})}
 		route.Resolve = !g.chance(4)
 		redistribute := g.chance(3)
 		return func(r *Router) {
@@ -155,39 +159,6 @@ func trackedStatic(g *generator, first *Router) change {
 			r.Lines = append(r.Lines, fmt.Sprintf("ip route %s %s track 1", masked(prefix), p.Far.Addr.Addr()))
 		}
 	}
-}
-
-func (r *Router) redistributeStatics(policy Policy) {
-	into := Redistribution{From: FromStatic, Policy: policy}
-	if r.BGP != nil {
-		r.BGP.Redistribute = with(r.BGP.Redistribute, into)
-	} else if r.OSPF != nil {
-		r.OSPF.Redistribute = with(r.OSPF.Redistribute, into)
-	}
-}
-
-func (r *Router) portsOn(lan netip.Prefix) []*Port {
-	return filter(r.Ports, func(p *Port) bool { return p.Addr.Overlaps(lan) })
-}
-
-func (r *Router) on(lan netip.Prefix) bool { return len(r.portsOn(lan)) > 0 }
-
-// focusPort is the first port on the focus LAN.
-func (n *Network) focusPort() *Port {
-	for _, r := range n.nodesInOrder() {
-		if r.on(n.Focus) {
-			return r.portsOn(n.Focus)[0]
-		}
-	}
-	panic("netgen: no router is on the focus LAN")
-}
-
-// nodesInOrder lists the devices, each followed by its VRFs.
-func (n *Network) nodesInOrder() (nodes []*Router) {
-	for _, r := range n.Routers {
-		nodes = append(append(nodes, r), r.VRFs...)
-	}
-	return nodes
 }
 
 // nearTwinACLs gives routers filters in the same places that may differ in one port or address.

@@ -84,7 +84,8 @@ var igpDeviations = []deviation{
 	{"rare-ospf-option", false, all(hasOSPF, is(IOS)), func(g *generator, _ *Router) change {
 		line := pick(g, []string{
 			"max-metric router-lsa external-lsa summary-lsa include-stub",
-			"distribute-list prefix NOT-FOCUS in", "area 0 filter-list prefix NOT-FOCUS in", "area 1 filter-list prefix NOT-FOCUS out",
+			"distribute-list prefix NOT-FOCUS in", "area 0 filter-list prefix NOT-FOCUS in",
+			"area 1 filter-list prefix NOT-FOCUS out",
 			"router-id " + pick(g, g.Routers).ID().String(),
 		})
 		return func(r *Router) {
@@ -121,10 +122,6 @@ func ospfPortChange(name string, basic bool, plan func(*generator) func(*Port)) 
 			}
 		}
 	}}
-}
-
-func (g *generator) external(from Protocol) Redistribution {
-	return Redistribution{From: from, E1: g.chance(2), Metric: pick(g, []int{0, 0, 10, 30})}
 }
 
 // startOSPF runs OSPF on a link's port, and on the LANs of a router that did not run it before.

@@ -87,9 +87,3 @@ func signal(name string, match func(c *Clause, tag int)) deviation {
 		})(g, first)
 	}}
 }
-
-func (g *generator) reaction() Clause {
-	return pick(g, []Clause{{Deny: true}, {Deny: true}, {LocalPref: 200}, {LocalPref: 50}, {Prepend: []uint32{64999}}})
-}
-
-func (g *generator) someAS() uint32 { return pick(g, filter(g.Routers, hasBGP)).BGP.AS }

@@ -27,7 +27,8 @@ var families = []family{
 	{"irregular", true, func(g *generator) { g.irregular(g.tier("r", g.between(5, g.limit), ownAS)) }},
 	{"irregular-ospf", true, func(g *generator) { g.irregular(ospf(0, g.tier("r", g.between(5, g.limit), noBGP)...)) }},
 	{"gadget", true, gadget},
-	{"layers", true, func(g *generator) { g.layers(func(stem string, n int) []*Router { return g.tier(stem, n, ownAS) }) }},
+	{"layers", true,
+		func(g *generator) { g.layers(func(stem string, n int) []*Router { return g.tier(stem, n, ownAS) }) }},
 	{"layers-shared-as", true, layersSharedAS},
 	{"layers-ospf", true, func(g *generator) {
 		g.layers(func(stem string, n int) []*Router { return ospf(0, g.tier(stem, n, noBGP)...) })
@@ -63,7 +64,8 @@ func ownNumbers(n *Network, name, _ string, _, _ int) *Router { return n.router(
 // sharedNumbers follows RFC 7938. With a stride of zero, the racks' numbers repeat in every pod.
 func sharedNumbers(stride int) numbering {
 	return func(n *Network, name, tier string, pod, i int) *Router {
-		return n.router(name, uint32(map[string]int{"core": 65000, "agg": 65100 + pod, "tor": 64512 + pod*stride + i}[tier]))
+		return n.router(name,
+			uint32(map[string]int{"core": 65000, "agg": 65100 + pod, "tor": 64512 + pod*stride + i}[tier]))
 	}
 }
 

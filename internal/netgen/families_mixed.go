@@ -52,7 +52,8 @@ func wan(g *generator) {
 func transit(g *generator) {
 	origin := g.tier("origin", 1, ownAS)
 	g.lan(origin...)
-	west, core, east := ospf(0, g.tier("west", 2, 65000)...), ospf(0, g.tier("core", g.between(2, 4), 65000)...), ospf(0, g.tier("east", g.between(2, 3), 65000)...)
+	west, core, east := ospf(0, g.tier("west", 2, 65000)...), ospf(0,
+		g.tier("core", g.between(2, 4), 65000)...), ospf(0, g.tier("east", g.between(2, 3), 65000)...)
 	far := g.tier("far", 2, ownAS)
 	g.lan(far...)
 	g.join(origin, west)
@@ -66,7 +67,8 @@ func transit(g *generator) {
 
 // overlay is a leaf-spine fabric with OSPF below and the spines as route reflectors above.
 func overlay(g *generator) {
-	spines, leaves := ospf(0, g.tier("spine", g.between(2, 3), 65000)...), ospf(0, g.tier("leaf", g.between(3, 6), 65000)...)
+	spines, leaves := ospf(0, g.tier("spine", g.between(2, 3), 65000)...), ospf(0,
+		g.tier("leaf", g.between(3, 6), 65000)...)
 	g.join(spines, leaves)
 	reflectTo(spines, leaves)
 	g.lan(leaves...)
@@ -102,24 +104,6 @@ func areas(g *generator) {
 
 var stubKinds = []string{"stub", "stub no-summary", "nssa", "nssa no-summary"}
 
-func (n *Network) stub(area int, kind string) {
-	for _, r := range n.Routers {
-		if slices.Contains(r.areas(), area) {
-			r.OSPF.Stubs[area] = kind
-		}
-	}
-}
-
-// areas lists the OSPF areas that a router is in.
-func (r *Router) areas() (areas []int) {
-	for _, p := range r.Ports {
-		if p.OSPF != nil && !slices.Contains(areas, p.OSPF.Area) {
-			areas = append(areas, p.OSPF.Area)
-		}
-	}
-	return areas
-}
-
 // branches are OSPF sites around an eBGP core, whose gateways redistribute both ways.
 func branches(g *generator) {
 	hubs := g.tier("hub", 2, ownAS)
@@ -153,15 +137,12 @@ func ripSites(g *generator) {
 			gateway.OSPF.Default, gateway.OSPF.Always = site == 0, site == 0
 			gateway.RIP.Lines = []string{"default-information originate"}
 			for _, r := range inner {
-				r.Statics = append(r.Statics, Static{Prefix: everywhere, Via: r.towards(gateway).Far.Addr.Addr(), Distance: 200})
+				r.Statics = append(r.Statics,
+					Static{Prefix: everywhere, Via: r.towards(gateway).Far.Addr.Addr(), Distance: 200})
 			}
 		}
 	}
 	g.lan(cores...)
-}
-
-func (r *Router) towards(neighbour *Router) *Port {
-	return filter(r.Links(), func(p *Port) bool { return p.Far.Router == neighbour })[0]
 }
 
 // exchange puts several routers on one shared LAN, where they speak either eBGP or OSPF.

@@ -62,21 +62,6 @@ type Router struct {
 	slots int
 }
 
-// ID is the loopback's address.
-func (r *Router) ID() netip.Addr { return r.Ports[0].Addr.Addr() }
-
-// Links lists the ports that have a cable to one other router.
-func (r *Router) Links() []*Port {
-	return filter(r.Ports, func(p *Port) bool { return p.Far != nil })
-}
-
-func (r *Router) device() *Router {
-	if r.Device != nil {
-		return r.Device
-	}
-	return r
-}
-
 // A PortKind says what sort of interface a port is.
 type PortKind int
 
@@ -216,7 +201,8 @@ func (s *Session) Internal() bool { return s.RemoteAS == s.Local.Router.BGP.AS }
 // Reverse returns the peer's half of the session, or nil.
 func (s *Session) Reverse() *Session {
 	sessions := s.Peer().BGP.Sessions
-	if i := slices.IndexFunc(sessions, func(o *Session) bool { return o.Local == s.Remote && o.Remote == s.Local }); i >= 0 {
+	if i := slices.IndexFunc(sessions,
+		func(o *Session) bool { return o.Local == s.Remote && o.Remote == s.Local }); i >= 0 {
 		return sessions[i]
 	}
 	return nil

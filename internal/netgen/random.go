@@ -101,14 +101,6 @@ func (g *generator) finish() *Network {
 	return g.Network
 }
 
-func (n *Network) probe(addrs ...netip.Addr) {
-	for _, addr := range addrs {
-		if !slices.Contains(n.Probes, addr) {
-			n.Probes = append(n.Probes, addr)
-		}
-	}
-}
-
 // A deviation is a change to one router, or the same change to several twins.
 type deviation struct {
 	name  string
@@ -184,10 +176,6 @@ func (g *generator) target() netip.Prefix {
 	return g.around(bits)
 }
 
-func (n *Network) around(bits int) netip.Prefix {
-	return netip.PrefixFrom(n.Focus.Addr(), bits).Masked()
-}
-
 func (g *generator) between(low, high int) int { return low + g.IntN(high-low+1) }
 
 // chance is true one time in n.
@@ -211,3 +199,13 @@ func hasBGP(r *Router) bool   { return len(r.sessions(anyRouter)) > 0 }
 func hasIBGP(r *Router) bool { return slices.ContainsFunc(r.sessions(anyRouter), (*Session).Internal) }
 
 func onlyEBGP(r *Router) bool { return hasBGP(r) && !hasIBGP(r) }
+
+func (g *generator) reaction() Clause {
+	return pick(g, []Clause{{Deny: true}, {Deny: true}, {LocalPref: 200}, {LocalPref: 50}, {Prepend: []uint32{64999}}})
+}
+
+func (g *generator) someAS() uint32 { return pick(g, filter(g.Routers, hasBGP)).BGP.AS }
+
+func (g *generator) external(from Protocol) Redistribution {
+	return Redistribution{From: from, E1: g.chance(2), Metric: pick(g, []int{0, 0, 10, 30})}
+}

@@ -30,9 +30,6 @@ func (n *Network) Snapshot() fstest.MapFS {
 	return files
 }
 
-// File is the path of a device's config in the snapshot.
-func (r *Router) File() string { return "configs/" + r.Name + ".cfg" }
-
 // Name is the port's name in its device's language, without a Junos unit.
 func (p *Port) Name() string {
 	vendor := p.Router.Vendor

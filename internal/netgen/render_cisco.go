@@ -64,7 +64,8 @@ func (c *cisco) header(device *Router) {
 	case FRR:
 		c.add("%s\n# This file describes the network interfaces", device.Name)
 		for _, p := range device.Ports {
-			c.add("auto %[1]s\niface %[1]s%s\n  address %s\n", p.Name(), when(p.Kind == Loopback, " inet loopback"), p.Addr)
+			c.add("auto %[1]s\niface %[1]s%s\n  address %s\n", p.Name(), when(p.Kind == Loopback, " inet loopback"),
+				p.Addr)
 		}
 		c.add("# ports.conf --\nfrr version 4.0+cl3u8\nhostname %s\n!", device.Name)
 	default:
@@ -77,7 +78,7 @@ func nexusFeatures(r *Router) []string {
 	return present(
 		when(r.ISIS != nil, "isis"), when(r.EIGRP != nil, "eigrp"),
 		when(slices.ContainsFunc(r.Ports, func(p *Port) bool { return p.Steer != nil }), "pbr"),
-		when(r.VTEP != nil, "interface-vlan"), when(r.VTEP != nil, "vn-segment-vlan-based"), when(r.VTEP != nil, "nv overlay"),
+		when(isVTEP(r), "interface-vlan"), when(isVTEP(r), "vn-segment-vlan-based"), when(isVTEP(r), "nv overlay"),
 	)
 }
 
@@ -153,7 +154,8 @@ func (c *cisco) static(r *Router, route Static) {
 	} else if target == "" {
 		target = " Null0"
 	}
-	distance, tag := when(route.Distance > 0, fmt.Sprint(" ", route.Distance)), when(route.Tag > 0 && c.vendor != FRR, fmt.Sprint(" tag ", route.Tag))
+	distance := when(route.Distance > 0, fmt.Sprint(" ", route.Distance))
+	tag := when(route.Tag > 0 && c.vendor != FRR, fmt.Sprint(" tag ", route.Tag))
 	if track := when(route.Track > 0, fmt.Sprint(" track ", route.Track)); c.vendor == NXOS {
 		distance, tag = track+tag, distance
 	} else {
@@ -188,7 +190,8 @@ func (c *cisco) ospf(r *Router) {
 	for _, into := range o.Redistribute {
 		options := ""
 		if c.vendor == IOS {
-			options = when(into.Metric > 0, fmt.Sprint(" metric ", into.Metric)) + when(into.E1, " metric-type 1") + " subnets"
+			options = when(into.Metric > 0, fmt.Sprint(" metric ", into.Metric)) + when(into.E1, " metric-type 1") +
+				" subnets"
 		} else if c.vendor != FRR && (into.Metric > 0 || into.E1) {
 			into.Policy = setting(into.Policy, into.Metric, into.E1 && c.vendor == NXOS)
 		}

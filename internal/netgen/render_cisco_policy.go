@@ -20,7 +20,8 @@ func (c *cisco) acl(rules ACL) string {
 	d.add("ip access-list %s%s", when(c.vendor == IOS, "extended "), name)
 	for _, rule := range rules {
 		protocol := cmp.Or(rule.protocol(), "ip")
-		d.add(" %s %s %s %s", action(rule.Permit), protocol, c.endpoint(rule.Src, rule.SrcPort), c.endpoint(rule.Dst, rule.DstPort))
+		d.add(" %s %s %s %s", action(rule.Permit), protocol, c.endpoint(rule.Src, rule.SrcPort),
+			c.endpoint(rule.Dst, rule.DstPort))
 	}
 	d.add(" permit ip any any")
 	return name
@@ -72,7 +73,8 @@ func (c *cisco) matches(clause Clause) (conditions []string) {
 	if clause.Prefixes != nil {
 		name, isNew := c.name("PREFIXES", clause.Prefixes)
 		for i, r := range clause.Prefixes {
-			d.addIf(isNew, "ip prefix-list %s seq %d permit %s%s", name, 10*(i+1), r.Prefix, when(r.UpTo > r.Prefix.Bits(), fmt.Sprint(" le ", r.UpTo)))
+			d.addIf(isNew, "ip prefix-list %s seq %d permit %s%s", name, 10*(i+1), r.Prefix,
+				when(r.UpTo > r.Prefix.Bits(), fmt.Sprint(" le ", r.UpTo)))
 		}
 		conditions = append(conditions, "ip address prefix-list "+name)
 	}
@@ -89,7 +91,8 @@ func (c *cisco) matches(clause Clause) (conditions []string) {
 	}
 	if clause.Path.Kind != AnyPath {
 		name, isNew := c.name(when(c.vendor == FRR, "PATH"), clause.Path)
-		d.addIf(isNew, "%s as-path access-list %s permit %s", map[bool]string{true: "bgp", false: "ip"}[c.vendor == FRR], name, c.quoted(clause.Path.Regex()))
+		d.addIf(isNew, "%s as-path access-list %s permit %s",
+			map[bool]string{true: "bgp", false: "ip"}[c.vendor == FRR], name, c.quoted(clause.Path.Regex()))
 		conditions = append(conditions, "as-path "+name)
 	}
 	if clause.Tag > 0 {

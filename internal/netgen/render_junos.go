@@ -217,7 +217,8 @@ func (j *junos) session(group string, s *Session) {
 	j.addIf(s.LocalAS > 0, "%s local-as %d", group, s.LocalAS)
 	j.addIf(s.RemovePrivateAS, "%s remove-private", group)
 	j.addIf(s.ASOverride, "%s as-override", group)
-	j.addIf(s.AddPath, "%[1]s family inet unicast add-path receive\n%[1]s family inet unicast add-path send path-count 4", group)
+	j.addIf(s.AddPath,
+		"%[1]s family inet unicast add-path receive\n%[1]s family inet unicast add-path send path-count 4", group)
 	j.addIf(s.EVPN, "%s family evpn signaling", group)
 	j.addIf(s.KeepNextHop, "%s multihop no-nexthop-change", group)
 	if s.In != nil {
@@ -276,5 +277,6 @@ func (j *junos) community(command, members string) {
 }
 
 func junosRegex(m PathMatch) string {
-	return fmt.Sprintf(map[PathKind]string{Through: ".* %d .*", Neighbour: "%d .*", Originator: ".* %d", Length: ".{%d}"}[m.Kind], m.N)
+	return fmt.Sprintf(map[PathKind]string{Through: ".* %d .*", Neighbour: "%d .*", Originator: ".* %d",
+		Length: ".{%d}"}[m.Kind], m.N)
 }

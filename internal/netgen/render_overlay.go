@@ -100,10 +100,12 @@ func aristaEVPN(c *cisco, r *Router) {
 		c.addAll("  route-target ", targets(r, "%s evpn %s"))
 	}
 	for _, p := range bridged(r) {
-		c.add(" vlan %d\n  rd %s:%d\n  route-target both 2:%[3]d\n  redistribute learned", p.VLAN, r.ID(), bridgedVNI(p))
+		c.add(" vlan %d\n  rd %s:%d\n  route-target both 2:%[3]d\n  redistribute learned", p.VLAN, r.ID(),
+			bridgedVNI(p))
 	}
 	for _, s := range overlaySessions(r) {
-		c.add(" address-family evpn\n  neighbor %[1]s activate\n address-family ipv4\n  no neighbor %[1]s activate", neighbour(s))
+		c.add(" address-family evpn\n  neighbor %[1]s activate\n address-family ipv4\n  no neighbor %[1]s activate",
+			neighbour(s))
 	}
 }
 
@@ -125,8 +127,10 @@ func junosTenant(j *junos, r *Router) {
 	}
 	policy := "policy-options policy-statement LEAK" + suffix(r)
 	for _, from := range tenants(r.Device) {
-		wanted := slices.ContainsFunc(from.Tenant.Export, func(t int) bool { return slices.Contains(r.Tenant.Import, t) })
-		j.addIf(wanted && from != r, "%[1]s term %[2]s from instance %[2]s\n%[1]s term %[2]s then accept", policy, from.Name)
+		wanted := slices.ContainsFunc(from.Tenant.Export,
+			func(t int) bool { return slices.Contains(r.Tenant.Import, t) })
+		j.addIf(wanted && from != r, "%[1]s term %[2]s from instance %[2]s\n%[1]s term %[2]s then accept", policy,
+			from.Name)
 	}
 	j.add("%s term rest then reject\n%srouting-options instance-import LEAK%s", policy, instance(r), suffix(r))
 }

@@ -23,7 +23,8 @@ type bgpRoute struct {
 
 // compare is positive if a is the better route.
 func compare(a, b *bgpRoute) int {
-	return cmp.Or(a.weight-b.weight, a.localPref-b.localPref, len(b.path)-len(a.path), b.incomplete-a.incomplete, b.med-a.med)
+	return cmp.Or(a.weight-b.weight, a.localPref-b.localPref, len(b.path)-len(a.path), b.incomplete-a.incomplete,
+		b.med-a.med)
 }
 
 // A search grows every tree of choices outwards from the routers that originate a prefix.
@@ -152,7 +153,8 @@ func (s *search) record() {
 			if slices.ContainsFunc(s.offers[r], func(offer *bgpRoute) bool {
 				return offer.session == session && (offer == choice || !r.BGP.SinglePath && compare(offer, choice) == 0)
 			}) {
-				t.offer(r, route{from: netgen.FromBGP, distance: ebgpDistance, exits: []exit{{session.Local, session.Remote.Addr.Addr()}}})
+				t.offer(r, route{from: netgen.FromBGP, distance: ebgpDistance,
+					exits: []exit{{session.Local, session.Remote.Addr.Addr()}}})
 				key += session.Local.Addr.String() + " "
 			}
 		}
@@ -189,7 +191,8 @@ func (s *search) apply(policy netgen.Policy, route *bgpRoute) bool {
 		return policy == nil
 	}
 	c := policy[i]
-	route.localPref, route.weight, route.med = cmp.Or(c.LocalPref, route.localPref), cmp.Or(c.Weight, route.weight), cmp.Or(c.MED, route.med)
+	route.localPref, route.weight, route.med = cmp.Or(c.LocalPref, route.localPref), cmp.Or(c.Weight,
+		route.weight), cmp.Or(c.MED, route.med)
 	route.path = slices.Concat(c.Prepend, route.path)
 	if c.AddCommunity != "" {
 		route.communities = append(slices.Clip(route.communities), c.AddCommunity)
@@ -209,7 +212,8 @@ func (s *search) matches(c netgen.Clause, route *bgpRoute) bool {
 	}
 	return (c.Prefixes == nil || slices.ContainsFunc(c.Prefixes, covers)) &&
 		(c.Community == "" || slices.Contains(route.communities, c.Community)) &&
-		(c.Pattern == "" || slices.ContainsFunc(route.communities, regexp.MustCompile("^"+c.Pattern+"$").MatchString)) &&
+		(c.Pattern == "" ||
+			slices.ContainsFunc(route.communities, regexp.MustCompile("^"+c.Pattern+"$").MatchString)) &&
 		matchesPath(c.Path, route.path)
 }
 

@@ -41,7 +41,8 @@ func (s Solution) walk(p packet, r *netgen.Router, before []string) (found []pat
 	end := func(disposition string, further ...string) []paths.Path {
 		return append(found, paths.Path{Disposition: disposition, Hops: slices.Concat(hops, further)})
 	}
-	if slices.ContainsFunc(r.Ports, func(port *netgen.Port) bool { return s.net.up(port) && port.Addr.Addr() == p.dst }) {
+	if slices.ContainsFunc(r.Ports,
+		func(port *netgen.Port) bool { return s.net.up(port) && port.Addr.Addr() == p.dst }) {
 		return end(trace.Accepted)
 	}
 	if slices.Contains(before, r.Name) {
@@ -97,5 +98,6 @@ func (n Network) unanswered(out exit, dst netip.Addr) string {
 
 // isHost is true if a host in the subnet can have the address.
 func isHost(subnet netip.Prefix, addr netip.Addr) bool {
-	return subnet.Contains(addr) && (subnet.Bits() >= 31 || subnet.Contains(addr.Prev()) && subnet.Contains(addr.Next()))
+	return subnet.Contains(addr) &&
+		(subnet.Bits() >= 31 || subnet.Contains(addr.Prev()) && subnet.Contains(addr.Next()))
 }

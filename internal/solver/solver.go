@@ -140,12 +140,15 @@ func (n Network) local(prefix netip.Prefix) (table, error) {
 			}
 			out := exit{via: static.Via}
 			if static.Via.IsValid() {
-				out.port = r.Ports[slices.IndexFunc(r.Ports, func(p *netgen.Port) bool { return p.Addr.Contains(static.Via) })]
+				out.port = r.Ports[slices.IndexFunc(r.Ports,
+					func(p *netgen.Port) bool { return p.Addr.Contains(static.Via) })]
 			}
 			if out.port == nil || n.up(out.port) {
-				own.offer(r, route{from: netgen.FromStatic, distance: max(static.Distance, staticDistance), exits: []exit{out}})
+				own.offer(r,
+					route{from: netgen.FromStatic, distance: max(static.Distance, staticDistance), exits: []exit{out}})
 			} else if far := out.port.Far; n.up(far) && mayAnnounce(far) {
-				return nil, fmt.Errorf("%w: a static route of %s may resolve through another protocol", ErrBeyond, r.Name)
+				return nil, fmt.Errorf("%w: a static route of %s may resolve through another protocol", ErrBeyond,
+					r.Name)
 			}
 		}
 	}

@@ -17,7 +17,8 @@ func build(links, preferences string) (n Network) {
 	lan, routers := netip.MustParsePrefix("10.0.0.1/24"), map[byte]*netgen.Router{}
 	port := func(name byte, addr netip.Prefix) *netgen.Port {
 		if routers[name] == nil {
-			routers[name] = &netgen.Router{Name: string(name), BGP: &netgen.BGP{AS: uint32(name), Networks: []netip.Prefix{lan.Masked()}}}
+			routers[name] = &netgen.Router{Name: string(name),
+				BGP: &netgen.BGP{AS: uint32(name), Networks: []netip.Prefix{lan.Masked()}}}
 			n.Routers = append(n.Routers, routers[name])
 		}
 		p := &netgen.Port{Router: routers[name], Addr: addr}
@@ -26,13 +27,15 @@ func build(links, preferences string) (n Network) {
 	}
 	port('d', lan)
 	for i, link := range strings.Fields(links) {
-		a, b := port(link[0], netip.MustParsePrefix(fmt.Sprintf("172.16.%d.0/31", i))), port(link[1], netip.MustParsePrefix(fmt.Sprintf("172.16.%d.1/31", i)))
+		a, b := port(link[0], netip.MustParsePrefix(fmt.Sprintf("172.16.%d.0/31", i))), port(link[1],
+			netip.MustParsePrefix(fmt.Sprintf("172.16.%d.1/31", i)))
 		a.Far, b.Far = b, a
 		for _, p := range []*netgen.Port{a, b} {
 			s := &netgen.Session{Local: p, Remote: p.Far, RemoteAS: p.Far.Router.BGP.AS}
 			for _, path := range strings.Fields(preferences) {
 				if path[:2] == p.Router.Name+p.Far.Router.Name {
-					s.In = netgen.Policy{{Path: netgen.PathMatch{Kind: netgen.Length, N: uint32(len(path) - 1)}, LocalPref: 200}, {}}
+					s.In = netgen.Policy{{Path: netgen.PathMatch{Kind: netgen.Length, N: uint32(len(path) - 1)},
+						LocalPref: 200}, {}}
 				}
 			}
 			p.Router.BGP.Sessions = append(p.Router.BGP.Sessions, s)

@@ -33,18 +33,20 @@ func TestTwinsThatForwardDifferentlyAreWrong(t *testing.T) {
 		"tor-3-0": {paths.Path{Disposition: "NO_ROUTE", Hops: []string{"tor-3-0"}}},
 		"tor-3-1": {paths.Path{Disposition: "NULL_ROUTED", Hops: []string{"tor-3-1"}}},
 	}}}
-	if err := errors.Join(os.CopyFS(filepath.Join(cases, "forged"), folder), writeTruth(filepath.Join(cases, "forged", truthFile), forged)); err != nil {
+	if err := errors.Join(os.CopyFS(filepath.Join(cases, "forged"), folder),
+		writeTruth(filepath.Join(cases, "forged", truthFile), forged)); err != nil {
 		t.Fatal(err)
 	}
 	out, err := campaignSays(t, "--offline", "--snapshots", cases)
-	if !errors.Is(err, errWrong) || !strings.Contains(out, "--dst 10.0.0.1: port 23") || !strings.Contains(out, "1 wrong") {
+	if !errors.Is(err, errWrong) || !strings.Contains(out, "--dst 10.0.0.1: port 23") ||
+		!strings.Contains(out, "1 wrong") {
 		t.Errorf("got %v:\n%s", err, out)
 	}
 }
 
 func TestRerunNeedsNoBatfish(t *testing.T) {
 	livetest.Client(t)
-	args := []string{"--networks", "2", "--jobs", "1", "-v", "--cache", t.TempDir()}
+	args := []string{"--networks", "2", "--reach", "--jobs", "1", "-v", "--cache", t.TempDir()}
 	first, err := campaignSays(t, args...)
 	if err != nil || !strings.Contains(first, "2 networks") {
 		t.Fatalf("got %v:\n%s", err, first)

@@ -50,11 +50,14 @@ func parse(args []string) (o options, err error) {
 	flags.IntVar(&o.first, "first", 1, "the first seed")
 	flags.IntVar(&o.deviations, "deviations", 3, "the most deviations that a generated network has")
 	flags.BoolVar(&o.designs, "designs", false, "generate production designs, such as EVPN fabrics and IS-IS backbones")
-	flags.StringVar(&o.snapshots, "snapshots", "", "a `folder` of snapshots or of recorded cases, in place of generated networks")
+	flags.StringVar(&o.snapshots, "snapshots", "",
+		"a `folder` of snapshots or of recorded cases, in place of generated networks")
 	flags.StringVar(&o.cache, "cache", "", "a `folder` that keeps Batfish's answers between runs")
 	only := flags.String("only", "", "a `regex` that a network's name must match")
-	flags.BoolVar(&o.offline, "offline", false, "upload no slice: only check the groups against the full networks' paths")
-	flags.BoolVar(&o.together, "together", false, "check one snapshot for all destinations of a network, as queries use")
+	flags.BoolVar(&o.offline, "offline", false,
+		"upload no slice: only check the groups against the full networks' paths")
+	flags.BoolVar(&o.together, "together", false,
+		"check one snapshot for all destinations of a network, as queries use")
 	flags.BoolVar(&o.reach, "reach", false, "also check what reach answers for the whole network, from every source")
 	flags.BoolVar(&o.verbose, "v", false, "print a line for every network")
 	flags.IntVar(&o.jobs, "jobs", 2, "how many networks to work on at once")
@@ -73,7 +76,8 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 	if err != nil {
 		return err
 	}
-	client, err := batfish.New(batfish.Config{URL: os.Getenv("BATFISH_URL"), APIKey: os.Getenv("BATFISH_API_KEY"), CAFile: os.Getenv("BATFISH_CA_FILE")})
+	client, err := batfish.New(batfish.Config{URL: os.Getenv("BATFISH_URL"), APIKey: os.Getenv("BATFISH_API_KEY"),
+		CAFile: os.Getenv("BATFISH_CA_FILE")})
 	if err != nil {
 		return err
 	}

@@ -69,7 +69,8 @@ func (r *reached) compare(rows []query.Row, dst netip.Addr, full paths.Set) erro
 	})
 	var first error
 	for _, source := range slices.Sorted(maps.Keys(full)) {
-		own := slices.DeleteFunc(slices.Clone(rows), func(row query.Row) bool { return !slices.Contains(row.Sources, source) })
+		own := slices.DeleteFunc(slices.Clone(rows),
+			func(row query.Row) bool { return !slices.Contains(row.Sources, source) })
 		if len(own) != 1 {
 			return fmt.Errorf("from %s: %d rows", source, len(own))
 		}

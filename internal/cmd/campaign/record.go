@@ -48,7 +48,8 @@ func recorded(ctx context.Context, client *batfish.Client, s subject) (truth, er
 	if err != nil {
 		return nil, err
 	}
-	if cached, err := batfish.ReadFiles(filepath.Join(s.dir, "snapshot")); missing || err != nil || !sameFiles(files, cached) {
+	if cached, err := batfish.ReadFiles(filepath.Join(s.dir, "snapshot")); missing || err != nil ||
+		!sameFiles(files, cached) {
 		return record(ctx, client, s, files)
 	}
 	return found, nil
@@ -123,7 +124,8 @@ func follow(ctx context.Context, snapshot *batfish.Snapshot, dsts []netip.Addr, 
 				continue
 			}
 			from := []netip.Prefix{netip.PrefixFrom(netgen.Source, 32)}
-			doc, err := snapshot.Ask(ctx, trace.Traceroute(nil, trace.Headers{SrcIPs: from, Protocol: "tcp", Ports: port}, dst))
+			doc, err := snapshot.Ask(ctx,
+				trace.Traceroute(nil, trace.Headers{SrcIPs: from, Protocol: "tcp", Ports: port}, dst))
 			if err != nil {
 				return nil, err
 			}

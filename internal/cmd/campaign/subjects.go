@@ -44,7 +44,8 @@ func (o options) generated() (subjects []subject) {
 			n = netgen.Designed(uint64(seed), o.deviations)
 			name = n.Story[0] + "-" + name
 		}
-		subjects = append(subjects, subject{name, strings.Join(n.Story, "; "), filepath.Join(o.cache, name), n.Snapshot(), n.Probes})
+		subjects = append(subjects,
+			subject{name, strings.Join(n.Story, "; "), filepath.Join(o.cache, name), n.Snapshot(), n.Probes})
 	}
 	return subjects
 }
@@ -55,7 +56,8 @@ func (o options) found() (subjects []subject, err error) {
 	for _, entry := range entries {
 		dir := filepath.Join(o.snapshots, entry.Name())
 		if configs, _ := os.ReadDir(filepath.Join(dir, "configs")); len(configs) > 1 {
-			subjects = append(subjects, subject{name: entry.Name(), dir: filepath.Join(o.cache, entry.Name()), snapshot: os.DirFS(dir)})
+			subjects = append(subjects,
+				subject{name: entry.Name(), dir: filepath.Join(o.cache, entry.Name()), snapshot: os.DirFS(dir)})
 		} else if _, err := os.Stat(filepath.Join(dir, truthFile)); err == nil {
 			story, _ := os.ReadFile(filepath.Join(dir, storyFile))
 			subjects = append(subjects, subject{name: entry.Name(), story: strings.TrimSpace(string(story)), dir: dir})
@@ -88,7 +90,8 @@ func chooseProbes(model *vi.Model) ([]netip.Addr, error) {
 			}
 		}
 	}
-	probes := slices.Concat(spread(gateways, 3), spread(hosts, 2), spread(loopbacks, 3), spread(links, 1), spread(routed, 2))
+	probes := slices.Concat(spread(gateways, 3), spread(hosts, 2), spread(loopbacks, 3), spread(links, 1),
+		spread(routed, 2))
 	return distinct(append(probes, netip.MustParseAddr("8.8.8.8"))), nil
 }
 

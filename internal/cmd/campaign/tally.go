@@ -86,7 +86,8 @@ func (t *tally) report() error {
 	fmt.Fprintf(t.out, "%d networks, %d left out; %d destinations: %d right, %d wrong, %d excused by a decisive tie\n",
 		t.networks, t.unsettled, t.destinations, t.destinations-t.wrong-t.excused, t.wrong, t.excused)
 	each := float64(max(1, t.destinations))
-	fmt.Fprintf(t.out, "mean size %.1f routers of %.1f; %d slices are smaller than their network; %d fall back to the whole of it\n",
+	fmt.Fprintf(t.out,
+		"mean size %.1f routers of %.1f; %d slices are smaller than their network; %d fall back to the whole of it\n",
 		float64(t.kept)/each, float64(t.routers)/each, t.smaller, t.whole)
 	commonFirst := func(a, b string) int { return cmp.Or(t.causes[b]-t.causes[a], cmp.Compare(a, b)) }
 	for _, cause := range slices.SortedFunc(maps.Keys(t.causes), commonFirst) {

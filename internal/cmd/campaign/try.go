@@ -104,7 +104,8 @@ func (o options) compress(ctx context.Context, r *result, model *vi.Model, dsts 
 func checkPartition(slice *compress.Slice, routers int) error {
 	var members, kept []string
 	for _, g := range slice.Groups() {
-		if len(g.Kept) == 0 || slices.ContainsFunc(g.Kept, func(name string) bool { return !slices.Contains(g.Members, name) }) {
+		if len(g.Kept) == 0 ||
+			slices.ContainsFunc(g.Kept, func(name string) bool { return !slices.Contains(g.Members, name) }) {
 			return fmt.Errorf("the group %v keeps %v", g.Members, g.Kept)
 		}
 		members, kept = append(members, g.Members...), append(kept, g.Kept...)

@@ -28,7 +28,8 @@ func (c config) define(collection string, structure object) string {
 
 func node(r *netgen.Router) config {
 	c := config{
-		"name": r.Name, "humanName": r.Name, "configurationFormat": "CISCO_IOS", "deviceModel": "CISCO_UNSPECIFIED", "deviceType": "ROUTER",
+		"name": r.Name, "humanName": r.Name, "configurationFormat": "CISCO_IOS", "deviceModel": "CISCO_UNSPECIFIED",
+		"deviceType":          "ROUTER",
 		"exportBgpFromBgpRib": true, "generateBgpAggregatesFromMainRib": false, "mainRibEnforceResolvability": false,
 		"defaultCrossZoneAction": "PERMIT", "defaultInboundAction": "PERMIT", "disconnectAdminDownInterfaces": true,
 	}
@@ -37,9 +38,10 @@ func node(r *netgen.Router) config {
 		ports[p.Name()] = c.port(p)
 	}
 	vrf := object{
-		"name":             "default",
-		"resolutionPolicy": c.policy(branch(isPrefix(defaultRoute), list{static("ReturnFalse")}, list{static("ReturnTrue")})),
-		"staticRoutes":     statics(r),
+		"name": "default",
+		"resolutionPolicy": c.policy(branch(isPrefix(defaultRoute), list{static("ReturnFalse")},
+			list{static("ReturnTrue")})),
+		"staticRoutes": statics(r),
 	}
 	if r.BGP != nil {
 		vrf["bgpProcess"] = c.bgp(r)
@@ -63,7 +65,8 @@ func (c config) port(p *netgen.Port) object {
 		"active": !p.Shut, "adminUp": !p.Shut, "lineUp": true, "blacklisted": false, "autostate": true,
 		"prefix": p.Addr, "allPrefixes": []any{p.Addr}, "additionalArpIps": instance("EmptyIpSpace"), "proxyArp": true,
 		"bandwidth": 1e7, "speed": 1e7, "mtu": 1500, "hmm": false, "ripEnabled": false, "ripPassive": false,
-		"spanningTreePortfast": false, "switchport": false, "switchportMode": "NONE", "switchportTrunkEncapsulation": "DOT1Q",
+		"spanningTreePortfast": false, "switchport": false, "switchportMode": "NONE",
+		"switchportTrunkEncapsulation": "DOT1Q",
 	}
 	if p.Kind == netgen.Loopback {
 		o["type"], o["bandwidth"], o["speed"] = "LOOPBACK", 8e9, nil
@@ -104,7 +107,8 @@ func (c config) acl(rules netgen.ACL) string {
 				space[key], space["ipProtocols"] = []string{fmt.Sprintf("%d-%[1]d", port)}, []string{"TCP"}
 			}
 		}
-		lines = append(lines, instance("ExprAclLine", "action", action(rule.Permit), "matchCondition", instance("acl.MatchHeaderSpace", "headerSpace", space)))
+		lines = append(lines, instance("ExprAclLine", "action", action(rule.Permit), "matchCondition",
+			instance("acl.MatchHeaderSpace", "headerSpace", space)))
 	}
 	return c.define("ipAccessLists", object{"lines": lines})
 }
@@ -112,7 +116,8 @@ func (c config) acl(rules netgen.ACL) string {
 func statics(r *netgen.Router) list {
 	routes, seen := list{}, map[netgen.Static]bool{}
 	for _, s := range r.Statics {
-		route := instance("StaticRoute", "network", s.Prefix, "administrativeCost", max(s.Distance, 1), "metric", 0, "tag", -1, "nextHopInterface", "null_interface")
+		route := instance("StaticRoute", "network", s.Prefix, "administrativeCost", max(s.Distance, 1), "metric", 0,
+			"tag", -1, "nextHopInterface", "null_interface")
 		if s.Via.IsValid() {
 			route["nextHopInterface"], route["nextHopIp"] = "dynamic", s.Via
 		}
@@ -127,15 +132,19 @@ func (c config) bgp(r *netgen.Router) object {
 	neighbours := object{}
 	for _, s := range r.BGP.Sessions {
 		neighbours[s.Remote.Addr.Addr().String()] = instance("BgpActivePeerConfig",
-			"localAs", r.BGP.AS, "localIp", s.Local.Addr.Addr(), "peerAddress", s.Remote.Addr.Addr(), "remoteAsns", fmt.Sprint(s.RemoteAS),
+			"localAs", r.BGP.AS, "localIp", s.Local.Addr.Addr(), "peerAddress", s.Remote.Addr.Addr(), "remoteAsns",
+			fmt.Sprint(s.RemoteAS),
 			"clusterId", binary.BigEndian.Uint32(r.ID().AsSlice()), "checkLocalIpOnAccept", true, "defaultMetric", 0,
-			"ebgpMultihop", false, "enforceFirstAs", true, "replaceNonLocalAsesOnExport", false, "ipv4UnicastAddressFamily", c.family(s))
+			"ebgpMultihop", false, "enforceFirstAs", true, "replaceNonLocalAsesOnExport", false,
+			"ipv4UnicastAddressFamily", c.family(s))
 	}
 	return object{
 		"routerId": r.ID(), "neighbors": neighbours, "redistributionPolicy": c.intoBGP(r.BGP),
-		"ebgpAdminCost": 20, "ibgpAdminCost": 200, "localAdminCost": 200, "clientToClientReflection": true, "clusterListAsIbgpCost": true,
-		"multipathEbgp": !r.BGP.SinglePath, "multipathIbgp": !r.BGP.SinglePath, "multipathEquivalentAsPathMatchMode": "PATH_LENGTH",
-		"tieBreaker": "ARRIVAL_ORDER", "localOriginationTypeTieBreaker": "NO_PREFERENCE",
+		"ebgpAdminCost": 20, "ibgpAdminCost": 200, "localAdminCost": 200, "clientToClientReflection": true,
+		"clusterListAsIbgpCost": true,
+		"multipathEbgp":         !r.BGP.SinglePath, "multipathIbgp": !r.BGP.SinglePath,
+		"multipathEquivalentAsPathMatchMode": "PATH_LENGTH",
+		"tieBreaker":                         "ARRIVAL_ORDER", "localOriginationTypeTieBreaker": "NO_PREFERENCE",
 		"networkNextHopIpTieBreaker": "HIGHEST_NEXT_HOP_IP", "redistributeNextHopIpTieBreaker": "HIGHEST_NEXT_HOP_IP",
 	}
 }
@@ -147,11 +156,13 @@ func (c config) family(s *netgen.Session) object {
 	}
 	family := object{
 		"routeReflectorClient": false,
-		"exportPolicy":         c.policy(branch(allOf(conditions...), list{static("ExitAccept")}, list{static("ExitReject")})),
+		"exportPolicy": c.policy(branch(allOf(conditions...), list{static("ExitAccept")},
+			list{static("ExitReject")})),
 		"addressFamilyCapabilities": object{
 			"additionalPathsReceive": false, "additionalPathsSelectAll": false, "additionalPathsSend": false,
-			"advertiseExternal": false, "advertiseInactive": true, "allowLocalAsIn": false, "allowRemoteAsOut": "ALWAYS",
-			"sendCommunity": !s.NoCommunities, "sendExtendedCommunity": false,
+			"advertiseExternal": false, "advertiseInactive": true, "allowLocalAsIn": false,
+			"allowRemoteAsOut": "ALWAYS",
+			"sendCommunity":    !s.NoCommunities, "sendExtendedCommunity": false,
 		},
 	}
 	if s.In != nil {
@@ -168,14 +179,18 @@ func (c config) ospf(r *netgen.Router) object {
 		}
 	}
 	process := object{
-		"processId": "1", "routerId": r.ID(), "referenceBandwidth": 1e8, "summaryAdminCost": 254, "summaryDiscardMetric": 0,
-		"adminCosts":   object{"ospf": 110, "ospfE1": 110, "ospfE2": 110, "ospfIA": 110, "ospfIS": 110},
-		"areas":        object{"0": object{"name": 0, "interfaces": ports, "stubType": "NONE", "injectDefaultRoute": true, "metricOfDefaultRoute": 0}},
+		"processId": "1", "routerId": r.ID(), "referenceBandwidth": 1e8, "summaryAdminCost": 254,
+		"summaryDiscardMetric": 0,
+		"adminCosts":           object{"ospf": 110, "ospfE1": 110, "ospfE2": 110, "ospfIA": 110, "ospfIS": 110},
+		"areas": object{"0": object{"name": 0, "interfaces": ports, "stubType": "NONE",
+			"injectDefaultRoute": true, "metricOfDefaultRoute": 0}},
 		"exportPolicy": c.intoOSPF(r.OSPF),
 	}
 	if r.OSPF.Default {
-		process["generatedRoutes"] = list{instance("GeneratedRoute", "network", defaultRoute, "administrativeCost", 255, "discard", false,
-			"localPreference", 100, "metric", 0, "nextHopInterface", "null_interface", "originType", "incomplete", "tag", -1, "weight", 0,
+		process["generatedRoutes"] = list{instance("GeneratedRoute", "network", defaultRoute, "administrativeCost", 255,
+			"discard", false,
+			"localPreference", 100, "metric", 0, "nextHopInterface", "null_interface", "originType", "incomplete",
+			"tag", -1, "weight", 0,
 			"generationPolicy", c.policy(branch(isPrefix(defaultRoute), list{static("ReturnTrue")}, list{})))}
 	}
 	return process

@@ -102,7 +102,8 @@ func (c config) clauses(policy netgen.Policy) list {
 	if len(policy) == 0 {
 		return list{static("ReturnLocalDefaultAction")}
 	}
-	body, conditions := list{statement("TraceableStatement", "innerStatements", changes(policy[0]))}, c.conditions(policy[0])
+	body, conditions := list{statement("TraceableStatement", "innerStatements",
+		changes(policy[0]))}, c.conditions(policy[0])
 	if conditions == nil {
 		return body
 	}
@@ -121,9 +122,11 @@ func (c config) conditions(clause netgen.Clause) (conditions list) {
 	if clause.Prefixes != nil {
 		var lines list
 		for _, r := range clause.Prefixes {
-			lines = append(lines, object{"action": "PERMIT", "ipWildcard": r.Prefix, "lengthRange": fmt.Sprintf("%d-%d", r.Prefix.Bits(), r.UpTo)})
+			lines = append(lines, object{"action": "PERMIT", "ipWildcard": r.Prefix,
+				"lengthRange": fmt.Sprintf("%d-%d", r.Prefix.Bits(), r.UpTo)})
 		}
-		conditions = append(conditions, inSet(expr("NamedPrefixSet", "name", c.define("routeFilterLists", object{"lines": lines}))))
+		conditions = append(conditions,
+			inSet(expr("NamedPrefixSet", "name", c.define("routeFilterLists", object{"lines": lines}))))
 	}
 	if clause.Community != "" {
 		conditions = append(conditions, hasCommunity(communities("CommunityIs", "community", clause.Community)))
@@ -133,7 +136,8 @@ func (c config) conditions(clause netgen.Clause) (conditions list) {
 			"communityRendering", communities("ColonSeparatedRendering"), "regex", javaRegex("_"+clause.Pattern+"_"))))
 	}
 	if clause.Path.Kind != netgen.AnyPath {
-		name := c.define("asPathAccessLists", object{"lines": list{{"action": "PERMIT", "regex": javaRegex(clause.Path.Regex())}}})
+		name := c.define("asPathAccessLists",
+			object{"lines": list{{"action": "PERMIT", "regex": javaRegex(clause.Path.Regex())}}})
 		conditions = append(conditions, expr("LegacyMatchAsPath", "expr", expr("NamedAsPathSet", "name", name)))
 	}
 	return conditions
@@ -150,7 +154,8 @@ func changes(clause netgen.Clause) (statements list) {
 		prepended = append(prepended, expr("ExplicitAs", "as", as))
 	}
 	input := communities("InputCommunities")
-	addIf(clause.LocalPref > 0, statement("SetLocalPreference", "localPreference", expr("LiteralLong", "value", clause.LocalPref)))
+	addIf(clause.LocalPref > 0,
+		statement("SetLocalPreference", "localPreference", expr("LiteralLong", "value", clause.LocalPref)))
 	addIf(clause.Weight > 0, setWeight(clause.Weight))
 	addIf(clause.MED > 0, setMetric(clause.MED))
 	addIf(prepended != nil, statement("PrependAsPath", "expr", expr("LiteralAsList", "list", prepended)))
@@ -162,7 +167,9 @@ func changes(clause netgen.Clause) (statements list) {
 }
 
 func union(set object, community string) object {
-	community = cmp.Or(map[string]string{"no-export": "65535:65281", "no-advertise": "65535:65282"}[community], community)
+	community = cmp.Or(map[string]string{"no-export": "65535:65281", "no-advertise": "65535:65282"}[community],
+		community)
 	literal := communities("LiteralCommunitySet", "communitySet", []string{community})
-	return communities("SetCommunities", "communitySetExpr", communities("CommunitySetUnion", "exprs", list{set, literal}))
+	return communities("SetCommunities", "communitySetExpr",
+		communities("CommunitySetUnion", "exprs", list{set, literal}))
 }

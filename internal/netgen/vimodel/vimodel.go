@@ -27,14 +27,16 @@ func instance(class string, fields ...any) object {
 
 // Folder returns the network's model folder.
 func Folder(n *netgen.Network) (fstest.MapFS, error) {
-	routers := slices.SortedFunc(slices.Values(n.Routers), func(a, b *netgen.Router) int { return strings.Compare(a.Name, b.Name) })
+	routers := slices.SortedFunc(slices.Values(n.Routers),
+		func(a, b *netgen.Router) int { return strings.Compare(a.Name, b.Name) })
 	nodes := object{}
 	for _, r := range routers {
 		nodes[r.Name] = node(r)
 	}
 	folder := fstest.MapFS{}
 	for name, element := range map[string]object{
-		answer.VIModel:         {"class": "org.batfish.question.VIModelQuestionPlugin$VIModelAnswerElement", "nodes": nodes},
+		answer.VIModel: {"class": "org.batfish.question.VIModelQuestionPlugin$VIModelAnswerElement",
+			"nodes": nodes},
 		answer.FileParseStatus: table(routers, parseRows),
 		answer.Layer3Edges:     table(routers, layer3Rows),
 		answer.OSPFEdges:       table(routers, ospfRows),
@@ -68,7 +70,8 @@ func nodeCell(r *netgen.Router) object { return object{"id": "node-" + r.Name, "
 func portCell(p *netgen.Port) object { return object{"hostname": p.Router.Name, "interface": p.Name()} }
 
 func parseRows(r *netgen.Router) []object {
-	return []object{{"File_Name": r.File(), "Status": "PASSED", "File_Format": "CISCO_IOS", "Nodes": []object{nodeCell(r)}}}
+	return []object{{"File_Name": r.File(), "Status": "PASSED", "File_Format": "CISCO_IOS",
+		"Nodes": []object{nodeCell(r)}}}
 }
 
 func layer3Rows(r *netgen.Router) (rows []object) {
@@ -111,7 +114,8 @@ func sessionRows(r *netgen.Router) (rows []object) {
 		case s.RemoteAS != s.Peer().BGP.AS || s.Reverse().RemoteAS != r.BGP.AS:
 			row["Configured_Status"] = "HALF_OPEN"
 		default:
-			row["Configured_Status"], row["Remote_Node"], row["Address_Families"] = "UNIQUE_MATCH", nodeCell(s.Peer()), []string{"IPV4_UNICAST"}
+			row["Configured_Status"], row["Remote_Node"], row["Address_Families"] = "UNIQUE_MATCH", nodeCell(s.Peer()),
+				[]string{"IPV4_UNICAST"}
 		}
 		rows = append(rows, row)
 	}

@@ -31,6 +31,10 @@ import (
 // jobsInFlight keeps Batfish's one worker busy. More would only add polls, which cost it time too.
 const jobsInFlight = 2
 
+// patience bounds one job. Batfish cannot cancel a data plane that counts to infinity, so the best
+// that can be done is to name it.
+const patience = 4 * time.Minute
+
 // A Memo is a real Batfish and a folder of its answers. It is safe for concurrent use.
 type Memo struct {
 	real  *batfish.Client
@@ -64,7 +68,7 @@ func (m *Memo) Open(ctx context.Context) (*Session, error) {
 	s.uploaded = map[string]func() (*batfish.Snapshot, error){}
 	s.server = httptest.NewServer(newService(s.answer))
 	var err error
-	if s.Client, err = batfish.New(batfish.Config{URL: s.server.URL, Timeout: 5 * time.Minute}); err != nil {
+	if s.Client, err = batfish.New(batfish.Config{URL: s.server.URL, Timeout: patience}); err != nil {
 		s.server.Close()
 		return nil, err
 	}
@@ -110,11 +114,16 @@ func (s *Session) ask(key string, files batfish.Files, question []byte) ([]byte,
 	if err != nil {
 		return nil, err
 	}
+	ctx, cancel := context.WithTimeout(s.ctx, patience)
+	defer cancel()
 	if len(question) > 0 {
-		return snapshot.Ask(s.ctx, question)
+		return snapshot.Ask(ctx, question)
 	}
-	if err = snapshot.ComputeDataPlane(s.ctx, nil); NeverSettles(err) {
+	switch err = snapshot.ComputeDataPlane(ctx, nil); {
+	case NeverSettles(err):
 		return []byte(err.Error()), nil
+	case errors.Is(err, context.DeadlineExceeded):
+		return nil, fmt.Errorf("no data plane after %v: Batfish may be stuck, and need a restart", patience)
 	}
 	return nil, err
 }
