@@ -40,6 +40,7 @@ type puller struct {
 	progress   batfish.Progress
 
 	parsed, shards int
+	incremental    bool
 	whole          string // why every file was parsed, where less was hoped for
 }
 
@@ -92,7 +93,8 @@ func (p *puller) fillAnswers(ctx context.Context, dir string) error {
 func (p *puller) fillWhole(ctx context.Context, dir string) error {
 	f := fetcher{snapshot: p.stored, files: p.files, progress: p.progress}
 	f.reuse = p.stored == nil && !p.force && size(p.files) >= reuseFrom
-	p.parsed, p.shards, p.record.Borrowed, p.record.Stored = len(p.files), 0, false, p.stored != nil
+	p.parsed, p.shards, p.incremental = len(p.files), 0, false
+	p.record.Borrowed, p.record.Stored = false, p.stored != nil
 	return p.servers.first(ctx, func(client *batfish.Client) (err error) {
 		if err := os.RemoveAll(filepath.Join(dir, "answers")); err != nil {
 			return err
@@ -130,6 +132,9 @@ func (p *puller) fillFromParts(ctx context.Context, dir string, sharded bool, sh
 			return err
 		}
 		if len(shards) == 0 {
+			if err := r.checkSample(ctx); err != nil {
+				return err
+			}
 			p.progress("joining the model", 0, 0)
 			p.record.Nodes, err = plan.Write(ctx, dir)
 			return err
@@ -153,6 +158,7 @@ func (p *puller) addEarlier(ctx context.Context, plan *splice.Plan) string {
 	if err := p.earlier.addTo(ctx, plan, p.servers.version); err != nil {
 		return err.Error()
 	}
+	p.incremental = true
 	p.record.Borrowed = p.earlier.record == nil || p.earlier.record.Borrowed
 	return ""
 }

@@ -47,6 +47,7 @@ func liveModels(t *testing.T) []string {
 			dirs = append(dirs, modeltest.Dir(t, name))
 		}
 	}
+	dirs = append(dirs, "../internal/splice/testdata/corners")
 	return slices.DeleteFunc(dirs, func(dir string) bool { return !vi.IsModel(dir) })
 }
 
@@ -156,7 +157,7 @@ func editAtRandom(random *rand.Rand, files batfish.Files) string {
 
 func TestLiveRandomEdits(t *testing.T) {
 	var bases []*vi.Pulled
-	varied := regexp.MustCompile(`^(campus-3-4|fattree-(ospf-)?4|wan-4-4|example(-isp)?|twins-junos|lab-[^e].*)$`)
+	varied := regexp.MustCompile(`^(corners|campus-3-4|fattree-(ospf-)?4|wan-4-4|example(-isp)?|twins-junos|lab-[^e].*)$`)
 	for _, dir := range liveModels(t) {
 		if *pullEdits > 0 && varied.MatchString(filepath.Base(dir)) {
 			bases = append(bases, liveLab(t, filepath.Join(dir, "snapshot")).pull())

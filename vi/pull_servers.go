@@ -35,8 +35,8 @@ func (s *servers) first(ctx context.Context, work func(*batfish.Client) error) (
 		if s.version, err = client.Version(ctx); err == nil {
 			err = work(client)
 		}
-		if err == nil || outOfMemory(err) {
-			return err
+		if err == nil {
+			return nil
 		}
 		if err := s.drop(client, err); err != nil {
 			return err

@@ -1,6 +1,7 @@
 package vi
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"os"
@@ -66,6 +67,22 @@ func (r shardRun) run(ctx context.Context, queue []splice.Shard) error {
 		}
 	}
 	return nil
+}
+
+// sampleDevices is enough for the kinds of link in most networks, and takes a second or two.
+const sampleDevices = 12
+
+// checkSample has Batfish confirm, after a pull in several shards, some of the links between them.
+func (r shardRun) checkSample(ctx context.Context) error {
+	if r.shards < 2 {
+		return nil
+	}
+	sample, err := r.plan.Sample(min(sampleDevices, cmp.Or(r.shardFiles, sampleDevices)))
+	if err != nil || sample.Devices() == 0 {
+		return err
+	}
+	defer func(parsed, shards int) { r.parsed, r.shards = parsed, shards }(r.parsed, r.shards)
+	return r.run(ctx, []splice.Shard{sample})
 }
 
 // parse pulls a shard as a model of its own. Unless it is alone, that is kept until the pull has ended.

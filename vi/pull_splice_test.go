@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"strings"
@@ -172,4 +173,25 @@ func TestPullShrinksToFitTheHeap(t *testing.T) {
 	l.fake.Break(failed)
 	l.wantParsed(6, 2, "")
 	l.wantWholeModel()
+}
+
+func TestASampleOfLinksBetweenShardsIsChecked(t *testing.T) {
+	l := newPullLab(t)
+	l.options.ShardFiles = 3
+	var uploads atomic.Int64
+	// A Batfish with other rules, which only the third upload, the sample, brings out.
+	l.fake.Break(func(w http.ResponseWriter, r *http.Request, healthy http.Handler) {
+		if r.Method == http.MethodPost && strings.Contains(r.URL.Path, "/snapshots/") {
+			uploads.Add(1)
+		}
+		reply := httptest.NewRecorder()
+		healthy.ServeHTTP(reply, r)
+		text := reply.Body.String()
+		if uploads.Load() == 3 {
+			text = strings.ReplaceAll(text, "UNIQUE_MATCH", "HALF_OPEN")
+		}
+		fakebatfish.Reply(reply.Code, text)(w, r, healthy)
+	})
+	l.wantParsed(6, 0, "cannot work out")
+	l.wantRecordedAnswers(l.pull().Model)
 }

@@ -88,9 +88,9 @@ func printParsed(w io.Writer, pulled *vi.Pulled) {
 	switch {
 	case pulled.Whole != "":
 		fmt.Fprintf(w, "Batfish parsed every file: %s.\n", pulled.Whole)
+	case pulled.Incremental:
+		fmt.Fprintf(w, "Batfish parsed %s; the rest is from the earlier model.\n", count(pulled.Parsed, "config"))
 	case pulled.Shards > 1:
 		fmt.Fprintf(w, "Batfish parsed %s in %s.\n", count(pulled.Parsed, "config"), count(pulled.Shards, "shard"))
-	case pulled.Parsed < pulled.Files:
-		fmt.Fprintf(w, "Batfish parsed %s; the rest is from the earlier model.\n", count(pulled.Parsed, "config"))
 	}
 }

@@ -17,6 +17,7 @@ type node struct {
 	answer.Node
 	quoted string // its name in JSON
 	device string // "" for hosts, ISPs and cloud nodes
+	format string
 	tied   bool
 	// hiddenSource says that a BGP peer with no local address may have one that the VI model hides.
 	hiddenSource bool
@@ -39,6 +40,8 @@ func decodeNode(from answer.Node) *node {
 	var vrfs gjson.Result
 	for key, value := range gjson.Parse(text).ForEach {
 		switch key.Str {
+		case "configurationFormat":
+			n.format = value.Str
 		case "interfaces":
 			for name, settings := range value.ForEach {
 				n.decodePort(name, settings)
@@ -124,9 +127,9 @@ func (p *port) cell() string {
 func (n *node) cell() string { return `{"id":"node-` + n.quoted[1:] + `,"name":` + n.quoted + `}` }
 
 // quote escapes no more than Batfish does in a name.
-func quote(name string) string {
-	return `"` + strings.NewReplacer(`"`, `\"`, `\`, `\\`).Replace(name) + `"`
-}
+func quote(name string) string { return `"` + escapes.Replace(name) + `"` }
+
+var escapes = strings.NewReplacer(`"`, `\"`, `\`, `\\`)
 
 // An asSet is AS numbers as Batfish writes them, such as "65001-65100,65201".
 type asSet string

@@ -1,6 +1,7 @@
 package splice
 
 import (
+	"cmp"
 	"context"
 	"regexp"
 	"slices"
@@ -17,7 +18,6 @@ import (
 // returned no shard. It returns the number of nodes.
 func (p *Plan) Write(ctx context.Context, dir string) (int, error) {
 	var used []*Part
-	var nodes []*node
 	var viModel *answer.Nodes
 	for _, part := range p.parts {
 		gives := part == p.tied && len(p.shared) > 0
@@ -25,14 +25,10 @@ func (p *Plan) Write(ctx context.Context, dir string) (int, error) {
 			gives = gives || p.source[name] == part
 		}
 		if gives {
-			used = append(used, part)
-		}
-		for _, n := range part.nodes {
-			if p.takes(part, n.device) {
-				nodes, viModel = append(nodes, n), part.viModel
-			}
+			used, viModel = append(used, part), cmp.Or(part.viModel, viModel)
 		}
 	}
+	nodes := p.nodes()
 	if len(nodes) == 0 {
 		return 0, refuse("no file gave a router")
 	}
@@ -61,6 +57,17 @@ func (p *Plan) Write(ctx context.Context, dir string) (int, error) {
 		return nil
 	})
 	return len(nodes), group.Wait()
+}
+
+func (p *Plan) nodes() (nodes []*node) {
+	for _, part := range p.parts {
+		for _, n := range part.nodes {
+			if p.takes(part, n.device) {
+				nodes = append(nodes, n)
+			}
+		}
+	}
+	return nodes
 }
 
 // takes reports whether the model has a device from this part. The device "" is all that is none.
