@@ -1,23 +1,31 @@
 // Package compress finds, for each destination, the routers that behave alike, and the few that
 // can stand for them all. It does no I/O.
 //
-// The method is that of Beckett, Gupta, Mahajan and Walker, "Control Plane Compression", SIGCOMM
-// 2018, on the edges that can matter only. Each slice is solved again as a network of its own, and
-// grows until its routers forward as their groups do in the full network.
+// The method is the abstraction refinement of Beckett, Gupta, Mahajan and Walker, "Control Plane
+// Compression", SIGCOMM 2018; algorithm.go follows its Algorithm 1. Take four leaves under two spines, and
+// a subnet at leaf 0:
+//
+//	  s0     s1            s0
+//	 ╱ ╳ ╲ ╱ ╳ ╲    →     ╱  ╲
+//	l0  l1  l2  l3       l0  l1
+//
+// Leaf 0 delivers, the spines forward to leaf 0, and the other leaves forward to the spines. So the groups,
+// which the paper calls abstract nodes, are {l0}, {s0, s1} and {l1, l2, l3}. The slice keeps l0, s0 and l1.
 package compress
 
 import (
 	"context"
 	"fmt"
-	"net/netip"
 	"regexp"
 	"slices"
 	"sync"
 
+	"bonsai/compress/internal/abstraction"
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/controlplane"
 	"bonsai/compress/internal/filter"
+	"bonsai/compress/internal/keep"
 	"bonsai/compress/internal/prefixes"
-	"bonsai/compress/internal/routing"
 	"bonsai/internal/feature"
 	"bonsai/internal/ir"
 	"bonsai/internal/parallel"
@@ -38,13 +46,10 @@ type Options struct {
 type Compressor struct {
 	options    Options
 	net        *ir.Network
-	graph      *routing.Graph
-	filters    *filter.Filters
-	table      *prefixes.Table
+	network    *abstraction.Network
 	companions [][]ir.Companion
 	// bound marks the routers that are kept, or keep another, for who they are: waypoints and companions.
 	bound     []bool
-	routers   routerIndex
 	waypoints []*ir.Router
 	// opaque lists what forces the whole network for every class.
 	opaque []feature.Use
@@ -58,7 +63,8 @@ func New(ctx context.Context, model *vi.Model, options Options) (*Compressor, er
 		return nil, err
 	}
 	c := &Compressor{options: options, net: net, opaque: slices.Clone(net.Opaque)}
-	if c.companions, err = model.Companions(net); err != nil {
+	c.companions, err = model.Companions(net)
+	if err != nil {
 		return nil, err
 	}
 	c.bound = make([]bool, len(net.Routers))
@@ -89,15 +95,20 @@ func New(ctx context.Context, model *vi.Model, options Options) (*Compressor, er
 }
 
 func (c *Compressor) compile() {
-	c.filters = filter.Compile(c.net, bdd.MaxNodes)
-	if port := c.filters.UnknownARP; port != nil {
-		c.opaque = append(c.opaque, feature.Use{Feature: feature.UnknownField, Node: port.Router.Name, Detail: "additionalArpIps of " + port.Name})
+	filters := filter.Compile(c.net, bdd.MaxNodes)
+	if port := filters.UnknownARP; port != nil {
+		c.opaque = append(c.opaque, *port.VRF.Use(feature.UnknownField, "additionalArpIps of "+port.Name))
 	}
+	c.network, c.whole = &abstraction.Network{}, sync.OnceValue(func() *Slice { return wholeNetwork(c) })
 	var indexed sync.WaitGroup
-	indexed.Go(func() { c.routers = indexRouters(c.net, c.filters) })
-	c.graph = routing.NewGraph(c.net, routing.CompilePolicies(c.net, bdd.MaxNodes), c.filters)
-	c.table, c.whole = c.graph.Table, sync.OnceValue(c.newWholeNetwork)
+	indexed.Go(func() { c.network.Routers = abstraction.IndexRouters(c.net, filters) })
+	c.network.Graph = controlplane.New(c.net, filters)
 	indexed.Wait()
+}
+
+func (c *Compressor) newWorker() *worker {
+	f := abstraction.New(c.network)
+	return &worker{Compressor: c, f: f, kept: keep.NewSet(f, c.companions)}
 }
 
 // Size counts the network's routers, and the pairs of them that share a layer-3 link.
@@ -108,7 +119,8 @@ func (c *Compressor) Compress(ctx context.Context, classes []Class) ([]*Slice, e
 	entries := make([]*prefixes.Entry, len(classes))
 	for i, class := range classes {
 		var err error
-		if entries[i], err = c.entryOf(class.Prefix); err != nil {
+		entries[i], err = c.entryOf(class.Prefix)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -123,12 +135,12 @@ func (c *Compressor) Compress(ctx context.Context, classes []Class) ([]*Slice, e
 			c.options.Progress(count, len(classes))
 		}
 	}
-	c.mirror(ctx, classes, entries, out, done)
+	mirror(ctx, c, classes, entries, out, done)
 	err := parallel.Each(ctx, len(classes), c.options.Workers, func() func(int) {
-		a := c.newAnalysis(c.graph.NewSolver())
+		w := c.newWorker()
 		return func(i int) {
 			if out[i] == nil {
-				out[i] = a.compress(classes[i], entries[i])
+				out[i] = w.compress(classes[i], entries[i])
 				done()
 			}
 		}
@@ -137,15 +149,6 @@ func (c *Compressor) Compress(ctx context.Context, classes []Class) ([]*Slice, e
 		return nil, err
 	}
 	return out, nil
-}
-
-func (c *Compressor) entryOf(p netip.Prefix) (*prefixes.Entry, error) {
-	if p.IsValid() && p.Addr().Is4() {
-		if e := c.table.Exact(ir.FromNetip(p)); e != nil && c.table.Class(e) != nil {
-			return e, nil
-		}
-	}
-	return nil, fmt.Errorf("%s is no class of this network", p)
 }
 
 // Together returns the same slices, with the same groups and shapes, grown to one common set of
@@ -163,21 +166,23 @@ func (c *Compressor) Together(ctx context.Context, parts []*Slice) ([]*Slice, er
 	}
 	slices.Sort(kept)
 	kept = slices.Compact(kept)
-	a := c.newAnalysis(c.graph.NewSolver())
+	w := c.newWorker()
 	// Routers kept for one class can upset another, so go round until every class is content.
 	for i, content := 0, 0; content < len(parts) && len(kept) < len(c.net.Routers); i = (i + 1) % len(parts) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		grown := a.grow(c.table.Exact(ir.FromNetip(parts[i].Prefix)), kept)
-		if content++; len(grown) > len(kept) {
+		grown := w.grow(c.network.Table.Exact(ir.FromNetip(parts[i].Prefix)), kept)
+		content++
+		if len(grown) > len(kept) {
 			kept, content = grown, 1
 		}
 	}
 	out := make([]*Slice, len(parts))
 	for i, part := range parts {
-		if out[i] = new(*part); i == 0 {
-			c.setKept(out[0], kept)
+		out[i] = new(*part)
+		if i == 0 {
+			out[0].setKept(c.network, kept)
 		}
 		out[i].kept, out[i].Kept, out[i].Links, out[i].Down = kept, out[0].Kept, out[0].Links, nil
 	}

@@ -2,137 +2,123 @@ package compress
 
 import (
 	"cmp"
-	"crypto/sha256"
 	"encoding/binary"
-	"encoding/hex"
 	"slices"
+	"strconv"
 
-	"bonsai/compress/internal/refine"
+	"bonsai/compress/internal/abstraction"
+	"bonsai/compress/internal/addresses"
+	"bonsai/compress/internal/cells"
+	"bonsai/compress/internal/mainrib"
+	"bonsai/compress/internal/protocol/static"
+	"bonsai/compress/internal/symmetry"
 	"bonsai/internal/feature"
 )
 
-// describe fills in a slice from the groups and the kept set.
-func (a *analysis) describe(s *Slice) {
-	a.setKept(s, slices.Sorted(slices.Values(a.kept.List)))
-	for port := range a.downed {
+// describe writes out the abstraction and the kept set as a slice.
+func (w *worker) describe(class Class) *Slice {
+	s, f := &Slice{Class: class}, w.f
+	s.setKept(w.network, slices.Sorted(slices.Values(w.kept.Kept.List)))
+	for port := range w.kept.Down {
 		s.Down = append(s.Down, Port{port.Router.Name, port.Name})
 	}
-	slices.SortFunc(s.Down, func(x, y Port) int { return cmp.Or(cmp.Compare(x.Node, y.Node), cmp.Compare(x.Interface, y.Interface)) })
+	slices.SortFunc(s.Down, func(x, y Port) int {
+		return cmp.Or(cmp.Compare(x.Node, y.Node), cmp.Compare(x.Interface, y.Interface))
+	})
 
 	unknown := false
-	for _, p := range a.pins {
+	for _, p := range f.Pins {
 		s.Unmerged, unknown = append(s.Unmerged, reason(p.Use)), unknown || p.Feature == feature.UnknownMatch
 	}
-	for _, use := range a.companioned {
+	for _, use := range w.kept.Companions {
 		s.Unmerged = append(s.Unmerged, reason(use))
 	}
-	s.Cells, s.Ties, s.Announced, s.partition = a.publicCells(unknown), a.ties(), a.announced(), a.newPartition()
 	for _, id := range s.kept {
-		if v := a.vertexOf[id]; v != 0 && a.isOpen(v-1) {
-			s.Unmerged = append(s.Unmerged, reason(feature.Use{Feature: feature.OpenRouting, Node: a.net.Routers[id].Name, Detail: "routes to " + s.Prefix.String()}))
+		if r := w.net.Routers[id]; f.IsOpen(r) {
+			open := feature.Use{Feature: feature.OpenRouting, Node: r.Name, Detail: "routes to " + s.Prefix.String()}
+			s.Unmerged = append(s.Unmerged, reason(open))
 		}
 	}
-	s.Shape = a.shape(s)
+	for _, tie := range f.Ties(w.kept.Has) {
+		s.Ties = append(s.Ties, Tie(tie))
+	}
+	s.Cells, s.Announced, s.groups = w.cells(unknown), w.announced(), f.Groups(w.kept.PerBlock)
+	s.Shape, s.anonymous = w.shape(s), w.isAnonymous(s)
+	return s
 }
 
 func reason(use feature.Use) Reason {
-	return Reason{Node: use.Node, Feature: use.Feature.Name, Detail: use.Detail, Whole: use.Feature.Handling == feature.Whole}
+	whole := use.Feature.Handling == feature.Whole
+	return Reason{Node: use.Node, Feature: use.Feature.Name, Detail: use.Detail, Whole: whole}
 }
 
-// setKept takes the routers' indexes, sorted.
-func (c *Compressor) setKept(s *Slice, kept []int32) {
-	s.kept, s.Kept, s.Links = kept, make([]string, len(kept)), 0
-	for i, id := range kept {
-		s.Kept[i] = c.net.Routers[id].Name
-		few, many := kept[:i], c.routers.linked[id]
-		if len(few) > len(many) {
-			few, many = many, few
-		}
-		for _, other := range few {
-			if _, linked := slices.BinarySearch(many, other); linked {
-				s.Links++
-			}
-		}
+// cells describes the cells of the class itself.
+func (w *worker) cells(mixed bool) []Cell {
+	z := &w.f.Zones[0]
+	attached := false
+	for e := z.Entry; e != nil && !attached; e = e.Parent {
+		attached = slices.ContainsFunc(w.network.Subnets(e), func(s addresses.Subnet) bool { return s.Port.Active })
 	}
-	slices.Sort(s.Kept)
+	list := make([]Cell, z.End)
+	for i := range list {
+		c := &w.f.Cells[i]
+		several := len(c.Ranges) > 1 || c.Ranges[0].First != c.Ranges[0].Last
+		list[i] = Cell{Destinations: cells.Blocks(c.Ranges), Owned: w.f.Whole.Answers(c.Sample()), Attached: attached,
+			Edge: c.Edge, Mixed: several && (mixed || z.Mixed || w.f.Spreads(c))}
+	}
+	return list
 }
 
 // announced errs towards yes, which only makes a finding count.
-func (a *analysis) announced() (yes bool) {
-	for e := a.zones[0].entry; e.Len > 0 && !yes; e = e.Parent {
-		yes = len(a.opaque) > 0 || a.graph.IsStaticTarget(e) || a.full.Travels(e)
+func (w *worker) announced() (yes bool) {
+	for e := w.f.Zones[0].Entry; e.Len > 0 && !yes; e = e.Parent {
+		yes = len(w.opaque) > 0 || static.IsTarget(w.network.Graph, e) || mainrib.Travels(w.f.Whole.Solve(e))
 	}
-	return a.full.TakeDoubt() != nil || yes
+	return w.f.Whole.TakeDoubt() != nil || yes
 }
 
-// shape is a digest of the graph between groups. Groups, labels and colours are numbered by their
-// content, so two classes have the same one exactly if their graphs are the same.
-func (a *analysis) shape(s *Slice) string {
-	key := a.key[:0]
-	if len(a.zones) > 1 || len(s.Ties) > 0 && slices.ContainsFunc(s.Ties, func(t Tie) bool { return t.Decisive }) ||
+func (w *worker) shape(s *Slice) string {
+	key := w.key[:0]
+	if len(w.f.Zones) > 1 || slices.ContainsFunc(s.Ties, func(t Tie) bool { return t.Decisive }) ||
 		slices.ContainsFunc(s.Cells, func(c Cell) bool { return c.Mixed }) {
-		key = appendText(key, s.Prefix.String()) // the graph does not tell all
+		key = s.Prefix.AppendTo(key) // the abstract network does not tell all
 	}
-	key = binary.AppendUvarint(key, uint64(len(s.Cells)))
+	key = binary.AppendUvarint(append(key, 0), uint64(len(s.Cells)))
 	for _, c := range s.Cells {
-		key = appendBool(appendBool(appendBool(key, c.Owned), c.Attached), c.Edge)
+		key = strconv.AppendBool(strconv.AppendBool(strconv.AppendBool(key, c.Owned), c.Attached), c.Edge)
 	}
-	for _, group := range a.merged {
-		key = binary.AppendVarint(key, int64(group))
-	}
-	a.key = a.appendQuotient(key)
-	return digest(a.key)
+	w.key = key
+	return w.f.Shape(key)
 }
 
-// appendQuotient writes out the graph between blocks.
-func (a *analysis) appendQuotient(key []byte) []byte {
-	var kinds []refine.Edge
-	for _, v := range a.leaders {
-		edges, _ := a.edgesOf(v)
-		kinds = kinds[:0]
-		for _, e := range edges {
-			kinds = append(kinds, refine.Edge{Label: e.Label, To: a.blockOf(e)})
-		}
-		slices.SortFunc(kinds, func(x, y refine.Edge) int { return cmp.Or(cmp.Compare(x.Label, y.Label), cmp.Compare(x.To, y.To)) })
-		kinds = slices.Compact(kinds)
-		key = binary.AppendUvarint(appendText(key, a.colours[a.doings.Colours[v]]), uint64(len(kinds)))
-		for _, kind := range kinds {
-			key = binary.AppendVarint(a.labels[kind.Label].appendTo(key), int64(kind.To))
-		}
-	}
-	return key
+// isAnonymous reports whether the slice just made owes nothing to which router is which.
+func (w *worker) isAnonymous(s *Slice) bool {
+	f := w.f
+	return len(s.Ties) == 0 && w.kept.IsPlain() && len(f.Pins) == len(w.waypoints) && f.Cases.Prefix == nil &&
+		!f.HasOpenEdges() && symmetry.IsAnonymous(f.Whole.Solve(f.Zones[0].Entry))
 }
 
-func digest(key []byte) string {
-	sum := sha256.Sum256(key)
-	return hex.EncodeToString(sum[:16])
-}
-
-// newWholeNetwork returns what all slices that keep every router share.
-func (c *Compressor) newWholeNetwork() *Slice {
-	w := &Slice{partition: &partition{Compressor: c, count: len(c.net.Routers)}}
-	all := make([]int32, len(c.net.Routers))
-	for i := range all {
-		all[i] = int32(i)
-	}
-	c.setKept(w, all)
-	w.partition.listed, w.partition.blocks = all, all
+// wholeNetwork returns what all slices that keep every router share.
+func wholeNetwork(c *Compressor) *Slice {
+	s := &Slice{groups: abstraction.Identity(c.network)}
+	s.setKept(c.network, s.groups.ByRouter())
 	for _, use := range c.opaque {
-		w.Unmerged = append(w.Unmerged, reason(use))
+		s.Unmerged = append(s.Unmerged, reason(use))
 	}
-	return w
+	return s
 }
 
 // readsAddresses holds the features that may treat the addresses of one cell differently.
 var readsAddresses = []*feature.Feature{feature.UnknownField, feature.PolicyRouting, feature.Cloud}
 
-func (a *analysis) keepWhole(s *Slice, doubts []feature.Use) {
-	class := s.Class
-	*s = *a.whole()
-	s.Class, s.Shape, s.Announced = class, digest([]byte(class.Prefix.String())), a.announced()
-	if len(a.opaque) == 0 {
+func (w *worker) describeWhole(class Class, doubts []feature.Use) *Slice {
+	s := new(*w.whole())
+	s.Class, s.Shape, s.Announced = class, abstraction.Digest(class.Prefix.AppendTo(nil)), w.announced()
+	if len(w.opaque) == 0 {
 		s.Unmerged = []Reason{reason(doubts[0])}
 	}
-	s.Cells = a.publicCells(a.routers.hasUnknownRules || slices.ContainsFunc(doubts, func(use feature.Use) bool { return slices.Contains(readsAddresses, use.Feature) }))
-	a.full.TakeDoubt()
+	s.Cells = w.cells(w.network.HasUnknownRules ||
+		slices.ContainsFunc(doubts, func(use feature.Use) bool { return slices.Contains(readsAddresses, use.Feature) }))
+	w.f.Whole.TakeDoubt()
+	return s
 }

@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"bonsai/compress/internal/prefixes"
-	"bonsai/compress/internal/routing"
+	"bonsai/compress/internal/symmetry"
 	"bonsai/internal/ir"
 )
 
@@ -16,28 +16,29 @@ const maxBarren = 3
 
 // mirror fills in the slices of classes that are another one with some routers exchanged, such as
 // the server subnets of a fat tree. It solves one of them, and carries its slice to the rest.
-func (c *Compressor) mirror(ctx context.Context, classes []Class, entries []*prefixes.Entry, out []*Slice, done func()) {
-	if len(c.filters.Rewrites) > 0 || len(c.opaque) > 0 || len(classes) < 2 {
+func mirror(ctx context.Context, c *Compressor, classes []Class, entries []*prefixes.Entry, out []*Slice, done func()) {
+	g := c.network.Graph
+	if len(g.Filters.Rewrites) > 0 || len(c.opaque) > 0 || len(classes) < 2 {
 		return
 	}
 	var byLength [33][]int
 	for i, e := range entries {
-		if port, _ := c.graph.SoleSubnet(e); port != nil {
+		if port, _ := symmetry.SoleSubnet(g, e); port != nil {
 			byLength[e.Len] = append(byLength[e.Len], i)
 		}
 	}
-	a, symmetry := c.newAnalysis(c.graph.NewSolver()), sync.OnceValue(c.graph.NewSymmetry)
+	w, exchange := c.newWorker(), sync.OnceValue(func() *symmetry.Symmetry { return symmetry.New(g) })
 	for _, left := range byLength {
 		for barren := 0; barren < maxBarren && len(left) > 1 && ctx.Err() == nil; {
 			last, count := left[0], len(left)
-			out[last], left = a.compress(classes[last], entries[last]), left[1:]
+			out[last], left = w.compress(classes[last], entries[last]), left[1:]
 			done()
 			// Each is mirrored from the one before, as neighbours differ by the fewest routers.
 			left = slices.DeleteFunc(left, func(i int) bool {
-				if !out[last].anonymous || ctx.Err() != nil || !c.mirrors(symmetry(), entries[last], entries[i]) {
+				if !out[last].anonymous || ctx.Err() != nil || !mirrors(c, exchange(), entries[last], entries[i]) {
 					return false
 				}
-				out[i], last = c.mirrored(out[last], classes[i], symmetry().Image), i
+				out[i], last = out[last].image(classes[i], exchange().Image), i
 				done()
 				return true
 			})
@@ -48,36 +49,28 @@ func (c *Compressor) mirror(ctx context.Context, classes []Class, entries []*pre
 	}
 }
 
-// isAnonymous reports whether the slice just made owes nothing to which router is which.
-func (a *analysis) isAnonymous(s *Slice) bool {
-	return len(s.Ties)+len(s.Down)+len(a.companioned) == 0 && len(a.pins) == len(a.waypoints) && a.cases == nil && a.thorough == nil &&
-		!a.hasOpenEdges() && a.full.IsAnonymous(a.zones[0].entry)
-}
-
-func (c *Compressor) mirrors(symmetry *routing.Symmetry, from, to *prefixes.Entry) bool {
-	for _, set := range c.routers.dstTests {
-		own, uniform := c.filters.Within(set, from.Prefix)
-		if other, _ := c.filters.Within(set, to.Prefix); !uniform || own != other {
+func mirrors(c *Compressor, exchange *symmetry.Symmetry, from, to *prefixes.Entry) bool {
+	n := c.network
+	for _, set := range n.DestinationTests {
+		own, uniform := n.Filters.Within(set, from.Prefix)
+		if other, _ := n.Filters.Within(set, to.Prefix); !uniform || own != other {
 			return false
 		}
 	}
-	return symmetry.Find(from, to) && !slices.ContainsFunc(symmetry.Moved, func(r int32) bool {
-		return c.routers.kindOf[r] != c.routers.kindOf[symmetry.Image[r]] || c.bound[r]
+	return exchange.Find(from, to) && !slices.ContainsFunc(exchange.Moved, func(r int32) bool {
+		return n.KindOf[r] != n.KindOf[exchange.Image[r]] || c.bound[r]
 	})
 }
 
-func (c *Compressor) mirrored(s *Slice, class Class, image []int32) *Slice {
-	images := func(routers []int32) []int32 {
-		out := make([]int32, len(routers))
-		for i, r := range routers {
-			out[i] = image[r]
-		}
-		return out
+// image returns the slice for another class, with each router replaced by its image.
+func (s *Slice) image(class Class, image []int32) *Slice {
+	m, kept := new(*s), make([]int32, len(s.kept))
+	for i, r := range s.kept {
+		kept[i] = image[r]
 	}
-	m := new(*s)
-	m.Class, m.partition, m.Cells = class, new(*s.partition), slices.Clone(s.Cells)
-	m.partition.listed = images(s.partition.listed)
-	c.setKept(m, slices.Sorted(slices.Values(images(s.kept))))
+	slices.Sort(kept)
+	m.Class, m.groups, m.Cells, m.mirrored = class, s.groups.Image(image), slices.Clone(s.Cells), true
+	m.setKept(s.groups.Network, kept)
 	shift := ir.FromAddr(class.Prefix.Addr()) - ir.FromAddr(s.Prefix.Addr())
 	for i := range m.Cells {
 		blocks := slices.Clone(m.Cells[i].Destinations)

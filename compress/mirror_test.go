@@ -29,10 +29,8 @@ func checkMirrors(t *testing.T, name any, model *vi.Model) (mirrored int) {
 		}
 		return append(list, s.Shape, s.Cells, s.Announced, s.Ties, s.Down, s.Unmerged)
 	}
-	solved := map[*int32]bool{}
 	for _, s := range all {
-		if blocks := &s.partition.blocks[0]; !s.anonymous || !solved[blocks] {
-			solved[blocks] = true
+		if !s.mirrored {
 			continue
 		}
 		mirrored++

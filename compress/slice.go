@@ -1,6 +1,11 @@
 package compress
 
-import "net/netip"
+import (
+	"net/netip"
+	"slices"
+
+	"bonsai/compress/internal/abstraction"
+)
 
 // A Class is a destination equivalence class: addresses that the same set of prefixes covers.
 type Class struct {
@@ -35,7 +40,8 @@ type Slice struct {
 	// Cells partition the class's addresses. The addresses of one cell are forwarded alike.
 	Cells []Cell
 	// Shape is equal for slices that differ only by names and addresses: a packet to cell i that
-	// starts in group j passes the same groups and meets the same end in each of them.
+	// starts in group j passes the same groups and meets the same end in each of them. It is a digest
+	// of content, and so can be compared between runs and between snapshots.
 	Shape string
 	// Announced is true if a routing protocol or a static route draws packets from another router
 	// to the class's prefix, or to one that covers it other than the default route.
@@ -44,15 +50,50 @@ type Slice struct {
 	// Unmerged says what cost compression. It is empty when nothing did.
 	Unmerged []Reason
 
-	kept      []int32
-	partition *partition
-	// anonymous is true if other classes can be mirrored from this one.
-	anonymous bool
+	kept   []int32
+	groups *abstraction.Groups
+	// anonymous is true if other classes can be mirrored from this one, and mirrored if it was itself.
+	anonymous, mirrored bool
 }
 
 // Groups partitions all routers of the network, in the order that Shape refers to. It builds the
 // list anew on each call.
-func (s *Slice) Groups() []Group { return s.partition.groups(s.kept) }
+func (s *Slice) Groups() []Group {
+	g := s.groups
+	groups, groupOf := make([]Group, g.Count), g.ByRouter()
+	for _, r := range g.ByName {
+		group := &groups[groupOf[r.Index]]
+		if group.Members == nil {
+			group.VRFs, group.Reason = slices.Clone(g.Kinds[g.KindOf[r.Index]].Sources), g.Reasons[r]
+		}
+		group.Members = append(group.Members, r.Name)
+		if _, isKept := slices.BinarySearch(s.kept, r.Index); isKept {
+			group.Kept = append(group.Kept, r.Name)
+		}
+	}
+	for _, group := range g.Split {
+		groups[group].Split = true
+	}
+	return groups
+}
+
+// setKept takes the routers' indexes, sorted.
+func (s *Slice) setKept(n *abstraction.Network, kept []int32) {
+	s.kept, s.Kept, s.Links = kept, make([]string, len(kept)), 0
+	for i, id := range kept {
+		s.Kept[i] = n.Net.Routers[id].Name
+		few, many := kept[:i], n.Linked[id]
+		if len(few) > len(many) {
+			few, many = many, few
+		}
+		for _, other := range few {
+			if _, linked := slices.BinarySearch(many, other); linked {
+				s.Links++
+			}
+		}
+	}
+	slices.Sort(s.Kept)
+}
 
 // A Group is a set of routers that behave alike for one class.
 type Group struct {

@@ -23,3 +23,10 @@ func (d *Doubts) SwapDoubt(next *Use) *Use {
 	d.first = next
 	return doubt
 }
+
+func (u Use) String() string {
+	if u.Detail == "" {
+		return u.Feature.Name
+	}
+	return u.Feature.Name + ": " + u.Detail
+}

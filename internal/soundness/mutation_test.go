@@ -13,12 +13,13 @@ import (
 var mutate = flag.Bool("mutate", false, "break the compressor in turn, and check that the properties fail")
 
 var mutations = []struct{ name, file, right, wrong string }{
-	{"BGP split", "partition.go", "slices.Index(groupOf, group) < block", "block < 0"},
-	{"ACL comparison", "moves.go", "key = binary.BigEndian.AppendUint32(key, uint32(rest))", "key = []byte{1}"},
-	{"covering prefixes", "internal/routing/exits.go", "e != nil && v.doubt == nil; e = e.Parent", "e != nil && v.doubt == nil; e = nil"},
-	{"edge dropping", "internal/routing/selection.go", "if floor.beats(k) && !s.rivalsOwnRoute(&r)", "if floor != worstRank && k.second >= floor.second"},
-	{"solving the slice again", "mend.go", "if wrong == nil {", "if true {"},
-	{"mirror check", "internal/routing/symmetry.go", "return slices.Equal(y.own, y.images)", "return true"},
+	{"BGP split", "internal/abstraction/groups.go", "slices.Index(groupOf, group) < block", "block < 0"},
+	{"ACL comparison", "internal/abstraction/moves.go", "f.Filters.Digest(rest)", "f.Filters.Digest(bdd.False)"},
+	{"covering prefixes", "internal/fib/fib.go", "!f.InDoubt(); e = e.Parent", "!f.InDoubt(); e = nil"},
+	{"edge dropping", "internal/protocol/bgp/decision.go", "if floor.Beats(bound.Rank) {",
+		"if floor != attribute.WorstRank && bound.Rank.Second >= floor.Second {"},
+	{"solving the slice again", "internal/keep/verify.go", "if wrong == nil {", "if true {"},
+	{"mirror check", "internal/symmetry/symmetry.go", "return slices.Equal(y.own, y.images)", "return true"},
 }
 
 // The mutations' text must match even when they are not run, so that they cannot go stale.

@@ -1,0 +1,112 @@
+package abstraction
+
+import (
+	"encoding/binary"
+	"fmt"
+	"slices"
+
+	"bonsai/compress/internal/filter"
+	"bonsai/compress/internal/protocol/bgp"
+	"bonsai/compress/internal/refine"
+)
+
+// colour gives each vertex the colour of its local behaviour, from which refinement starts.
+func (p *Partition) colour() {
+	byKind := make([]string, len(p.Kinds))
+	for i := range byKind {
+		byKind[i] = p.kindColour(&p.Kinds[i])
+	}
+	own := p.forAllColours()
+	for _, pin := range p.Pins {
+		if v, ok := p.VertexOf(pin.Router); ok {
+			own[v] = "alone " + identity(pin.Router)
+		}
+	}
+	p.colours = append(p.colours[:0], byKind...)
+	for v, colour := range own {
+		own[v] = byKind[p.KindOf[p.Vertices[v].Index]] + colour
+		p.colours = append(p.colours, own[v])
+	}
+	slices.Sort(p.colours)
+	p.colours = slices.Compact(p.colours)
+	rank := func(colour string) int32 {
+		i, _ := slices.BinarySearch(p.colours, colour)
+		return int32(i)
+	}
+	kindRanks := make([]int32, len(byKind))
+	for i, colour := range byKind {
+		kindRanks[i] = rank(colour)
+	}
+	g := &p.graph
+	g.Colours = g.Colours[:0]
+	for _, r := range p.Vertices {
+		g.Colours = append(g.Colours, kindRanks[p.KindOf[r.Index]])
+	}
+	for v, colour := range own {
+		g.Colours[v] = rank(colour)
+	}
+}
+
+// kindColour says where packets can start at routers of a kind, and what meets those from hosts.
+func (p *Partition) kindColour(kind *Kind) string {
+	var rules []string
+	for _, port := range kind.entrances {
+		z, rule := &p.Zones[0], p.Filters.Port(port)
+		key := binary.AppendVarint(appendText(nil, port.VRF.Name), int64(rule.Ingress))
+		matters := rule.Ingress != filter.PlainIngress
+		for i := range z.End {
+			stage := p.describeStage(port, &rule.In, z, &p.Cells[i])
+			key, matters = appendText(key, stage), matters || stage != ""
+		}
+		if matters {
+			rules = append(rules, string(key))
+		}
+	}
+	slices.Sort(rules)
+	p.key = binary.AppendUvarint(p.key[:0], uint64(len(kind.Sources)))
+	for _, text := range slices.Concat(kind.Sources, slices.Compact(rules), []string{""}) {
+		p.key = appendText(p.key, text)
+	}
+	return string(p.key)
+}
+
+// forAllColours gives the routers whose routing is open the paper's ∀∀ condition: they merge only if
+// they hear from, and are heard by, the very same routers through the same functions.
+func (p *Partition) forAllColours() map[int32]string {
+	colours := map[int32]string{}
+	if !p.HasOpenEdges() {
+		return colours
+	}
+	identities := make([]string, len(p.Vertices))
+	for v, r := range p.Vertices {
+		identities[v] = identity(r)
+	}
+	links := map[int32][]string{}
+	link := func(v int32, direction string, label int32, other string) {
+		links[v] = append(links[v], direction+string(binary.BigEndian.AppendUint32(nil, uint32(label)))+other)
+	}
+	for v := range int32(len(p.Vertices)) {
+		facts := p.factsOf(v)
+		for i, e := range p.EdgesOf(v) {
+			switch {
+			case !facts[i].open:
+			case e.To == refine.NoTarget:
+				link(v, "", e.Label, "")
+			default:
+				link(v, "", e.Label, identities[e.To])
+				if p.isOpen(e.To) {
+					link(e.To, "from", e.Label, identities[v])
+				}
+			}
+		}
+	}
+	for v, list := range links {
+		slices.Sort(list)
+		key := []byte("twin ")
+		for _, text := range slices.Compact(list) {
+			key = appendText(key, text)
+		}
+		colours[v] = fmt.Sprint(string(key), bgp.VisibleASes(p.Graph, p.Vertices[v]))
+	}
+	return colours
+}

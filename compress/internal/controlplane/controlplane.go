@@ -1,0 +1,34 @@
+// Package controlplane joins the protocols into the SRP of a network. It is the one place that lists them.
+package controlplane
+
+import (
+	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/fib"
+	"bonsai/compress/internal/filter"
+	"bonsai/compress/internal/policyset"
+	"bonsai/compress/internal/protocol/bgp"
+	"bonsai/compress/internal/protocol/ospf"
+	"bonsai/compress/internal/protocol/rip"
+	"bonsai/compress/internal/protocol/static"
+	"bonsai/compress/internal/scenario"
+	"bonsai/compress/internal/srp"
+	"bonsai/compress/internal/srp/build"
+	"bonsai/internal/ir"
+)
+
+// protocols are in the order that their RIBs are numbered: the IGPs before the protocols that ride on them.
+func protocols() []build.Protocol {
+	return []build.Protocol{
+		static.Protocol{},
+		&rip.Protocol{},
+		&ospf.Protocol{},
+		bgp.Protocol{},
+	}
+}
+
+// New compiles a network's policies, builds its graph, and finds out which connections come up.
+func New(net *ir.Network, filters *filter.Filters) *srp.Graph {
+	g := build.Graph(net, policyset.Compile(net, bdd.MaxNodes), filters, protocols()...)
+	g.States = fib.Of(g.NewSolver(), scenario.Scenario{}).States
+	return g
+}

@@ -1,0 +1,105 @@
+package fib
+
+import (
+	"cmp"
+	"slices"
+
+	"bonsai/compress/internal/mainrib"
+	"bonsai/compress/internal/srp/topology"
+	"bonsai/internal/ir"
+)
+
+// maxRounds is Batfish's own limit on rounds of routing and connection checks.
+const maxRounds = 10
+
+// settleConnections finds the connections that come up. Like Batfish it starts with none, and alternates
+// between routing and opening them until nothing changes.
+func (f FIB) settleConnections() {
+	g := f.Graph
+	var ids []int32
+	f.EachRouter(g.Net, func(r *ir.Router) {
+		for _, vrf := range r.VRFs {
+			for _, id := range g.VRFs[vrf.Index].Connections {
+				if f.Includes(g.Connections[id].Ends[1].Router.Index) {
+					ids = append(ids, id)
+				}
+			}
+		}
+	})
+	// The connections of a reflector's client come together, while the routes to it are at hand.
+	slices.SortStableFunc(ids, func(x, y int32) int {
+		return cmp.Compare(g.Connections[x].Leaf.Index, g.Connections[y].Leaf.Index)
+	})
+	for round := 0; len(ids) > 0; round++ {
+		next := slices.Clone(f.States)
+		var unsettled []int32
+		for _, id := range ids {
+			f.UsedConnections = false
+			state, _ := f.Connect(&g.Connections[id], nil)
+			// One that keeps changing stays undecided.
+			if f.TakeDoubt() != nil || round >= maxRounds && (state != next[id] || next[id] == topology.MaybeUp) {
+				state = topology.MaybeUp
+			}
+			next[id] = state
+			if f.UsedConnections {
+				unsettled = append(unsettled, id)
+			}
+			f.Trim()
+		}
+		if slices.Equal(next, f.States) {
+			return
+		}
+		f.SetStates(next)
+		ids = unsettled
+	}
+}
+
+// Connect opens a connection. It returns the steps that the packets take, through preferred routers
+// where it can.
+func (f FIB) Connect(c *topology.Connection, prefer func(*ir.Router) bool) (best topology.State, steps []Step) {
+	if c.Uncertain {
+		return topology.MaybeUp, nil
+	}
+	for i := 0; i < len(c.Handshakes) && best != topology.Up; i++ {
+		if state, path := f.shakeHands(&c.Handshakes[i], prefer); best.Or(state) != best {
+			best, steps = state, path
+		}
+	}
+	return best, steps
+}
+
+func (f FIB) shakeHands(h *topology.Handshake, prefer func(*ir.Router) bool) (topology.State, []Step) {
+	if !f.maySource(h) || h.Requires != 0 && !f.Accepts(h.To, h.Requires) {
+		return topology.Down, nil
+	}
+	p := h.Packet
+	open := trace{FIB: f, prefer: prefer, packet: p, maxLinks: h.MaxLinks,
+		goal: func(at *ir.VRF) bool { return at == h.To || h.AnyVRF && at.Router == h.To.Router }}
+	state := open.from(h.From)
+	if state == topology.Down {
+		return topology.Down, nil
+	}
+	p.Src, p.Dst, p.SrcPort, p.DstPort, p.ACK = p.Dst, p.Src, p.DstPort, p.SrcPort, true
+	reply := trace{FIB: f, prefer: prefer, packet: p, goal: func(at *ir.VRF) bool { return at.Router == h.From.Router }}
+	replied := reply.from(open.reached)
+	if open.stateful { // a firewall session may let the reply through
+		replied = replied.Or(topology.MaybeUp)
+	}
+	return state.And(replied), append(open.path, reply.path...)
+}
+
+// maySource reports whether the sender would use the packet's source address.
+func (f FIB) maySource(h *topology.Handshake) bool {
+	if !h.InfersSource {
+		return f.Accepts(h.From, h.Packet.Src)
+	}
+	for _, exit := range f.Exits(h.From, f.Graph.Table.Longest(h.Packet.Dst), nil) {
+		if exit.Port != nil && exit.Port.Primary == h.Packet.Src {
+			if !exit.Always {
+				f.Raise(mainrib.UncertainRoute(h.From, h.Packet.Dst))
+			}
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,197 @@
+package bgp
+
+import (
+	"cmp"
+	"slices"
+
+	"bonsai/compress/internal/attribute"
+	"bonsai/compress/internal/policy"
+	"bonsai/compress/internal/srp"
+	"bonsai/compress/internal/srp/topology"
+	"bonsai/internal/feature"
+	"bonsai/internal/ir"
+)
+
+// advertise is the transfer function of one direction of a session. This file has what it does to each
+// route, and attributes.go what it does to all routes with equal attributes.
+type advertise struct {
+	ibgp bool
+	// source says which of the sender's routes take this edge.
+	source                                exportSource
+	exportsFromBGPRIB, advertisesInactive bool
+	toClient, fromClient, betweenClients  bool
+	// admin is the distance that the receiver gives the result.
+	admin    uint32
+	stripped policy.Set
+	// The AS numbers are set only if a policy can read them from the path.
+	senderAS, receiverAS uint32
+	// doubt is raised if a route is sent.
+	doubt *feature.Use
+}
+
+type exportSource uint8
+
+const (
+	fromBGPRIB  exportSource = iota // those that are sent whether or not they are installed
+	fromMainRIB                     // the others, and routes of other protocols
+	fromPeerConfig
+)
+
+func (t *advertise) Apply(
+	s *srp.Solution, e *topology.Edge, in []attribute.Best, bounds bool, out []attribute.Candidate,
+) []attribute.Candidate {
+	p, m := e.Peering.(*peering), s.Specialized(e)
+	for i := range in {
+		r := &in[i].Route
+		if s.Of(r).PathVector && !t.maySend(s, e, p, r) {
+			continue
+		}
+		o := s.Recall(m, r)
+		if o == nil {
+			o = s.Remember(m, r, t.outcome(s, e, m, r))
+		}
+		// What the sender does to the path can get a route past the receiver's checks.
+		if sent := o.Export != nil; !sent && o.Doubt != nil || sent && t.doubt != nil {
+			s.Raise(cmp.Or(o.Doubt, t.doubt))
+			continue
+		}
+		if o.Out == srp.None && o.Doubt == nil {
+			continue
+		}
+		out = append(out, attribute.Candidate{Exact: in[i].Always})
+		c := &out[len(out)-1]
+		t.send(s, e, p, o, r, &c.Route, bounds)
+		if !t.receive(s, e, p, o, r, c, bounds) {
+			out = out[:len(out)-1]
+		}
+	}
+	return out
+}
+
+// maySend applies the sender's loop checks.
+func (t *advertise) maySend(s *srp.Solution, e *topology.Edge, p *peering, r *attribute.Route) bool {
+	if !t.ibgp {
+		switch p.sendRule {
+		case ir.NeverWithPeerAS:
+			return r.FirstAS != p.receiverAS && !s.Has(r.ASes, p.receiverAS)
+		case ir.ExceptFirst:
+			return r.FirstAS != p.receiverAS
+		default:
+			return true
+		}
+	}
+	if r.Originator == p.receiverID {
+		return false
+	}
+	return s.Of(r).Protocol != ir.IBGP || !slices.ContainsFunc(processOf(s.Graph, e.To).clusterIDs, func(id uint32) bool {
+		return s.Has(r.Clusters, id) || p.hasClusterID && p.clusterID == id
+	})
+}
+
+// send gives the route as it leaves the sender, but for its next hop.
+func (t *advertise) send(
+	s *srp.Solution, e *topology.Edge, p *peering, o *srp.Outcome, r, out *attribute.Route, bound bool,
+) {
+	in := s.Of(r)
+	out.Attrs, out.Originator = o.Out, p.senderID
+	out.Distance, out.Path, out.FirstAS, out.ASes, out.Public = r.Distance, r.Path, r.FirstAS, r.ASes, r.Public
+	if !in.PathVector && in.Protocol != ir.Aggregate {
+		out.Distance, out.Path = 0, attribute.EmptyPath
+	}
+	if t.ibgp && in.Protocol == ir.IBGP {
+		out.Originator, out.Clusters, out.Reflections = r.Originator, r.Clusters, r.Reflections
+		if p.hasClusterID && !s.Has(r.Clusters, p.clusterID) {
+			out.Clusters, out.Reflections = s.With(r.Clusters, p.clusterID), r.Reflections+1
+		}
+	}
+	if o.Export.DropsPrivate {
+		dropPrivate(s, out, bound)
+	}
+	if o.Export.Prepend != "" {
+		s.PrependAll(out, o.Export.Prepend, p.senderAS, p.senderAS)
+	}
+	if !t.ibgp {
+		// A route that begins at the sender can come back while the sender's BGP RIB is unsettled.
+		s.Prepend(out, p.senderAS, p.sharedAS || in.Own || !in.PathVector || s.IsGuessed(e.From))
+	}
+}
+
+func dropPrivate(s *srp.Solution, r *attribute.Route, bound bool) {
+	s.ReadsNames = true
+	if uint32(r.Public) == r.Distance && r.Path != 0 {
+		return
+	}
+	s.LosesPaths = true
+	r.Distance, r.Path, r.FirstAS = uint32(r.Public), 0, 0
+	if r.Public == 0 && !bound {
+		r.Path = attribute.EmptyPath
+	}
+	r.ASes = s.SetOf(slices.DeleteFunc(slices.Clone(s.Members(r.ASes)), attribute.IsPrivate))
+}
+
+// receive applies the receiver's loop check and import policy to c, which is r as it was sent.
+func (t *advertise) receive(
+	s *srp.Solution, e *topology.Edge, p *peering, o *srp.Outcome, r *attribute.Route, c *attribute.Candidate, bound bool,
+) (ok bool) {
+	if !p.allowsLocalAS && s.Has(c.ASes, p.receiverAS) {
+		return false
+	}
+	if o.Doubt != nil || e.Connection != srp.None && s.States[e.Connection] == topology.MaybeUp {
+		s.Raise(cmp.Or(o.Doubt, s.Use(feature.UncertainSession, e.To, "the session with "+e.Sender.String())))
+		return false
+	}
+	if o.Import.Prepend != "" {
+		s.PrependAll(&c.Route, o.Import.Prepend, c.FirstOr(p.senderAS), p.receiverAS)
+	}
+	c.NextHop, c.Vague = t.sentNextHop(e, o.Export.NextHop, s.Of(r), r)
+	if setsNextHop(o.Import) {
+		c.NextHop, c.Vague = importedNextHop(o.Import.NextHop, e.Sender, e.Receiver), false
+	} else if p.unnumbered {
+		c.Port, c.Cost = e.Port.Index+1, s.Of(&c.Route).Metric
+		return true
+	}
+	switch {
+	case c.Vague:
+		if !bound {
+			s.Raise(s.Use(feature.OrderDependence, e.To, "the next hop of a redistributed route to "+s.Entry.String()))
+		}
+	case c.NextHop == e.Sender && e.Port != nil:
+	case c.NextHop == 0:
+		c.Cost = attribute.Unreachable
+	default:
+		c.Cost, ok = reach(s, e.To, c.NextHop)
+		return ok
+	}
+	return true
+}
+
+// sentNextHop gives the next hop that a route leaves the sender with.
+func (t *advertise) sentNextHop(
+	e *topology.Edge, set policy.NextHop, in *attribute.Attributes, r *attribute.Route,
+) (hop ir.IP, vague bool) {
+	switch {
+	case set.Kind == policy.FixedNextHop:
+		return set.IP, false
+	case set.Kind == policy.PeerNextHop:
+		return e.Receiver, false
+	case set.Kind == policy.SelfNextHop, !in.PathVector, !t.ibgp && set.Kind != policy.UnchangedNextHop,
+		r.NextHop == 0 && !r.Vague:
+		return e.Sender, false
+	}
+	return r.NextHop, r.Vague
+}
+
+func setsNextHop(imports *policy.Effect) bool {
+	return imports.NextHop.Kind != policy.DefaultNextHop && imports.NextHop.Kind != policy.UnchangedNextHop
+}
+
+func importedNextHop(set policy.NextHop, sender, receiver ir.IP) ir.IP {
+	switch set.Kind {
+	case policy.SelfNextHop:
+		return receiver
+	case policy.PeerNextHop:
+		return sender
+	default:
+		return set.IP // zero for a discard
+	}
+}

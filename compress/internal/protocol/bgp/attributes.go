@@ -1,0 +1,97 @@
+package bgp
+
+import (
+	"bonsai/compress/internal/attribute"
+	"bonsai/compress/internal/policy"
+	"bonsai/compress/internal/srp"
+	"bonsai/compress/internal/srp/topology"
+	"bonsai/internal/feature"
+	"bonsai/internal/ir"
+)
+
+// outgoing returns a route's attributes as the export policy finds them, if this edge takes the route.
+func (t *advertise) outgoing(s *srp.Solution, r *attribute.Route) (out attribute.Attributes, ok bool) {
+	in, protocol := s.Of(r), ir.BGP
+	if t.ibgp {
+		protocol = ir.IBGP
+	}
+	if !in.PathVector {
+		out = s.AsPathVector(r)
+		out.Protocol, out.Own = protocol, false
+		return out, t.source == fromMainRIB && !t.exportsFromBGPRIB
+	}
+	internal := t.ibgp && in.Protocol == ir.IBGP
+	reflected := internal && (in.FromClient && (t.betweenClients || !t.toClient) || !in.FromClient && t.toClient)
+	always := t.advertisesInactive || t.exportsFromBGPRIB && in.Own || reflected
+	blocked := s.Policies.NoAdvertise
+	if !t.ibgp {
+		blocked = blocked.Union(s.Policies.NoExport)
+	}
+	if t.source == fromBGPRIB && !always || t.source == fromMainRIB && always ||
+		in.Communities.Minus(blocked) != in.Communities || internal && !reflected {
+		return out, false
+	}
+	out = attribute.Attributes{PathVector: true, Protocol: protocol, Source: in.Protocol, Origin: in.Origin,
+		LocalPref: in.LocalPref, Tag: ir.NoTag, Communities: in.Communities, PathState: in.PathState}
+	if t.ibgp || in.Own {
+		out.Metric = in.Metric
+	}
+	return out, true
+}
+
+// outcome runs the export policy, the session's own changes and the import policy.
+func (t *advertise) outcome(s *srp.Solution, e *topology.Edge, m *srp.Specialized, r *attribute.Route) srp.Outcome {
+	p, in := e.Peering.(*peering), s.Of(r)
+	sender, receiver := s.Graph.VRFOf(e.From).VRF, s.Graph.VRFOf(e.To).VRF
+	s.ReadsRoute = !in.PathVector // the cost of another protocol becomes the MED
+	s.ReadsNames = s.ReadsNames || t.ibgp
+	sent, ok := t.outgoing(s, r)
+	if !ok {
+		return srp.Dropped
+	}
+	export, doubt := s.Effect(m.Export, attribute.Reading{
+		VRF: sender, Route: r, Attrs: in, Output: &sent, EBGP: !t.ibgp, IBGP: t.ibgp, Peer: e.Receiver})
+	if export == nil {
+		return srp.Outcome{Out: srp.None, Doubt: doubt}
+	}
+	if export.DropsPrivate && (t.ibgp || s.Policies.ReadsPaths()) {
+		doubt = sender.Use(feature.PathRewriting, "remove-private-as over iBGP, or where policies match AS paths")
+		return srp.Outcome{Out: srp.None, Doubt: doubt}
+	}
+	sent.Change(export, in.MetricOf(r), in.LocalPref)
+	sent.Weight, sent.Tag, sent.Admin, sent.Communities = 0, ir.NoTag, t.admin, sent.Communities.Minus(t.stripped)
+	sent.PathState = s.StateAfterAll(sent.PathState, export.Prepend, p.senderAS, p.senderAS)
+	first := r.FirstOr(p.senderAS)
+	if !t.ibgp {
+		sent.LocalPref, sent.PathState = attribute.DefaultLocalPref, s.StateAfter(sent.PathState, p.senderAS)
+		first = p.senderAS
+	}
+
+	received := sent
+	received.Source, received.FromClient = sent.Protocol, t.fromClient
+	var arriving attribute.Route
+	arriving.NextHop, arriving.Vague = t.sentNextHop(e, export.NextHop, in, r)
+	imports, doubt := s.Effect(m.Import, attribute.Reading{
+		VRF: receiver, Route: &arriving, Attrs: &sent, Output: &received, EBGP: !t.ibgp, IBGP: t.ibgp, Peer: e.Sender})
+	o := srp.Outcome{Out: srp.None, Doubt: doubt, Export: export, Import: imports}
+	if imports == nil {
+		return o
+	}
+	if imports.DropsPrivate {
+		o.Doubt = receiver.Use(feature.PathRewriting, "remove-private-as on import")
+	}
+	tagsWithAS := imports.Tag == policy.FirstASTag
+	if t.ibgp && (imports.Prepend != "" || tagsWithAS) {
+		s.ReadsRoute = true
+		if first == 0 || export.Prepend != "" {
+			o.Doubt = receiver.Use(feature.PathRewriting, "a prepend or tag of the first AS on import over iBGP")
+		}
+	}
+	received.Change(imports, sent.Metric, sent.LocalPref)
+	if tagsWithAS {
+		received.Tag, s.ReadsRoute, s.ReadsNames = int64(first), true, true
+	}
+	received.PathState = s.StateAfterAll(received.PathState, imports.Prepend, first, p.receiverAS)
+	o.Out = s.Intern(received)
+	return o
+}

@@ -1,0 +1,176 @@
+package bgp
+
+import (
+	"slices"
+
+	"bonsai/compress/internal/filter"
+	"bonsai/compress/internal/srp"
+	"bonsai/compress/internal/srp/build"
+	"bonsai/compress/internal/srp/topology"
+	"bonsai/internal/feature"
+	"bonsai/internal/ir"
+)
+
+const (
+	bgpPort       = 179
+	ephemeralPort = 49152
+)
+
+// A peering is one direction of a session.
+type peering struct {
+	sendRule      ir.SendRule
+	allowsLocalAS bool
+	// unnumbered routes name the edge's port, and need no resolving.
+	unnumbered, hasClusterID bool
+	// sharedAS is true if another VRF has the sender's AS too.
+	sharedAS bool
+	// visibleASes holds the sender's and the receiver's AS numbers, each unless it is its VRF's alone.
+	visibleASes [2]uint32
+
+	senderAS, receiverAS, clusterID uint32 `reads:"name"`
+	senderID, receiverID            ir.IP  `reads:"name"`
+}
+
+func (m *matcher) addSession(s session) {
+	var ports [2]*ir.Interface
+	certain := !s.uncertain
+	for i, end := range s.ends {
+		ports[i] = end.Interface
+		if ports[i] == nil {
+			ports[i] = m.directPort(end.vrf(), s.ends[1-i].ip)
+		}
+	}
+	for i, end := range s.ends {
+		certain = certain && (end.Interface != nil || m.faces(ports[i], ports[1-i], end.ip))
+	}
+	connection := int32(srp.None)
+	if !certain {
+		connection = m.AddConnection(s.connection())
+	}
+	for i, from := range s.ends {
+		to := s.ends[1-i]
+		p := &peering{
+			sendRule: from.SendRule, allowsLocalAS: to.AllowsLocalAS, unnumbered: from.Interface != nil,
+			hasClusterID: from.HasClusterID, clusterID: from.ClusterID, sharedAS: m.soleUser[from.LocalAS] == nil,
+			senderAS: from.LocalAS, receiverAS: to.LocalAS, visibleASes: [2]uint32{m.visibleAS(from), m.visibleAS(to)},
+			senderID: from.Process.RouterID, receiverID: to.Process.RouterID,
+		}
+		m.addDirection(from, to, s.ibgp, topology.Edge{
+			Kind: topology.Session, Connection: connection, Sender: from.ip, Receiver: to.ip, Peering: p,
+			Port: ports[1-i], Far: ports[i], Direct: ports[1-i] != nil && !p.unnumbered,
+		})
+	}
+}
+
+func (m *matcher) visibleAS(end sessionEnd) uint32 {
+	if m.soleUser[end.LocalAS] != nil && end.LocalAS == end.Process.Peers[0].LocalAS {
+		return 0
+	}
+	return end.LocalAS
+}
+
+// connection says what packets the session needs.
+func (s *session) connection() topology.Connection {
+	a, b := s.ends[0], s.ends[1]
+	c := topology.Connection{Ends: [2]*ir.VRF{a.vrf(), b.vrf()}, Leaf: b.vrf(), Uncertain: s.uncertain}
+	if len(a.Process.Peers) < len(b.Process.Peers) {
+		c.Leaf = a.vrf()
+	}
+	for i, from := range s.ends {
+		to := s.ends[1-i]
+		h := topology.Handshake{
+			From: from.vrf(), To: to.vrf(), InfersSource: from.LocalIP == 0, AnyVRF: to.ListensAnyVRF, Requires: to.LocalIP,
+			Packet: filter.Packet{Src: from.ip, Dst: from.Address, SrcPort: ephemeralPort, DstPort: bgpPort},
+		}
+		if !s.ibgp && !from.Multihop {
+			h.MaxLinks = 1
+		}
+		if from.initiates {
+			c.Handshakes = append(c.Handshakes, h)
+		}
+	}
+	return c
+}
+
+// faces reports whether nothing can stop a packet on its way from the far port to ip on this one.
+func (m *matcher) faces(port, far *ir.Interface, ip ir.IP) bool {
+	if port == nil || !slices.Contains(port.Neighbours, far) {
+		return false
+	}
+	holders, rules := m.Holders(ip, ip), m.Filters.Rules(port)
+	return len(holders) == 1 && holders[0].Interface == port && !holders[0].IsElected() &&
+		rules.In.Plain() && rules.Out.Plain()
+}
+
+func (m *matcher) addDirection(from, to sessionEnd, ibgp bool, e topology.Edge) {
+	sender, receiver := &m.VRFs[from.vrf().Index], &m.VRFs[to.vrf().Index]
+	t := advertise{
+		ibgp: ibgp, admin: receiver.BGP.EBGPAdmin, doubt: unmodelled(from.BGPPeer, to.BGPPeer, ibgp),
+		exportsFromBGPRIB: sender.Router.ExportsFromBGPRIB, advertisesInactive: from.AdvertisesInactive,
+		stripped: m.Policies.Stripped(from.SendsStandard, from.SendsExtended, !ibgp),
+	}
+	if ibgp {
+		t.admin, t.betweenClients = receiver.BGP.IBGPAdmin, sender.BGP.ReflectsBetweenClients
+		t.toClient, t.fromClient, sender.PassesNextHop = from.Client, to.Client, true
+		if from.SendsPaths && to.ReceivesPaths {
+			processOf(m.Graph, sender.PathVector).addsPaths = true
+		}
+	}
+	if m.Policies.ReadsPaths() {
+		t.senderAS, t.receiverAS = from.LocalAS, to.LocalAS
+	}
+	export, imports := m.Policies.Of(sender.Router, from.Export), m.Policies.Of(receiver.Router, to.Import)
+	e.To, e.OnlyPathVector = receiver.PathVector, t.exportsFromBGPRIB
+	leaving := func(rib int32, source exportSource) topology.Edge {
+		t.source = source
+		e.From, e.Transfer = rib, build.Intern(m.Builder, t, export, imports)
+		return e
+	}
+	if from.AdvertisesInactive || t.exportsFromBGPRIB || ibgp {
+		m.Edges = append(m.Edges, leaving(sender.PathVector, fromBGPRIB))
+	}
+	if !from.AdvertisesInactive || !t.exportsFromBGPRIB {
+		m.Edges = append(m.Edges, leaving(sender.Main, fromMainRIB))
+	}
+	for n, route := range from.Generated {
+		source := &peerDefault{leaving(sender.PathVector, fromPeerConfig), &from.Generated[n]}
+		m.OriginateIfListed(route.Prefix, srp.Origin{VRF: sender.VRF, Source: source, Exterior: true})
+	}
+}
+
+func unmodelled(from, to *ir.BGPPeer, ibgp bool) *feature.Use {
+	var f *feature.Feature
+	var what string
+	switch {
+	case from.Export.Body == nil:
+		f, what = feature.UnknownPolicy, "no export policy"
+	case ibgp && from.AdvertisesExternal:
+		f, what = feature.ExtraPaths, "advertise-external"
+	case !ibgp && from.ReplacesASPath:
+		f, what = feature.PathRewriting, "as-override"
+	case !ibgp && from.SendRule == ir.ExceptReceivedFrom && (to.AllowsLocalAS || from.Interface != nil):
+		// Elsewhere the receiver's own loop check stops the same routes.
+		f, what = feature.PathRewriting, "split horizon without a loop check"
+	default:
+		return nil
+	}
+	return from.Process.VRF.Use(f, what+" towards "+to.Process.VRF.Router.Name)
+}
+
+// VisibleASes lists those of a router's AS numbers that a loop check elsewhere, or a policy, could
+// tell from any other.
+func VisibleASes(g *srp.Graph, r *ir.Router) (asns []uint32) {
+	for _, config := range r.VRFs {
+		vrf := &g.VRFs[config.Index]
+		if vrf.PathVector == srp.None {
+			continue
+		}
+		for _, id := range slices.Concat(g.OutOf(vrf.Main), g.OutOf(vrf.PathVector)) {
+			p, isSession := g.Edges[id].Peering.(*peering)
+			if isSession && (p.sharedAS || g.Policies.ReadsPaths()) && !slices.Contains(asns, p.senderAS) {
+				asns = append(asns, p.senderAS)
+			}
+		}
+	}
+	return asns
+}

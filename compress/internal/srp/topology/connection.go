@@ -1,0 +1,59 @@
+package topology
+
+import (
+	"bonsai/compress/internal/filter"
+	"bonsai/internal/ir"
+)
+
+// A Connection is a pair of ends that must be able to exchange packets before their edges carry routes.
+// Routing decides that in turn, so package fib settles the two together.
+type Connection struct {
+	Ends [2]*ir.VRF
+	// Leaf is the end with fewer connections.
+	Leaf *ir.VRF
+	// Handshakes lists the ways in which it can be opened. One is enough.
+	Handshakes []Handshake
+	// Uncertain is true if it may or may not come up, whatever the packets do.
+	Uncertain bool
+}
+
+// A Handshake is a packet that must be accepted, and whose reply must come back.
+type Handshake struct {
+	From, To *ir.VRF
+	Packet   filter.Packet
+	// InfersSource is true if the packet's source is the address of the port that it leaves by. Otherwise
+	// From must own that address.
+	InfersSource bool
+	// AnyVRF is true if any VRF of To's router may accept the packet.
+	AnyVRF bool
+	// Requires is an address that To must own, if set.
+	Requires ir.IP
+	// MaxLinks bounds the packet's path, if set.
+	MaxLinks int
+}
+
+// A State says whether a connection, or a packet that it needs, gets through.
+type State uint8
+
+// The states.
+const (
+	Down State = iota
+	MaybeUp
+	Up
+)
+
+// And is the state of needing both.
+func (s State) And(t State) State {
+	if s == Down || t == Up {
+		return s
+	}
+	return t
+}
+
+// Or is the state of needing either.
+func (s State) Or(t State) State {
+	if s == Up || t == Down {
+		return s
+	}
+	return t
+}
