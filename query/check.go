@@ -12,8 +12,8 @@ import (
 	"bonsai/vi"
 )
 
-// A CheckRequest says what to check. The zero value looks for loops, black holes and multipath
-// inconsistency over the whole address space.
+// A CheckRequest says what to check. The zero value looks for every kind of [Fault],
+// over the whole address space.
 type CheckRequest struct {
 	// Destinations narrows that search. It does not narrow the policy.
 	Destinations []netip.Prefix
@@ -45,8 +45,8 @@ type Report struct {
 	Problems []emit.Problem `json:"problems"`
 }
 
-// Check looks through all packets, from every router, for loops, black holes and multipath
-// inconsistency, and holds the network against the operator's policy.
+// Check looks through all packets, from every router and host port, for each kind of [Fault],
+// and holds the network against the operator's policy.
 func Check(ctx context.Context, model *vi.Model, request CheckRequest, options Options) (*Report, error) {
 	if request.PolicyOnly && len(request.Policy) == 0 {
 		return nil, errors.New("there is nothing to check: only the policy was asked for, and none was given")
@@ -56,65 +56,118 @@ func Check(ctx context.Context, model *vi.Model, request CheckRequest, options O
 		return nil, err
 	}
 	defer r.Close(ctx)
-	claims, err := claimsOf(network, request.Policy)
-	if err != nil {
+	c := &checkup{run: r, request: request}
+	if err := c.prepare(ctx, network); err != nil {
 		return nil, err
 	}
-	var marks []plan.Mark
-	for _, c := range claims {
-		if c.waypoints != nil {
-			marks = append(marks, plan.Mark{Routers: c.waypoints, Dst: c.To, Waypoint: true})
-		}
-	}
-	classes, err := plan.Compress(ctx, network, plan.Scope{Dst: request.scope(), Marks: marks}, r.Report)
-	if err != nil {
+	if err := c.inspect(ctx); err != nil {
 		return nil, err
 	}
-	var hunts []hunt
-	laid, err := r.lay(ctx, classes, func(shapes []*plan.Shape) (units []*plan.Unit) {
-		if !request.PolicyOnly {
-			hunts = huntsIn(shapes, request.Destinations, hostSubnets(classes.Topology))
+	if err := c.judge(ctx); err != nil {
+		return nil, err
+	}
+	report := c.report
+	report.Passed = len(report.Findings) == 0 &&
+		(request.AllowOpen || !slices.ContainsFunc(report.Open, func(o Open) bool { return !o.Harmless })) &&
+		!slices.ContainsFunc(report.Verdicts, func(v Verdict) bool { return v.Status != Holds })
+	report.Work.Questions = r.Questions()
+	return report, nil
+}
+
+// A checkup is one run of [Check].
+type checkup struct {
+	*run
+	request CheckRequest
+	claims  []*claim
+	classes *plan.Classes
+	shapes  []*plan.Shape
+	hunts   []hunt
+	report  *Report
+}
+
+// prepare plans every question, so that one snapshot can serve them all.
+func (c *checkup) prepare(ctx context.Context, network *plan.Network) (err error) {
+	c.claims, err = claimsOf(ctx, network, c.request.Policy)
+	if err != nil {
+		return err
+	}
+	scope := plan.Scope{Dst: c.request.scope()}
+	for _, claim := range c.claims {
+		scope.Keep = append(scope.Keep, claim.sources.Keep()...)
+		if claim.waypoints != nil {
+			scope.Marks = append(scope.Marks, plan.Mark{Routers: claim.waypoints, Dst: claim.To, Waypoint: true})
 		}
-		for _, h := range hunts {
+	}
+	c.classes, err = plan.Compress(ctx, network, scope, c.Report)
+	if err != nil {
+		return err
+	}
+	laid, err := c.lay(ctx, c.classes, func(shapes []*plan.Shape) (units []*plan.Unit) {
+		if !c.request.PolicyOnly {
+			c.hunts = huntsIn(shapes, c.request.Destinations, hostSubnets(c.classes.Topology))
+		}
+		for _, h := range c.hunts {
 			units = append(units, h.units...)
 		}
-		for _, c := range claims {
-			c.units = c.unitsIn(shapes)
-			units = append(units, c.units...)
+		for _, claim := range c.claims {
+			claim.units = claim.unitsIn(shapes)
+			units = append(units, claim.units...)
 		}
 		return units
 	})
 	if err != nil {
-		return nil, err
+		return err
 	}
-	shapes := laid.shapes
-	report := &Report{Format: format, Problems: network.Problems, Work: laid.work, Verdicts: []Verdict{}, Open: []Open{}}
-	report.Findings, report.Unannounced, err = runHunts(ctx, r.Pool, classes.Topology, hunts, request.Unannounced)
-	if err != nil {
-		return nil, err
+	c.shapes = laid.shapes
+	c.report = &Report{
+		Format: format, Problems: network.Problems, Work: laid.work,
+		Findings: []Finding{}, Verdicts: []Verdict{}, Open: []Open{},
 	}
-	harmless, err := harmlessShapes(ctx, r.Pool, request.counted(shapes), request.scope(), claims)
-	if err != nil {
-		return nil, err
+	return nil
+}
+
+func (c *checkup) inspect(ctx context.Context) error {
+	if c.request.PolicyOnly {
+		return nil
 	}
-	for _, s := range request.counted(shapes) {
-		for _, o := range openClasses([]*plan.Shape{s}, request.scope()) {
-			o.Harmless = harmless[s]
-			report.Open = append(report.Open, o)
-		}
-	}
-	for _, c := range claims {
-		verdict, err := c.judge(ctx, r.Pool, harmless)
+	for _, inspect := range inspections {
+		findings, err := inspect(ctx, c)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		report.Verdicts = append(report.Verdicts, verdict)
+		for _, f := range findings {
+			c.report.Findings = append(c.report.Findings, f.filled())
+		}
 	}
-	report.Passed = len(report.Findings) == 0 &&
-		(request.AllowOpen || !slices.ContainsFunc(report.Open, func(o Open) bool { return !o.Harmless })) &&
-		!slices.ContainsFunc(report.Verdicts, func(v Verdict) bool { return v.Status == Violated || v.Status == Undecided })
-	report.Work.Questions = r.Questions()
-	return report, nil
+	return nil
+}
+
+// judge lists the open classes, and gives the verdicts.
+func (c *checkup) judge(ctx context.Context) error {
+	counted, scope := c.request.counted(c.shapes), c.request.scope()
+	harmless, err := harmlessShapes(ctx, c.Explorer, counted, scope, c.claims)
+	if err != nil {
+		return err
+	}
+	for _, s := range counted {
+		for _, o := range openClasses([]*plan.Shape{s}, scope) {
+			o.Harmless = harmless[s]
+			c.report.Open = append(c.report.Open, o)
+		}
+	}
+	for _, claim := range c.claims {
+		verdict, err := (&trial{claim, c.Explorer, c.classes}).judge(ctx, harmless)
+		if err != nil {
+			return err
+		}
+		c.report.Verdicts = append(c.report.Verdicts, verdict)
+	}
+	for _, gap := range c.Gaps() {
+		for _, p := range gap.Parts {
+			c.report.Open = append(c.report.Open, Open{Destinations: p.Addresses, Reasons: []string{gap.Why}})
+		}
+	}
+	return nil
 }
 
 // scope is every address that the request is about. Empty stands for all.
@@ -140,6 +193,7 @@ func (r CheckRequest) policyScope() []netip.Prefix {
 func (r CheckRequest) counted(shapes []*plan.Shape) []*plan.Shape {
 	named := r.policyScope()
 	return slices.DeleteFunc(slices.Clone(shapes), func(s *plan.Shape) bool {
-		return !r.Unannounced && unannounced(s.Lead()) && (len(named) == 0 || len(addrs.Within(s.Lead().Destinations, named)) == 0)
+		return !r.Unannounced && unannounced(s.Lead()) &&
+			(len(named) == 0 || len(addrs.Within(s.Lead().Destinations, named)) == 0)
 	})
 }

@@ -8,7 +8,6 @@ import (
 	"bonsai/internal/trace"
 	"bonsai/query/internal/addrs"
 	"bonsai/query/internal/plan"
-	"bonsai/query/internal/pool"
 	"bonsai/query/internal/search"
 )
 
@@ -31,7 +30,7 @@ func openClasses(shapes []*plan.Shape, dst []netip.Prefix) []Open {
 // harmlessShapes finds the shapes in which split groups can change no finding and no verdict: from every
 // member every packet arrives or, where no host can be, none does.
 func harmlessShapes(
-	ctx context.Context, servers *pool.Pool, shapes []*plan.Shape, dst []netip.Prefix, claims []*claim,
+	ctx context.Context, servers *search.Explorer, shapes []*plan.Shape, dst []netip.Prefix, claims []*claim,
 ) (map[*plan.Shape]bool, error) {
 	shapes = slices.DeleteFunc(slices.Clone(shapes), func(s *plan.Shape) bool {
 		return !s.Open || s.Literal || s.Where == nil
@@ -39,7 +38,8 @@ func harmlessShapes(
 	units := plan.UnitsOf(shapes, dst, plan.EveryCell)
 	ending := func(ends []string) search.Search {
 		return search.Search{
-			Stage: "Compare the stable solutions", Sought: trace.Search{Ends: ends}, Starts: (*plan.Unit).SplitStarts,
+			Stage: "Compare the stable solutions", Sought: trace.Search{Ends: ends, Brief: true},
+			Starts: (*plan.Unit).SplitStarts,
 		}
 	}
 	failing, err := ending(trace.Failure).Run(ctx, servers, units)

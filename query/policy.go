@@ -122,7 +122,9 @@ func eachField(mapping *yaml.Node, visit func(key string, value *yaml.Node) erro
 	return nil
 }
 
-var statementKeys = []string{"name", "from", "from-vrf", "to", "src-ip", "protocol", "port", "expect", "through", "within"}
+var statementKeys = []string{
+	"name", "from", "from-subnet", "from-vrf", "to", "src-ip", "protocol", "port", "expect", "through", "within",
+}
 
 func (s *Statement) set(key string, node *yaml.Node) error {
 	if !slices.Contains(statementKeys, key) {
@@ -137,6 +139,8 @@ func (s *Statement) set(key string, node *yaml.Node) error {
 		s.From, err = parsePatterns(values)
 	case "through":
 		s.Through, err = parsePatterns(values)
+	case "from-subnet":
+		s.FromSubnets, err = parseAddresses(values)
 	case "to":
 		s.To, err = parseAddresses(values)
 	case "src-ip":
@@ -196,7 +200,8 @@ func scalars(node *yaml.Node) ([]string, error) {
 
 func parsePatterns(values []string) ([]string, error) {
 	for _, value := range values {
-		if _, err := plan.CompilePattern(value); err != nil {
+		_, _, isPort := plan.SplitPort(value)
+		if _, err := plan.CompilePattern(value); err != nil && !isPort {
 			return nil, err
 		}
 	}

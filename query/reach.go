@@ -19,7 +19,8 @@ import (
 // A ReachRequest says which packets to follow. The zero value follows the default [Packet] from
 // every router to every address.
 type ReachRequest struct {
-	// Sources holds router names and regular expressions for them.
+	// Sources holds router names, regular expressions for them, and ports written ROUTER[PORT], at which
+	// packets come in. If it is one port, the packet's default source is the first host there.
 	Sources      []string
 	Destinations []netip.Prefix
 	Packet       Packet
@@ -42,7 +43,7 @@ type Reachability struct {
 // A Row holds the sources with equal outcomes for some destinations. Rows may share their lists.
 type Row struct {
 	Destinations []netip.Prefix `json:"destinations"`
-	// Sources are written "router", or "router[vrf]" outside the default VRF.
+	// Sources are written "router", "router[vrf]" outside the default VRF, or "router[port]".
 	Sources  []string  `json:"sources"`
 	Outcomes []Outcome `json:"outcomes"`
 	// Either is true if the answer is open, for the reasons in [Reachability.Open]. Each source then
@@ -77,13 +78,18 @@ func Reach(ctx context.Context, model *vi.Model, request ReachRequest, options O
 		return nil, err
 	}
 	defer r.Close(ctx)
-	sources, err := network.Match(request.Sources)
+	sources, err := network.Sources(ctx, request.Sources)
 	if err != nil {
 		return nil, err
 	}
-	var keep []string
-	if len(sources) == 1 && len(request.Destinations) > 0 {
-		keep = sources.Names() // so that its path can be shown
+	keep, sole := sources.Keep(), soleRouter(sources)
+	if sole != "" && len(request.Destinations) > 0 {
+		keep = []string{sole} // so that its path can be shown
+	}
+	if sole != "" && len(sources.Ports) == 1 && !request.Packet.SrcIP.IsValid() {
+		if hosts := plan.Hosts(sources.Ports[0]); len(hosts) > 0 {
+			packet.SrcIP = hosts[0].Addr()
+		}
 	}
 	classes, err := plan.Compress(ctx, network, plan.Scope{Dst: request.Destinations, Keep: keep}, r.Report)
 	if err != nil {
@@ -95,16 +101,17 @@ func Reach(ctx context.Context, model *vi.Model, request ReachRequest, options O
 	if err != nil {
 		return nil, err
 	}
-	replies, err := search.Trace(ctx, r.Pool, laid.units, sources, packet.headers())
+	units := classes.Admit(laid.units, sources.Ports)
+	replies, err := search.Trace(ctx, r.Pool, units, sources.Routers, packet.headers())
 	if err != nil {
 		return nil, err
 	}
-	answers, unsettled := make([]*lift.Answer, len(laid.units)), map[*plan.Shape]bool{}
-	for i, u := range laid.units {
+	answers, unsettled := make([]*lift.Answer, len(units)), map[*plan.Shape]bool{}
+	for i, u := range units {
 		answers[i] = lift.NewAnswer(u, replies[i])
 		unsettled[u.Shape] = unsettled[u.Shape] || answers[i].Unsettled()
 	}
-	rows, err := lift.Rows(ctx, classes.Slices, answers, sources)
+	rows, err := lift.Rows(ctx, classes.Slices, answers, sources.Routers)
 	if err != nil {
 		return nil, err
 	}
@@ -113,12 +120,23 @@ func Reach(ctx context.Context, model *vi.Model, request ReachRequest, options O
 		Format: format, Problems: network.Problems, Packet: packet, Work: laid.work,
 		Results: publicRows(rows), Open: openClasses(open, request.Destinations),
 	}
-	if keep != nil && len(classes.Slices) == 1 {
-		i := hostsUnit(laid.units)
-		result.Paths = distinctPaths(laid.units[i], replies[i][keep[0]])
+	if sole != "" && len(request.Destinations) > 0 && len(classes.Slices) == 1 {
+		i := hostsUnit(units)
+		result.Paths = distinctPaths(units[i], replies[i], sources.Routers)
 	}
 	result.Work.Questions = r.Questions()
 	return result, nil
+}
+
+// soleRouter names the router of the only source, if there is just one.
+func soleRouter(sources plan.Sources) string {
+	switch {
+	case len(sources.Routers) == 1 && len(sources.Ports) == 0:
+		return sources.Routers.Names()[0]
+	case len(sources.Routers) == 0 && len(sources.Ports) == 1:
+		return sources.Ports[0].Router.Name
+	}
+	return ""
 }
 
 func publicRows(lifted []lift.Row) []Row {
@@ -153,19 +171,19 @@ func hostsUnit(units []*plan.Unit) int {
 }
 
 // distinctPaths lists one path of the lead for each way through its groups.
-func distinctPaths(u *plan.Unit, flows []trace.Flow) []Path {
+func distinctPaths(u *plan.Unit, r search.Reply, routers plan.Selection) []Path {
 	var all []Path
 	seen := map[string]bool{}
-	for _, flow := range flows {
+	lift.Carry(u, r, u.Lead(), routers, func(source lift.Source, flow *trace.Flow) {
 		for _, found := range flow.Paths {
-			way := []string{flow.Source(), found.Disposition}
+			way := []string{source.String(), found.Disposition}
 			for _, router := range found.Hops {
 				way = append(way, lift.Translate(u.Shape, router, u.Groups)[0])
 			}
 			if key := strings.Join(way, "\x00"); !seen[key] {
-				seen[key], all = true, append(all, Path{flow.Source(), flow.DstIP, found.Disposition, found.Hops})
+				seen[key], all = true, append(all, Path{source.String(), flow.DstIP, found.Disposition, found.Hops})
 			}
 		}
-	}
+	})
 	return all
 }

@@ -5,12 +5,13 @@ import (
 
 	"bonsai/query/internal/plan"
 	"bonsai/query/internal/pool"
+	"bonsai/query/internal/search"
 	"bonsai/vi"
 )
 
 // A run is the Batfish side of one query. It can serve several networks, and must be closed.
 type run struct {
-	*pool.Pool
+	*search.Explorer
 	prefer plan.Preference
 }
 
@@ -28,7 +29,7 @@ func start(model *vi.Model, options Options) (*run, *plan.Network, error) {
 		return nil, nil, err
 	}
 	servers := pool.New(pool.Options{Servers: options.Servers, Progress: options.Progress, Warn: options.Warn})
-	return &run{Pool: servers, prefer: preferences[options.Via]}, network, nil
+	return &run{Explorer: &search.Explorer{Pool: servers}, prefer: preferences[options.Via]}, network, nil
 }
 
 // A layout is a question whose shapes each have a snapshot to be asked in.

@@ -15,8 +15,12 @@ import (
 // A Statement is something that the operator expects of every packet that it describes.
 type Statement struct {
 	Name string
-	// From holds router names and regular expressions for them. Empty stands for every router.
+	// From holds router names, regular expressions for them, and ports written ROUTER[PORT]. Empty stands for
+	// every router.
 	From []string
+	// FromSubnets starts packets at the hosts with these addresses instead, as they come in by their routers'
+	// ports. From then narrows those routers.
+	FromSubnets []netip.Prefix
 	// FromVRF narrows the sources to one VRF. Empty stands for all.
 	FromVRF string
 	To      []netip.Prefix
@@ -57,7 +61,7 @@ func (s Statement) validate() error {
 		return errors.New(`it states nothing: give "expect", "through" or "within"`)
 	case s.Expect == Isolated && (len(s.Through) > 0 || s.Within > 0):
 		return errors.New(`what is isolated has no path, so "through" and "within" do not apply`)
-	case slices.ContainsFunc(slices.Concat(s.To, s.SrcIPs), func(p netip.Prefix) bool { return !p.IsValid() || !p.Addr().Is4() }):
+	case slices.ContainsFunc(slices.Concat(s.To, s.SrcIPs, s.FromSubnets), notIPv4):
 		return errors.New("an address is not IPv4")
 	case slices.ContainsFunc(s.Ports, func(r PortRange) bool { return r.First > r.Last }):
 		return errors.New("a range of ports runs backwards")
@@ -65,6 +69,8 @@ func (s Statement) validate() error {
 	_, err := s.headers()
 	return err
 }
+
+func notIPv4(p netip.Prefix) bool { return !p.IsValid() || !p.Addr().Is4() }
 
 func (s Statement) headers() (trace.Headers, error) {
 	h := trace.Headers{SrcIPs: s.SrcIPs}

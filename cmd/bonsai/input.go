@@ -54,19 +54,23 @@ func (s *session) model(names ...string) (*vi.Model, []string, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	from := s.source()
+	model, err := s.open(s.source(), nil)
+	return model, args, err
+}
+
+// open opens a model folder, and pulls any other source, on top of an earlier model if base is not nil.
+func (s *session) open(from vi.Source, base *vi.Model) (*vi.Model, error) {
 	if written, err := emit.Slices(from.Path); err == nil && len(written) == 1 {
 		s.progress.warn("%s is a slice: it stands for its network only for %s", from.Path, some(written[0].Destinations, 3))
 	}
 	if from.Network == "" && vi.IsModel(from.Path) {
-		model, err := vi.Open(from.Path)
-		return model, args, err
+		return vi.Open(from.Path)
 	}
-	pulled, err := s.pullFrom(from, "", nil)
+	pulled, err := s.pullFrom(from, "", base)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	return pulled.Model, args, nil
+	return pulled.Model, nil
 }
 
 func (s *session) source() vi.Source {

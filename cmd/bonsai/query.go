@@ -144,19 +144,33 @@ func (l lister) open(w io.Writer, open []query.Open) {
 	}
 }
 
+// outcomesText names a disposition once if it has many lengths, as the paths through an overlay can.
 func outcomesText(outcomes []query.Outcome, joint string) string {
-	words := make([]string, len(outcomes))
-	for i, o := range outcomes {
-		words[i] = fmt.Sprintf("%s (%s)", o.Disposition, count(o.Nodes, "router"))
+	var words []string
+	for _, same := range gather(outcomes, func(o query.Outcome) string { return o.Disposition }) {
+		var lengths []string
+		for _, o := range same {
+			lengths = append(lengths, strconv.Itoa(o.Nodes))
+			if len(same) <= 2 {
+				words = append(words, fmt.Sprintf("%s (%s)", o.Disposition, count(o.Nodes, "router")))
+			}
+		}
+		if len(same) > 2 {
+			words = append(words, fmt.Sprintf("%s (%s routers)", same[0].Disposition, strings.Join(lengths, ", ")))
+		}
 	}
 	return strings.Join(words, joint)
 }
 
-func workText(work query.Work) string {
-	where := "the full network"
-	if work.Via == query.Slices {
-		where = fmt.Sprintf("%s of at most %d of the %d routers", count(work.Snapshots, "snapshot"), work.Largest, work.Routers)
+func whereText(work query.Work) string {
+	if work.Via == query.FullNetwork {
+		return "the full network"
 	}
+	return fmt.Sprintf("%s of at most %d of the %d routers",
+		count(work.Snapshots, "snapshot"), work.Largest, work.Routers)
+}
+
+func workText(work query.Work) string {
 	return fmt.Sprintf("%s in %s: %s to %s.", count(work.Classes, "class"), count(work.Shapes, "shape"),
-		count(work.Questions, "question"), where)
+		count(work.Questions, "question"), whereText(work))
 }

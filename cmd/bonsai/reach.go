@@ -22,7 +22,8 @@ func reachCommand() *cli.Command {
 			"bonsai reach snapshot --dst 10.0.0.0/24 --protocol tcp --port 443",
 			"bonsai reach snapshot --src tor-1-0 --dst 10.0.0.1"),
 		Flags: inputFlags(slices.Concat([]cli.Flag{
-			&cli.StringSliceFlag{Name: "src", Usage: "start at the router with this name, or at those that match `REGEX`", DefaultText: "all"},
+			&cli.StringSliceFlag{Name: "src", DefaultText: "all",
+				Usage: "start at this router, at those that match `REGEX`, or at 'ROUTER[PORT]'"},
 			dstFlag("only the destinations in `IP-or-PREFIX`"),
 		}, packetFlags(), []cli.Flag{
 			&cli.BoolFlag{Name: "csv", Usage: "print a line for each destination, source and outcome", DisableDefaultText: true},
@@ -117,10 +118,13 @@ func (l lister) reach(w io.Writer, result *query.Reachability) {
 func (l lister) paths(w io.Writer, paths []query.Path) {
 	shown := l.limit(len(paths), 3)
 	for _, path := range paths[:shown] {
-		fmt.Fprintf(w, "\nA path to %v, ending %s\n  %s\n", path.Destination, path.Disposition,
-			strings.Join(append([]string{path.Source}, path.Hops[1:]...), " > "))
+		fmt.Fprintf(w, "\nA path to %v, ending %s\n  %s\n", path.Destination, path.Disposition, hopsText(path))
 	}
 	if shown < len(paths) {
 		fmt.Fprintln(w, "\nThere are other paths; --all shows them.")
 	}
+}
+
+func hopsText(path query.Path) string {
+	return strings.Join(append([]string{path.Source}, path.Hops[1:]...), " > ")
 }

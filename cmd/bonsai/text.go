@@ -51,3 +51,16 @@ func shellWord(word string) string {
 	}
 	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }
+
+// gather puts the items of equal keys together, in the order in which the keys first occur.
+func gather[T any](items []T, key func(T) string) (lists [][]T) {
+	index := map[string]int{}
+	for _, item := range items {
+		k := key(item)
+		if _, known := index[k]; !known {
+			index[k], lists = len(lists), append(lists, nil)
+		}
+		lists[index[k]] = append(lists[index[k]], item)
+	}
+	return lists
+}

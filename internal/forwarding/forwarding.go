@@ -11,11 +11,11 @@ import (
 
 // A Model is one network's routes and filters. It is safe for concurrent use.
 type Model interface {
-	// Graph solves a class again. It returns nil unless routing settles one way, and is wholly modelled.
+	// Graph solves a class again. It returns nil if the whole network is kept, or its routing
+	// is split into cases.
 	Graph(class netip.Prefix) *Graph
-	// Rules returns what a router does to packets for dst that come in by one port and leave by another. Either
-	// may be nil. If dst is not valid, the tests go on reading the destination.
-	Rules(in, out *ir.Interface, dst netip.Addr) Rules
+	// Rules returns what a router does to packets that come in by one port and leave by another. Either may be nil.
+	Rules(in, out *ir.Interface, fixed Fixed) Rules
 	// Entrance describes what packets for dst meet because they come in by the port.
 	Entrance(port *ir.Interface, dst netip.Addr) Entrance
 	// Refused finds a packet that the port's inbound ACL denies.
@@ -29,6 +29,9 @@ type Model interface {
 // cell has no route.
 type Graph struct {
 	Moves [][]Move
+	// Translates is true if NAT sends some of the packets to other classes. The moves for those are listed too,
+	// as if they were for all cells.
+	Translates bool
 }
 
 // A Move is one thing that a router does with packets.
@@ -42,6 +45,8 @@ type Move struct {
 	// Action is equal for moves that do the same to every packet, in any class of any network. It does not
 	// say where they lead.
 	Action string
+	// Unknown is true if a rule on the way was not understood. Equal actions then prove nothing.
+	Unknown bool
 }
 
 // AllCells is the [Move.Cell] of a move that is made for every address of the class.
@@ -49,6 +54,13 @@ const AllCells = -1
 
 // Concerns reports whether the move is made for a cell.
 func (m Move) Concerns(cell int) bool { return m.Cell == cell || m.Cell == AllCells }
+
+// Fixed holds the fields that rules see a known value of: the destination that is asked about, and whatever NAT has
+// written. A zero field is the packet's own.
+type Fixed struct {
+	SrcIP, DstIP     netip.Addr
+	SrcPort, DstPort int
+}
 
 // A Test is a set of packets that some rule tells from the others. Tests can be compared with ==.
 type Test interface {
@@ -61,8 +73,8 @@ type Rules struct {
 	Tests []Test
 	// Unknown says what was not understood, if anything. Tests is incomplete then.
 	Unknown string
-	// Rewrites is true if a header may change, and Steers if more than the destination may choose the way on.
-	Rewrites, Steers bool
+	// Steers is true if more than the destination may choose the way on.
+	Steers bool
 }
 
 // ReadSource reports whether the source address may matter to any of the tests.
@@ -70,7 +82,8 @@ func (r Rules) ReadSource() bool { return slices.ContainsFunc(r.Tests, Test.Read
 
 // An Entrance is a port, as the packets that come in by it see it.
 type Entrance struct {
-	// Key is equal for the ports by which packets fare alike, among routers of one group.
+	// Key is equal for the ports by which packets fare alike, among routers that forward alike, in any network.
+	// It is empty if no other port is known to be like this one.
 	Key string
 	// Plain is true if they fare as the packets that the router itself sends.
 	Plain bool

@@ -3,6 +3,7 @@ package forwarding
 import (
 	"fmt"
 	"net/netip"
+	"slices"
 	"strings"
 
 	"bonsai/internal/ir"
@@ -58,7 +59,10 @@ func (h Header) Unusual() string {
 	for _, field := range []struct {
 		name            string
 		value, ordinary int
-	}{{"DSCP", h.DSCP, 0}, {"ECN", h.ECN, 0}, {"fragment offset", h.Fragment, 0}, {"length", h.Length, Ordinary.Length}} {
+	}{
+		{"DSCP", h.DSCP, 0}, {"ECN", h.ECN, 0}, {"fragment offset", h.Fragment, 0},
+		{"length", h.Length, Ordinary.Length},
+	} {
 		if field.value != field.ordinary {
 			words = append(words, fmt.Sprint(field.name, " ", field.value))
 		}
@@ -73,4 +77,16 @@ type Range struct {
 	Protocols []string
 	// Ports are destination ports.
 	Ports []ir.Range
+	// Apart takes no packet out. It holds ranges whose packets must not stand for those outside, or the reverse.
+	// Their destinations do not count.
+	Apart []Range
+}
+
+// Has reports whether the range has the packet, whatever its destination.
+func (r Range) Has(h Header) bool {
+	isSrc := func(block netip.Prefix) bool { return block.Contains(h.SrcIP) }
+	isPort := func(ports ir.Range) bool { return ports.Low <= uint64(h.DstPort) && uint64(h.DstPort) <= ports.High }
+	return (len(r.Src) == 0 || slices.ContainsFunc(r.Src, isSrc)) &&
+		(len(r.Protocols) == 0 || slices.Contains(r.Protocols, h.Protocol)) &&
+		(len(r.Ports) == 0 || slices.ContainsFunc(r.Ports, isPort))
 }

@@ -6,9 +6,11 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"testing"
 
 	"github.com/tidwall/gjson"
 
+	"bonsai/batfish"
 	"bonsai/internal/dst"
 	"bonsai/internal/paths"
 	"bonsai/internal/trace"
@@ -16,8 +18,15 @@ import (
 
 type object = map[string]any
 
+// A player answers from spans.
+type player struct {
+	t     testing.TB
+	spans []Span
+}
+
 // answer gives, for each source, the lowest address that the question is looking for.
-func (s *Server) answer(question gjson.Result, routers map[string]bool) object {
+func (s player) answer(question gjson.Result, snapshot batfish.Files) any {
+	routers := routersIn(snapshot)
 	blocks, err := dst.Parse(question.Get("headers.dstIps").Str)
 	if err != nil {
 		s.t.Errorf("cannot replay %s: %v", question.Raw, err)
@@ -45,7 +54,7 @@ func (s *Server) answer(question gjson.Result, routers map[string]bool) object {
 }
 
 // lowest finds the first address of span i in the sorted blocks.
-func (s *Server) lowest(i int, blocks []netip.Prefix) (netip.Addr, bool) {
+func (s player) lowest(i int, blocks []netip.Prefix) (netip.Addr, bool) {
 	first := s.spans[i].First
 	for _, block := range blocks {
 		if block.Contains(first) {

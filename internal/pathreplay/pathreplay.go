@@ -2,15 +2,17 @@
 // real one found in a fixture's full network. A recording covers every address and every source, so
 // it holds whichever slices, addresses and routers a query picks. A slice is played by leaving out
 // the paths that touch a router which it lacks. Every packet fares as the recorded one, to tcp/23.
+//
+// Tests in which headers, ports or Batfish's own quirks matter use a [Tape] instead.
 package pathreplay
 
 import (
 	"archive/zip"
 	"bytes"
-	"compress/gzip"
 	"embed"
 	"encoding/json"
 	"io"
+	"io/fs"
 	"maps"
 	"net/http"
 	"net/http/httptest"
@@ -23,6 +25,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"bonsai/batfish"
 	"bonsai/internal/fakebatfish"
 	"bonsai/internal/paths"
 )
@@ -43,24 +46,20 @@ func Load(t testing.TB, fixture string) (spans []Span) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	plain, err := gzip.NewReader(bytes.NewReader(packed))
-	if err == nil {
-		err = json.NewDecoder(plain).Decode(&spans)
-	}
-	if err != nil {
+	if err := unpack(packed, &spans); err != nil {
 		t.Fatal(err)
 	}
 	return spans
 }
 
-// A Server replays spans.
+// A Server answers questions about packets.
 type Server struct {
 	*fakebatfish.Server
-	t     testing.TB
-	spans []Span
+	t      testing.TB
+	answer func(question gjson.Result, snapshot batfish.Files) any
 
 	mu        sync.Mutex
-	routers   map[string]map[string]bool // by network
+	snapshots map[string]batfish.Files // by network
 	networks  map[string]bool
 	questions map[string]string
 }
@@ -68,7 +67,14 @@ type Server struct {
 // Start serves the spans on a loopback port until the test ends.
 func Start(t testing.TB, spans []Span) *Server {
 	t.Helper()
-	s := &Server{Server: fakebatfish.Start(t), t: t, spans: spans, routers: map[string]map[string]bool{}, networks: map[string]bool{}, questions: map[string]string{}}
+	return start(t, player{t, spans}.answer)
+}
+
+func start(t testing.TB, answer func(gjson.Result, batfish.Files) any) *Server {
+	s := &Server{
+		Server: fakebatfish.Start(t), t: t, answer: answer,
+		snapshots: map[string]batfish.Files{}, networks: map[string]bool{}, questions: map[string]string{},
+	}
 	s.Server.Break(s.replay)
 	return s
 }
@@ -84,8 +90,8 @@ func (s *Server) Break(fault fakebatfish.Fault) {
 func (s *Server) Uploads() (sizes []int) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for _, routers := range s.routers {
-		sizes = append(sizes, len(routers))
+	for _, files := range s.snapshots {
+		sizes = append(sizes, len(routersIn(files)))
 	}
 	return sizes
 }
@@ -110,7 +116,7 @@ func (s *Server) replay(w http.ResponseWriter, r *http.Request, plain http.Handl
 	case r.Method == http.MethodDelete && rest == "":
 		delete(s.networks, network)
 	case r.Method == http.MethodPost && strings.HasPrefix(rest, "snapshots/"):
-		s.routers[network] = s.routersIn(body)
+		s.snapshots[network] = s.unzip(body)
 	case r.Method == http.MethodPut:
 		s.questions[rest+"/answer"], body = string(body), []byte(`{"class":"InitIssuesQuestion"}`)
 	case strings.HasSuffix(rest, "/answer"):
@@ -118,7 +124,7 @@ func (s *Server) replay(w http.ResponseWriter, r *http.Request, plain http.Handl
 		plain.ServeHTTP(status, r)
 		w.WriteHeader(status.Code)
 		if status.Code == http.StatusOK {
-			_ = json.NewEncoder(w).Encode(s.answer(gjson.Parse(s.questions[rest]), s.routers[network]))
+			_ = json.NewEncoder(w).Encode(s.answer(gjson.Parse(s.questions[rest]), s.snapshots[network]))
 		}
 		return
 	}
@@ -126,15 +132,26 @@ func (s *Server) replay(w http.ResponseWriter, r *http.Request, plain http.Handl
 	plain.ServeHTTP(w, r)
 }
 
-func (s *Server) routersIn(packed []byte) map[string]bool {
+func (s *Server) unzip(packed []byte) batfish.Files {
 	archive, err := zip.NewReader(bytes.NewReader(packed), int64(len(packed)))
 	if err != nil {
 		s.t.Error(err)
 		return nil
 	}
-	routers := map[string]bool{}
+	files := batfish.Files{}
 	for _, file := range archive.File {
-		if name, ok := strings.CutSuffix(path.Base(file.Name), ".cfg"); ok {
+		_, name, _ := strings.Cut(file.Name, "/")
+		if files[name], err = fs.ReadFile(archive, file.Name); err != nil {
+			s.t.Error(err)
+		}
+	}
+	return files
+}
+
+func routersIn(files batfish.Files) map[string]bool {
+	routers := map[string]bool{}
+	for file := range files {
+		if name, ok := strings.CutSuffix(path.Base(file), ".cfg"); ok {
 			routers[name] = true
 		}
 	}

@@ -1,12 +1,8 @@
 package pathreplay
 
 import (
-	"bytes"
-	"compress/gzip"
-	"encoding/json"
 	"flag"
 	"net/netip"
-	"os"
 	"reflect"
 	"regexp"
 	"slices"
@@ -34,7 +30,7 @@ func TestLiveRecordings(t *testing.T) {
 			}
 			snapshot := livetest.Parsed(t, client, files)
 			if *record {
-				save(t, fixture, traceAll(t, snapshot, boundaries(files)))
+				writePacked(t, "testdata/"+fixture+".json.gz", traceAll(t, snapshot, boundaries(files)))
 				return
 			}
 			var want []Span
@@ -93,18 +89,4 @@ func traceAll(t *testing.T, snapshot *batfish.Snapshot, addresses []netip.Addr) 
 		t.Fatal(err)
 	}
 	return spans
-}
-
-func save(t *testing.T, fixture string, spans []Span) {
-	var packed bytes.Buffer
-	w := gzip.NewWriter(&packed)
-	if err := json.NewEncoder(w).Encode(spans); err != nil {
-		t.Fatal(err)
-	}
-	if err := w.Close(); err != nil {
-		t.Fatal(err)
-	}
-	if err := os.WriteFile("testdata/"+fixture+".json.gz", packed.Bytes(), 0o666); err != nil {
-		t.Fatal(err)
-	}
 }

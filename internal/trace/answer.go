@@ -30,8 +30,8 @@ type Flow struct {
 type Crossing struct {
 	// In is empty at the router that sends the packet, and Out where it gets no route to another.
 	Router, In, Out string
-	// Dst is the destination on arrival, and NewDst on leaving. Each is set only if NAT has changed it.
-	Dst, NewDst netip.Addr
+	// Translated holds what NAT has written by the time that the packet arrives, is routed, and leaves.
+	Translated [3]forwarding.Fixed
 }
 
 // Source names the place where the packet starts, as users read it.
@@ -95,7 +95,7 @@ func readFlow(row gjson.Result) (Flow, error) {
 		fields := trace.Map()
 		path, last := paths.Path{Disposition: fields["disposition"].Str}, Crossing{}
 		for _, hop := range fields["hops"].Array() {
-			last = readCrossing(hop, cmp.Or(last.NewDst, last.Dst))
+			last = readCrossing(hop, last.Translated[2])
 			path.Hops = append(path.Hops, last.Router)
 			if !seen[last] {
 				seen[last], flow.Crossings = true, append(flow.Crossings, last)
@@ -128,22 +128,38 @@ func readHeader(fields map[string]gjson.Result) forwarding.Header {
 	return h
 }
 
-func readCrossing(hop gjson.Result, dst netip.Addr) Crossing {
-	c := Crossing{Router: hop.Get("node.name").Str, Dst: dst}
+func readCrossing(hop gjson.Result, written forwarding.Fixed) Crossing {
+	c := Crossing{Router: hop.Get("node.name").Str}
+	c.Translated[0] = written
 	hop.Get("steps").ForEach(func(_, step gjson.Result) bool {
 		switch step.Get("type").Str {
 		case "EnterInputInterface":
 			c.In = step.Get("detail.inputInterface.interface").Str
 		case "Routing":
-			c.Out = cmp.Or(step.Get("detail.forwardingDetail.outputInterface").Str, step.Get("detail.outputInterface").Str)
+			c.Out, c.Translated[1] = step.Get("detail.outputInterface").Str, written
 		case "Transformation":
-			if to, err := netip.ParseAddr(step.Get(`detail.flowDiffs.#(fieldName=="dstIp").newValue`).Str); err == nil {
-				c.NewDst = to
+			for _, diff := range step.Get("detail.flowDiffs").Array() {
+				rewrite(&written, diff.Get("fieldName").Str, diff.Get("newValue"))
 			}
 		}
 		return true
 	})
+	c.Translated[2] = written
 	return c
+}
+
+func rewrite(written *forwarding.Fixed, field string, value gjson.Result) {
+	address, _ := netip.ParseAddr(value.String()) // none for a port
+	switch field {
+	case "srcIp":
+		written.SrcIP = address
+	case "dstIp":
+		written.DstIP = address
+	case "srcPort":
+		written.SrcPort = int(value.Int())
+	case "dstPort":
+		written.DstPort = int(value.Int())
+	}
 }
 
 func comparePaths(a, b paths.Path) int {

@@ -6,12 +6,15 @@ import (
 	"fmt"
 	"math"
 	"net/netip"
+	"slices"
 	"strconv"
 	"strings"
 
 	"go4.org/netipx"
 
 	"bonsai/internal/forwarding"
+	"bonsai/internal/ir"
+	"bonsai/internal/paths"
 )
 
 // The dispositions that Batfish gives to a path.
@@ -52,9 +55,17 @@ func Exactly(h forwarding.Header) Headers {
 	return headers
 }
 
-// Protocols lists the protocols, as Batfish names them. None stands for any.
-func (h Headers) Protocols() []string {
-	return strings.FieldsFunc(strings.ToUpper(h.Protocol), func(r rune) bool { return r == ',' })
+// From returns the same packets with other source addresses.
+func (h Headers) From(src []netip.Prefix) Headers {
+	h.SrcIPs = src
+	return h
+}
+
+// To returns the range of these packets to some addresses.
+func (h Headers) To(dst []netip.Prefix) forwarding.Range {
+	protocols := strings.FieldsFunc(strings.ToUpper(h.Protocol), func(r rune) bool { return r == ',' })
+	ports, _ := ir.ParseRanges(h.Ports) // none if it is empty
+	return forwarding.Range{Src: h.SrcIPs, Dst: dst, Protocols: protocols, Ports: ports}
 }
 
 // json always names the source addresses: those that Batfish would infer differ between a network
@@ -143,15 +154,38 @@ func (s Search) Question(from []string, dst []netip.Prefix) []byte {
 	}
 	if len(s.Avoid) > 0 {
 		// Batfish does not count the last router of a path as passed.
-		path["forbiddenLocations"], path["endLocation"] = routers(s.Avoid), "/^(?!"+alternatives(s.Avoid)+"$)/"
+		path["forbiddenLocations"], path["endLocation"] = routers(s.Avoid), allBut(s.Avoid)
 	}
 	if question["actions"] == Loop {
 		// Asked for loops alone, Batfish ignores the headers. So ask also for something impossible:
 		// a packet refused on arrival that no router has sent. Loops ignore the path's constraints.
 		question["actions"], path["forbiddenLocations"] = Loop+","+DeniedIn, routers(nil)
+		if i := slices.IndexFunc(from, func(start string) bool { return strings.Contains(start, portMark) }); i >= 0 {
+			// That can happen to a packet from hosts. So it must also have been sent by the router that refuses it.
+			router, _, _ := strings.Cut(from[i], portMark)
+			one := []string{router}
+			path["transitLocations"], path["endLocation"] = routers(one), routers(one)
+			path["forbiddenLocations"] = allBut(one)
+		}
 	}
 	return marshal(question)
 }
+
+// Matches reports whether a traced flow is one that the search is for.
+func (s Search) Matches(flow Flow) bool {
+	ends := func(dispositions []string) bool {
+		return slices.ContainsFunc(flow.Paths, func(p paths.Path) bool {
+			avoids := !slices.ContainsFunc(p.Hops, func(hop string) bool { return slices.Contains(s.Avoid, hop) })
+			return slices.Contains(dispositions, p.Disposition) && avoids && (!s.Forwarded || len(p.Hops) > 1)
+		})
+	}
+	if s.Inconsistent {
+		return ends(Success) && ends(Failure)
+	}
+	return ends(s.Ends)
+}
+
+func allBut(names []string) string { return "/^(?!" + alternatives(names) + "$)/" }
 
 // Addresses writes a set of addresses in Batfish's specifier grammar.
 func Addresses(blocks []netip.Prefix) string {

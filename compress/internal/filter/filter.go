@@ -44,6 +44,8 @@ type Filters struct {
 	natDigests []bdd.Digest
 	ports      []*Port
 	protocols  []string
+	// tellsIngress marks the routers whose rules ask where a packet came from.
+	tellsIngress map[*ir.Router]bool
 	// Rewrites lists every rule that can change a packet's destination address.
 	Rewrites []Rewrite
 	// UnknownARP is an interface whose further ARP addresses were not understood, if there is one.
@@ -53,6 +55,8 @@ type Filters struct {
 // A Port is what an interface does to packets.
 type Port struct {
 	In, Out Stage
+	// Steering holds the sets of packets that its policy routing tells apart.
+	Steering Stage
 	// Ingress is equal for the interfaces of a router that none of its ACLs tells apart.
 	Ingress int32
 	// ExtraARP is the set of further addresses that it answers ARP for.

@@ -14,6 +14,7 @@ func Compile(net *ir.Network, maxNodes int) *Filters {
 		b:       bdd.NewBuilder(lengthField.End(), maxNodes), trees: bdd.Trees{},
 		shared: map[*ir.Expr]verdict{}, nats: map[*ir.Expr]int32{},
 	}
+	c.tellsIngress = map[*ir.Router]bool{}
 	c.natDigests = []bdd.Digest{c.trees.Digest(nil)}
 	for _, r := range net.Routers {
 		if slices.ContainsFunc(r.Interfaces, func(i *ir.Interface) bool { return i.Active && i.Rules != nil }) {
@@ -32,6 +33,7 @@ func (c *compiler) router(r *ir.Router) {
 		if rules := i.Rules; rules != nil && i.Active {
 			port.In = c.stage(i, false, rules.InNAT, rules.In, rules.PostNATIn)
 			port.Out = c.stage(i, true, rules.OutNAT, rules.PreNATOut, rules.Out, rules.OriginalOut)
+			port.Steering = c.steering(rules.Steering)
 			if rules.ExtraARP != nil {
 				c.unknown = ""
 				if port.ExtraARP = c.addresses(dstField, rules.ExtraARP); c.failure() != "" {
@@ -39,7 +41,8 @@ func (c *compiler) router(r *ir.Router) {
 				}
 			}
 		}
-		if !port.In.Plain() || !port.Out.Plain() || port.ExtraARP != bdd.False || port.Ingress != PlainIngress {
+		hasRules := !port.In.Plain() || !port.Out.Plain() || !port.Steering.Plain()
+		if hasRules || port.ExtraARP != bdd.False || port.Ingress != PlainIngress {
 			c.ports[i.Index] = &port
 		}
 	}
@@ -49,6 +52,9 @@ func (c *compiler) router(r *ir.Router) {
 func (c *compiler) numberIngresses(r *ir.Router) {
 	memberships, seen := map[string]string{}, map[*ir.Expr]bool{}
 	note := func(e *ir.Expr) {
+		if e.Class == "MatchSrcInterface" || e.Class == "OriginatingFromDevice" {
+			c.tellsIngress[r] = true
+		}
 		if e.Class == "MatchSrcInterface" {
 			for _, i := range r.Interfaces {
 				memberships[i.Name] += map[bool]string{true: "1", false: "0"}[listsInterface(e, i.Name)]
@@ -59,6 +65,7 @@ func (c *compiler) numberIngresses(r *ir.Router) {
 		if x := i.Rules; x != nil && i.Active {
 			for _, e := range []*ir.Expr{
 				x.In.Body, x.InNAT, x.PostNATIn.Body, x.PreNATOut.Body, x.OutNAT, x.Out.Body, x.OriginalOut.Body,
+				x.Steering,
 			} {
 				e.Walk(seen, note)
 			}
@@ -106,6 +113,23 @@ func (c *compiler) stage(i *ir.Interface, egress bool, nat *ir.Expr, acls ...ir.
 		}
 		s.NAT = c.nats[nat]
 		c.transformation(nat, &s, Rewrite{Interface: i, Egress: egress}, map[*ir.Expr]bool{})
+	}
+	s.Unknown = c.failure()
+	return s
+}
+
+func (c *compiler) steering(conditions *ir.Expr) (s Stage) {
+	if conditions == nil {
+		return s
+	}
+	c.unknown = ""
+	s.Tests = []bdd.Node{bdd.True} // so that a policy without a condition is not plain
+	for _, condition := range conditions.Items {
+		if condition.Class == "IpAccessList" {
+			s.Tests = append(s.Tests, c.acl(condition).permitted)
+		} else {
+			s.Tests = append(s.Tests, c.match(condition))
+		}
 	}
 	s.Unknown = c.failure()
 	return s

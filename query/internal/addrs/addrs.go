@@ -59,3 +59,16 @@ func Example(blocks []netip.Prefix) netip.Addr {
 
 // Single reports whether the blocks are one address.
 func Single(blocks []netip.Prefix) bool { return len(blocks) == 1 && blocks[0].IsSingleIP() }
+
+// Without returns the addresses of blocks that are not in out.
+func Without(blocks, out []netip.Prefix) []netip.Prefix {
+	var builder netipx.IPSetBuilder
+	for _, block := range blocks {
+		builder.AddPrefix(block)
+	}
+	for _, block := range out {
+		builder.RemovePrefix(block)
+	}
+	set, _ := builder.IPSet() // as in Union
+	return set.Prefixes()
+}

@@ -4,67 +4,134 @@ import (
 	"slices"
 
 	"bonsai/compress"
-	"bonsai/internal/ir"
+	"bonsai/internal/forwarding"
+	"bonsai/internal/paths"
 	"bonsai/internal/trace"
 	"bonsai/query/internal/plan"
 	"bonsai/query/internal/search"
 )
 
-// Culprits names the routers of a class, given as its groups, where the reply's paths loop or have a faulty end.
-func Culprits(net *ir.Network, s *plan.Shape, r search.Reply, groups []compress.Group, faulty []string) []string {
+// A Follower retraces a lead's paths among the real routers of one class. Groups do not say which members a
+// packet reaches, so it follows the predicted next hops.
+type Follower struct {
+	classes *plan.Classes
+	unit    *plan.Unit
+	slice   *compress.Slice
+	groups  []compress.Group
+}
+
+// Follow returns the follower for one class of a unit.
+func Follow(classes *plan.Classes, u *plan.Unit, slice *compress.Slice) *Follower {
+	return &Follower{classes, u, slice, u.GroupsOf(slice)}
+}
+
+// Culprits names the routers where the packets of a reply loop, or come to a faulty end.
+func (f *Follower) Culprits(r search.Reply, faulty []string) []string {
+	senders := map[*trace.Flow][]string{}
+	Carry(f.unit, r, f.slice, nil, func(s Source, flow *trace.Flow) { senders[flow] = append(senders[flow], s.Router) })
 	at := plan.Selection{}
-	for c := range culpritsIn(r, faulty) {
-		routers := Translate(s, c.router, groups)
-		if c.refuses != "" { // the filter is on the link, and may be on just one member's
-			routers = filtering(net, routers, Translate(s, c.refuses, groups))
+	for flow, routers := range senders {
+		for _, path := range flow.Paths {
+			if !slices.Contains(faulty, path.Disposition) {
+				continue
+			}
+			first := len(path.Hops) - 1
+			if path.Disposition == trace.Loop {
+				first = slices.Index(path.Hops, path.Hops[first])
+			}
+			for last := first; last < len(path.Hops); last++ {
+				at.Add(f.reached(routers, flow, path.Hops[:last+1]))
+			}
 		}
-		at.Add(routers)
 	}
 	return at.Names()
 }
 
-// A culprit is a router where a faulty path ends, or that is part of its loop.
-type culprit struct {
-	router  string
-	refuses string // the neighbour whose packet it denies on arrival, if any
+// reached returns the routers at which packets from the senders can be after going as the lead's did.
+func (f *Follower) reached(senders []string, flow *trace.Flow, hops []string) []string {
+	if len(hops) == 1 {
+		return senders
+	}
+	if last := Translate(f.unit.Shape, hops[len(hops)-1], f.groups); len(last) == 1 {
+		return last
+	}
+	return f.step(f.reached(senders, flow, hops[:len(hops)-1]), flow, hops[len(hops)-2], hops[len(hops)-1])
 }
 
-func culpritsIn(r search.Reply, faulty []string) map[culprit]bool {
-	culprits := map[culprit]bool{}
-	for _, flows := range r {
-		for _, flow := range flows {
-			for _, path := range flow.Paths {
-				switch last := len(path.Hops) - 1; {
-				case !slices.Contains(faulty, path.Disposition):
-				case path.Disposition == trace.Loop:
-					for _, router := range path.Hops[slices.Index(path.Hops, path.Hops[last]):] {
-						culprits[culprit{router: router}] = true
-					}
-				case path.Disposition == trace.DeniedIn && last > 0:
-					culprits[culprit{path.Hops[last], path.Hops[last-1]}] = true
-				default:
-					culprits[culprit{router: path.Hops[last]}] = true
-				}
+// Path returns a real path from a router that goes as one of the lead's does, through the preferred routers
+// where it has a choice.
+func (f *Follower) Path(router string, flow *trace.Flow, path paths.Path, preferred []string) paths.Path {
+	hops := []string{router}
+	for i := 1; i < len(path.Hops); i++ {
+		next := f.step(hops[i-1:], flow, path.Hops[i-1], path.Hops[i])
+		choice := slices.IndexFunc(next, func(router string) bool { return slices.Contains(preferred, router) })
+		hops = append(hops, next[max(0, choice)])
+	}
+	return paths.Path{Disposition: path.Disposition, Hops: hops}
+}
+
+// Passed returns the routers that a real router's packet can pass, as it goes as the flow does.
+func (f *Follower) Passed(router string, flow *trace.Flow) []string {
+	passed, ways := plan.Selection{router: true}, map[string]bool{}
+	for _, path := range flow.Paths {
+		var way string
+		for _, hop := range path.Hops {
+			way += " " + Translate(f.unit.Shape, hop, f.groups)[0]
+		}
+		at := []string{router}
+		for i := 1; i < len(path.Hops) && !ways[way]; i++ {
+			at = f.step(at, flow, path.Hops[i-1], path.Hops[i])
+			passed.Add(at)
+		}
+		ways[way] = true
+	}
+	return passed.Names()
+}
+
+// step returns the routers to which those at hand send the packet as the lead's router from sends it to to.
+// Where nothing is predicted, any member of to's group may be next.
+func (f *Follower) step(routers []string, flow *trace.Flow, from, to string) []string {
+	members := Translate(f.unit.Shape, to, f.groups)
+	if len(members) == 1 {
+		return members
+	}
+	lead, own := f.classes.Graph(f.unit.Lead()), f.classes.Graph(f.slice)
+	var ports, actions []string
+	for _, c := range flow.Crossings {
+		if c.Router == from && c.Out != "" {
+			ports = append(ports, c.Out)
+		}
+	}
+	for _, m := range f.moves(lead, from) {
+		if m.To.Router.Name == to && (ports == nil || slices.Contains(ports, m.Port.Name)) {
+			actions = append(actions, m.Action)
+		}
+	}
+	next := plan.Selection{}
+	for _, router := range routers {
+		for _, m := range f.moves(own, router) {
+			_, isMember := slices.BinarySearch(members, m.To.Router.Name)
+			if isMember && (actions == nil || slices.Contains(actions, m.Action)) {
+				next[m.To.Router.Name] = true
 			}
 		}
 	}
-	return culprits
+	if len(next) == 0 {
+		return members
+	}
+	return next.Names()
 }
 
-// filtering returns the candidates that have rules for packets on a link to one of the senders. If
-// none has, it returns them all, since packets also pass where the model has no link.
-func filtering(net *ir.Network, candidates, senders []string) []string {
-	sending := plan.Selection{}
-	sending.Add(senders)
-	filters := func(port *ir.Interface) bool {
-		return port.Rules != nil &&
-			slices.ContainsFunc(port.Neighbours, func(n *ir.Interface) bool { return sending[n.Router.Name] })
+// moves lists those of a router that take the unit's packets to another router.
+func (f *Follower) moves(graph *forwarding.Graph, name string) (moves []forwarding.Move) {
+	router := f.classes.Topology.ByName[name]
+	if graph == nil || router == nil {
+		return nil
 	}
-	found := slices.DeleteFunc(slices.Clone(candidates), func(router string) bool {
-		return !slices.ContainsFunc(net.ByName[router].Interfaces, filters)
-	})
-	if len(found) == 0 {
-		return candidates
+	for _, m := range graph.Moves[router.Index] {
+		if m.Concerns(f.unit.Cell) && m.To != nil && m.Port != nil {
+			moves = append(moves, m)
+		}
 	}
-	return found
+	return moves
 }

@@ -7,25 +7,52 @@ import (
 	"slices"
 
 	"bonsai/compress"
+	"bonsai/internal/ir"
 	"bonsai/internal/paths"
 	"bonsai/internal/trace"
 	"bonsai/query/internal/plan"
 	"bonsai/query/internal/search"
 )
 
-// Carry calls visit for each chosen router of a class, given as its groups, with each flow that stands for it.
+// A Source is a real place where packets start.
+type Source struct {
+	Router, VRF string
+	// Port is nil for the packets that the router itself sends.
+	Port *ir.Interface
+}
+
+// SourceAt returns the source of the packets that come in by a port.
+func SourceAt(port *ir.Interface) Source { return Source{port.Router.Name, port.VRF.Name, port} }
+
+func (s Source) String() string {
+	if s.Port != nil {
+		return paths.PortSource(s.Router, s.Port.Name)
+	}
+	return paths.Source(s.Router, s.VRF)
+}
+
+// Carry calls visit for each chosen router and each door of one of a unit's classes, with each flow that stands
+// for it.
 func Carry(
-	s *plan.Shape, r search.Reply, groups []compress.Group, sources plan.Selection,
-	visit func(router string, flow *trace.Flow),
+	u *plan.Unit, r search.Reply, slice *compress.Slice, routers plan.Selection, visit func(Source, *trace.Flow),
 ) {
-	for j, g := range groups {
+	for j, g := range u.GroupsOf(slice) {
 		for _, member := range g.Members {
-			if !sources.Has(member) {
+			if !routers.Has(member) {
 				continue
 			}
-			for _, standIn := range s.StandIns(j, member) {
+			for _, standIn := range u.StandIns(j, member) {
 				for i := range r[standIn] {
-					visit(member, &r[standIn][i])
+					visit(Source{Router: member, VRF: r[standIn][i].VRF}, &r[standIn][i])
+				}
+			}
+		}
+	}
+	for _, door := range u.Doors[slice] {
+		for _, start := range door.Starts {
+			for i := range r[start] {
+				if r[start][i].VRF == door.Port.VRF.Name {
+					visit(SourceAt(door.Port), &r[start][i])
 				}
 			}
 		}

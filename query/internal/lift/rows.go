@@ -45,9 +45,20 @@ func NewAnswer(u *plan.Unit, r search.Reply) *Answer {
 	a := &Answer{Unit: u, splicer: newSplicer(u.Shape, r), entries: map[string][]entry{}}
 	type place struct{ standIn, vrf string }
 	found, dst := map[place][]paths.Path{}, netip.Addr{}
-	for _, router := range slices.Sorted(maps.Keys(r)) {
-		for _, flow := range r[router] {
-			at := place{u.StandIns(groupOf(u.Shape, router), router)[0], flow.VRF}
+	firstStart := map[string]string{}
+	for _, doors := range u.Doors {
+		for _, door := range doors {
+			for _, start := range door.Starts {
+				firstStart[start] = door.Starts[0]
+			}
+		}
+	}
+	for _, start := range slices.Sorted(maps.Keys(r)) {
+		for _, flow := range r[start] {
+			at := place{firstStart[start], flow.VRF}
+			if flow.Port == "" {
+				at.standIn = u.StandIns(groupOf(u.Shape, start), start)[0]
+			}
 			found[at], dst = append(found[at], flow.Paths...), flow.DstIP
 		}
 	}
@@ -66,13 +77,13 @@ func NewAnswer(u *plan.Unit, r search.Reply) *Answer {
 }
 
 // Unsettled reports whether another stable solution may give other outcomes.
-func (a *Answer) Unsettled() bool { return a.Literal || a.splicer != nil }
+func (a *Answer) Unsettled() bool { return a.Literal && a.Open || a.splicer != nil }
 
 func (a *Answer) row(found []paths.Path, dst netip.Addr) Row {
 	row := Row{Outcomes: OutcomesOf(found)}
 	if a.splicer != nil {
 		row.Outcomes, row.Either = a.splicer.outcomes(found)
-	} else if a.Literal {
+	} else if a.Literal && a.Open {
 		// A choice at one router changes what it tells the others, so only an address's owner is beyond doubt.
 		row.Either = !slices.Equal(row.Outcomes, []Outcome{{trace.Accepted, 1}})
 	}
@@ -102,7 +113,7 @@ func Rows(ctx context.Context, all []*compress.Slice, answers []*Answer, sources
 	}
 	byClass := make([][]Row, len(all))
 	err := parallel.Each(ctx, len(all), 0, func() func(int) {
-		return func(i int) { byClass[i] = classRows(all[i].Groups(), cells[all[i]], sources) }
+		return func(i int) { byClass[i] = classRows(all[i], cells[all[i]], sources) }
 	})
 	return slices.Concat(byClass...), err
 }
@@ -113,11 +124,15 @@ type answeredCell struct {
 }
 
 // classRows joins the cells whose rows are equal.
-func classRows(groups []compress.Group, cells []answeredCell, sources plan.Selection) (rows []Row) {
+func classRows(slice *compress.Slice, cells []answeredCell, sources plan.Selection) (rows []Row) {
+	groups := slice.Groups()
 	var blocks [][]Row // each without its destinations, which are in addresses
 	var addresses [][]netip.Prefix
 	for _, c := range cells {
-		block := c.rowsFor(groups, sources)
+		block := c.rowsFor(groups[:len(c.Groups)], sources, c.Doors[slice]) // a unit of doors alone has no groups
+		if len(block) == 0 {
+			continue
+		}
 		if i := slices.IndexFunc(blocks, func(b []Row) bool { return slices.EqualFunc(b, block, sameAnswer) }); i >= 0 {
 			addresses[i] = addrs.Union(addresses[i], c.addresses)
 		} else {
@@ -138,7 +153,7 @@ func sameAnswer(a, b Row) bool {
 }
 
 // rowsFor gives each row the sources that it has in a class with these groups.
-func (a *Answer) rowsFor(groups []compress.Group, sources plan.Selection) []Row {
+func (a *Answer) rowsFor(groups []compress.Group, sources plan.Selection, doors []plan.Door) []Row {
 	runs := make([][][]string, len(a.rows))
 	for j, g := range groups {
 		members := g.Members
@@ -152,6 +167,13 @@ func (a *Answer) rowsFor(groups []compress.Group, sources plan.Selection) []Row 
 		for some := range slices.Chunk(members, alike) {
 			for _, e := range a.entries[a.StandIns(j, some[0])[0]] {
 				runs[e.row] = append(runs[e.row], inVRF(some, e.vrf))
+			}
+		}
+	}
+	for _, door := range doors {
+		for _, e := range a.entries[door.Starts[0]] {
+			if e.vrf == door.Port.VRF.Name {
+				runs[e.row] = append(runs[e.row], []string{SourceAt(door.Port).String()})
 			}
 		}
 	}

@@ -33,7 +33,7 @@ func splitAnswer(ways ...string) map[string]Row {
 		r[hops[0]] = []trace.Flow{{Router: hops[0], VRF: "default", Paths: []paths.Path{path}}}
 	}
 	bySource := map[string]Row{}
-	for _, row := range NewAnswer(u, r).rowsFor(groups, nil) {
+	for _, row := range NewAnswer(u, r).rowsFor(groups, nil, nil) {
 		for _, source := range row.Sources {
 			bySource[source] = row
 		}

@@ -7,9 +7,11 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"bonsai/batfish"
 	"bonsai/compress"
+	"bonsai/internal/forwarding"
 	"bonsai/internal/ir"
 )
 
@@ -21,6 +23,8 @@ type Scope struct {
 	Keep []string
 	// Marks are sets of routers that no group may mix with others.
 	Marks []Mark
+	// OpenIsLiteral has the full network answer for split groups too, as it settled them.
+	OpenIsLiteral bool
 }
 
 // Classes are the compressed classes of a network within a scope.
@@ -28,10 +32,34 @@ type Classes struct {
 	*Network
 	Compressor *compress.Compressor
 	// Topology tells what groups do not: where the links, filters and subnets are.
-	Topology *ir.Network
-	Slices   []*compress.Slice
+	Topology   *ir.Network
+	Forwarding forwarding.Model
+	Slices     []*compress.Slice
 
-	marks []Mark
+	scope Scope
+	// steering names the routers that have policy routing.
+	steering []string
+
+	mu     sync.Mutex
+	graphs map[*compress.Slice]*forwarding.Graph
+}
+
+// keptGraphs bounds the memory for graphs, each of which can be as large as the network.
+const keptGraphs = 16
+
+// Graph returns where each router sends the packets of a class, or nil if that is not predicted.
+func (c *Classes) Graph(slice *compress.Slice) *forwarding.Graph {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	graph, known := c.graphs[slice]
+	if !known {
+		if c.graphs == nil || len(c.graphs) == keptGraphs {
+			c.graphs = map[*compress.Slice]*forwarding.Graph{}
+		}
+		graph = c.Forwarding.Graph(slice.Prefix)
+		c.graphs[slice] = graph
+	}
+	return graph
 }
 
 // Compress finds the slice of each class in the scope.
@@ -57,7 +85,7 @@ func Compress(ctx context.Context, n *Network, scope Scope, progress batfish.Pro
 			}
 		}
 		if len(still) == len(clean) {
-			c.marks = scope.Marks
+			c.scope, c.steering = scope, steeringRouters(c.Topology)
 			return c, nil
 		}
 		clean = still
@@ -83,7 +111,19 @@ func compressKeeping(
 		return nil, err
 	}
 	all, err := compressor.Compress(ctx, compressor.Classes(dst...))
-	return &Classes{Network: n, Compressor: compressor, Topology: topology, Slices: all}, err
+	return &Classes{
+		Network: n, Compressor: compressor, Topology: topology, Forwarding: compressor.Forwarding(), Slices: all,
+	}, err
+}
+
+func steeringRouters(net *ir.Network) []string {
+	routers := Selection{}
+	for _, port := range net.Interfaces {
+		if port.Active && port.Rules != nil && port.Rules.Steering != nil {
+			routers[port.Router.Name] = true
+		}
+	}
+	return routers.Names()
 }
 
 // exactly returns a pattern for these names and no others, or nil if there are none.

@@ -10,8 +10,9 @@ import (
 
 // A Shape is a set of classes for all of which one, the lead, is asked.
 type Shape struct {
-	Slices []*compress.Slice // the lead first
-	Groups []compress.Group  // the lead's
+	Classes *Classes
+	Slices  []*compress.Slice // the lead first
+	Groups  []compress.Group  // the lead's
 	// Open is true if the configuration may not settle the answer.
 	Open bool
 	// Literal is true if no router may stand for another, so that the full network is asked from
@@ -26,16 +27,18 @@ type Shape struct {
 func NewShape(lead *compress.Slice, groups []compress.Group) *Shape {
 	s := &Shape{Slices: []*compress.Slice{lead}, Groups: groups, Open: len(WhyOpen(lead, groups)) > 0}
 	s.Literal = hasDecisiveTie(lead) || s.Open && !s.canSplice()
-	s.groupOf = sync.OnceValue(func() map[string]int {
-		index := map[string]int{}
-		for j, g := range groups {
-			for _, member := range g.Members {
-				index[member] = j
-			}
-		}
-		return index
-	})
+	s.groupOf = sync.OnceValue(func() map[string]int { return groupIndex(groups) })
 	return s
+}
+
+func groupIndex(groups []compress.Group) map[string]int {
+	index := map[string]int{}
+	for j, g := range groups {
+		for _, member := range g.Members {
+			index[member] = j
+		}
+	}
+	return index
 }
 
 // GroupOf returns the index of a router's group in the lead, and whether the router is in any.
@@ -46,6 +49,13 @@ func (s *Shape) GroupOf(router string) (int, bool) {
 
 // Lead is the class that is asked.
 func (s *Shape) Lead() *compress.Slice { return s.Slices[0] }
+
+// Steered reports whether a router of the shape's snapshot has policy routing.
+func (s *Shape) Steered() bool {
+	return slices.ContainsFunc(s.Classes.steering, func(router string) bool {
+		return s.Where.IsFull() || slices.Contains(s.Where.Slice.Kept, router)
+	})
+}
 
 // needsFullNetwork holds where a slice may settle otherwise than the network, or is no smaller.
 func (s *Shape) needsFullNetwork() bool {
@@ -64,7 +74,7 @@ func (c *Classes) Shapes() []*Shape {
 	for _, slice := range c.Slices {
 		groups := sync.OnceValue(slice.Groups)
 		key := slice.Shape
-		for i, m := range c.marks {
+		for i, m := range c.scope.Marks {
 			if m.concerns(slice) {
 				pattern, _ := m.pattern(groups())
 				key += fmt.Sprint(" ", i, pattern)
@@ -76,7 +86,8 @@ func (c *Classes) Shapes() []*Shape {
 			continue
 		}
 		s := NewShape(slice, groups())
-		shapes = append(shapes, s)
+		s.Literal = s.Literal || s.Open && c.scope.OpenIsLiteral
+		s.Classes, shapes = c, append(shapes, s)
 		if !alone && !s.Literal {
 			byKey[key] = s
 		}
@@ -95,6 +106,8 @@ func (s *Shape) splitsAs(slice *compress.Slice, groups func() []compress.Group) 
 // StandIns names the routers that are asked in place of a member of group j.
 func (s *Shape) StandIns(j int, member string) []string {
 	switch g := s.Groups[j]; {
+	case s.Literal && s.Classes != nil && s.Classes.scope.OpenIsLiteral:
+		return []string{member}
 	case g.Split && s.Where.IsFull(): // there, the kept members may all do the same
 		return g.Members
 	case g.Split:
@@ -104,6 +117,17 @@ func (s *Shape) StandIns(j int, member string) []string {
 	default:
 		return g.Kept[:1]
 	}
+}
+
+// AllStarts lists the routers to ask for every source, sorted.
+func (s *Shape) AllStarts() []string {
+	starts := Selection{}
+	for j, g := range s.Groups {
+		for i := 0; len(g.VRFs) > 0 && i < len(g.Members) && (i == 0 || s.Literal); i++ {
+			starts.Add(s.StandIns(j, g.Members[i]))
+		}
+	}
+	return starts.Names()
 }
 
 // GroupsOf returns the groups of one of the shape's classes, in the order of the lead's.

@@ -12,6 +12,8 @@ type Unit struct {
 	*Shape
 	Cell  int
 	Parts []Part
+	// Doors holds, by class, the ports by which packets come in. It is set by [Classes.Admit].
+	Doors map[*compress.Slice][]Door
 }
 
 // A Part is the addresses of one class's cell that the user asked about.
@@ -57,15 +59,22 @@ func (u *Unit) Asked() []netip.Prefix {
 // Mixed holds if no one address stands for the unit.
 func (u *Unit) Mixed() bool { return u.Lead().Cells[u.Cell].Mixed && !addrs.Single(u.Asked()) }
 
-// Starts lists the routers to ask for the chosen sources, sorted. It leaves out those that have no
-// active interface, as Batfish starts no packet there.
+// Starts lists where to start packets for the chosen routers and for the doors, sorted. It leaves out routers
+// that have no active interface, as Batfish starts no packet there.
 func (u *Unit) Starts(sources Selection) []string {
 	starts := Selection{}
-	parts := u.Parts
-	if sources == nil {
-		parts = parts[:1] // every part has members in every group
+	for _, doors := range u.Doors {
+		for _, door := range doors {
+			starts.Add(door.Starts)
+		}
 	}
-	for _, p := range parts {
+	if sources == nil {
+		starts.Add(u.AllStarts())
+	}
+	if len(sources) == 0 {
+		return starts.Names()
+	}
+	for _, p := range u.Parts {
 		for j, g := range u.GroupsOf(p.Slice) {
 			for _, member := range g.Members {
 				if !sources.Has(member) || len(g.VRFs) == 0 {

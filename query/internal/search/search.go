@@ -11,7 +11,6 @@ import (
 	"bonsai/internal/trace"
 	"bonsai/query/internal/addrs"
 	"bonsai/query/internal/plan"
-	"bonsai/query/internal/pool"
 )
 
 // A Search looks through all packets of some units for those of one kind.
@@ -38,7 +37,7 @@ const unitsPerSearch = 400
 
 // Run returns the reply for each unit where some router has a packet of the kind sought. Most
 // searches find nothing, and then one question settles a whole batch of units.
-func (s Search) Run(ctx context.Context, servers *pool.Pool, units []*plan.Unit) (map[*plan.Unit]Reply, error) {
+func (s Search) Run(ctx context.Context, servers *Explorer, units []*plan.Unit) (map[*plan.Unit]Reply, error) {
 	var batches [][]probe
 	batchOf := map[*plan.Snapshot]int{}
 	for _, u := range units {
@@ -74,7 +73,7 @@ func (s Search) Run(ctx context.Context, servers *pool.Pool, units []*plan.Unit)
 			s.dropUnwanted(batches)
 		}
 	}
-	return found, nil
+	return found, s.addSteered(ctx, servers, units, found)
 }
 
 func (s Search) question(batch []probe) []byte {

@@ -12,13 +12,13 @@ import (
 	"bonsai/query/internal/pool"
 )
 
-// A Reply holds Batfish's answer for a unit, by the router that the packet starts at.
+// A Reply holds Batfish's answer for a unit, by the start of the packet.
 type Reply map[string][]trace.Flow
 
 func replyOf(flows []trace.Flow) Reply {
 	r := Reply{}
 	for _, flow := range flows {
-		r[flow.Router] = append(r[flow.Router], flow)
+		r[flow.Start()] = append(r[flow.Start()], flow)
 	}
 	return r
 }
@@ -62,6 +62,22 @@ func TraceFrom(
 		all = append(all, flows...)
 	}
 	return all, nil
+}
+
+// Whole returns a flow with all of its paths.
+func Whole(ctx context.Context, servers *pool.Pool, where *plan.Snapshot, flow *trace.Flow) (*trace.Flow, error) {
+	if !flow.Pruned {
+		return flow, nil
+	}
+	flows, err := TraceFrom(ctx, servers, where, []string{flow.Start()}, trace.Exactly(flow.Header), flow.DstIP)
+	if err != nil {
+		return nil, err
+	}
+	i := slices.IndexFunc(flows, func(f trace.Flow) bool { return f.VRF == flow.VRF })
+	if i < 0 {
+		return nil, fmt.Errorf("the packet that was found from %s to %v has no trace", flow.Source(), flow.DstIP)
+	}
+	return &flows[i], nil
 }
 
 // checkStarts keeps a source from dropping out of the result in silence.

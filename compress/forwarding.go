@@ -1,0 +1,68 @@
+package compress
+
+import (
+	"net/netip"
+	"sync"
+
+	"bonsai/compress/internal/abstraction"
+	"bonsai/compress/internal/filter"
+	"bonsai/internal/forwarding"
+	"bonsai/internal/ir"
+)
+
+// Forwarding returns what is predicted of packets, router by router. It is there for package query, and its types
+// may change from one release to the next.
+func (c *Compressor) Forwarding() forwarding.Model {
+	return &predictor{Filters: c.network.Filters, compressor: c}
+}
+
+// GroupIndexes returns the index in [Slice.Groups] of each router's group, without the cost of listing their
+// names. Like [Compressor.Forwarding], it is there for package query: the routers are in an internal order.
+func (s *Slice) GroupIndexes() []int32 { return s.groups.ByRouter() }
+
+type predictor struct {
+	*filter.Filters
+	compressor *Compressor
+	workers    sync.Pool // which remember the prefixes that many classes need
+}
+
+func (p *predictor) Rules(in, out *ir.Interface, fixed forwarding.Fixed) forwarding.Rules {
+	return p.Crossing(in, out, fixed)
+}
+
+func (p *predictor) Graph(class netip.Prefix) *forwarding.Graph {
+	d, err := p.compressor.entryOf(class)
+	if err != nil {
+		return nil
+	}
+	w, ok := p.workers.Get().(*worker)
+	if !ok {
+		w = p.compressor.newWorker()
+	}
+	defer p.workers.Put(w)
+	defer w.f.Done()
+	if w.findAbstraction(d) != nil || w.f.Cases.Prefix != nil {
+		return nil
+	}
+	g := &forwarding.Graph{Moves: make([][]forwarding.Move, len(w.net.Routers)), Translates: len(w.f.Zones) > 1}
+	actions := map[abstraction.Action]string{}
+	for _, r := range w.f.Vertices {
+		for _, m := range w.f.Moves(w.f.Whole, r) {
+			if m.Kind == abstraction.Hears {
+				continue
+			}
+			move := forwarding.Move{Cell: forwarding.AllCells, From: m.From, To: m.To, Port: m.Hop.Port}
+			if m.Cell >= forwarding.AllCells && m.Cell < w.f.Zones[0].End { // else NAT has changed the destination
+				move.Cell, m.Cell = int(m.Cell), 0
+			}
+			if actions[m.Action] == "" {
+				actions[m.Action] = string(w.network.AppendAction(nil, &m.Action))
+			}
+			move.Action = actions[m.Action]
+			move.Unknown = m.Hop.Port != nil && p.Filters.Rules(m.Hop.Port).Out.Unknown != "" ||
+				m.Hop.To != nil && p.Filters.Rules(m.Hop.To).In.Unknown != ""
+			g.Moves[r.Index] = append(g.Moves[r.Index], move)
+		}
+	}
+	return g
+}

@@ -1,0 +1,108 @@
+package filter
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"net/netip"
+	"slices"
+
+	"bonsai/compress/internal/bdd"
+	"bonsai/internal/forwarding"
+	"bonsai/internal/ir"
+)
+
+// A test is a set of packets, as it is applied to those that came in by one kind of interface.
+type test struct {
+	filters *Filters
+	set     bdd.Node
+	ingress int32
+	fixed   forwarding.Fixed
+}
+
+func (t test) ReadsSource() bool {
+	return !t.fixed.SrcIP.IsValid() && t.filters.graph.Var(t.set) < srcField.End()
+}
+
+// valueOf returns what the test sees in a field, unless that is the packet's own value.
+func (t test) valueOf(f bdd.Field) (value uint64, isFixed bool) {
+	switch {
+	case f == ingressField:
+		return uint64(t.ingress), true
+	case f == srcField && t.fixed.SrcIP.IsValid():
+		return uint64(ir.FromAddr(t.fixed.SrcIP)), true
+	case f == dstPortField:
+		value = uint64(t.fixed.DstPort)
+	case f == srcPortField:
+		value = uint64(t.fixed.SrcPort)
+	}
+	return value, value != 0
+}
+
+// Crossing returns what a router does to packets between two ports, as [forwarding.Model.Rules].
+func (f *Filters) Crossing(in, out *ir.Interface, fixed forwarding.Fixed) (rules forwarding.Rules) {
+	dst, ingress := fixed.DstIP, int32(FromDevice)
+	fixed.DstIP = netip.Addr{} // so that the tests of two addresses can be equal
+	add := func(port *ir.Interface, s *Stage, egress bool) {
+		rules.Unknown = cmp.Or(rules.Unknown, s.Unknown)
+		rules.Steers = rules.Steers || s.NAT != 0 &&
+			slices.ContainsFunc(f.Rewrites, func(r Rewrite) bool { return r.Interface == port && r.Egress == egress })
+		for _, set := range s.Tests {
+			t := test{f, set, ingress, fixed}
+			if dst.IsValid() {
+				t.set, t.ingress = f.graph.Fix(f.For(set, ir.FromAddr(dst)), ingressField, uint64(ingress)), 0
+			}
+			if t.set != bdd.True && t.set != bdd.False {
+				rules.Tests = append(rules.Tests, t)
+			}
+		}
+	}
+	if in != nil {
+		port := f.Rules(in)
+		ingress, rules.Steers = port.Ingress, !port.Steering.Plain()
+		add(in, &port.In, false)
+		add(in, &port.Steering, false)
+	}
+	if out != nil {
+		add(out, &f.Rules(out).Out, true)
+	}
+	return rules
+}
+
+// Entrance implements [forwarding.Model].
+func (f *Filters) Entrance(i *ir.Interface, dst netip.Addr) forwarding.Entrance {
+	port := f.Rules(i)
+	if port.In.Unknown != "" || !port.Steering.Plain() {
+		return forwarding.Entrance{}
+	}
+	sets := slices.Clone(port.In.Tests)
+	for n := range sets {
+		if dst.IsValid() {
+			sets[n] = f.For(sets[n], ir.FromAddr(dst))
+		}
+	}
+	if port.In.NAT == 0 {
+		sets = slices.DeleteFunc(sets, func(set bdd.Node) bool { return set == bdd.True })
+	}
+	key := fmt.Sprintf("%q %d %v", i.VRF.Name, port.Ingress, f.NATDigest(port.In.NAT))
+	for _, set := range sets {
+		key += fmt.Sprint(" ", f.Digest(set))
+	}
+	onlyFilters := port.In.NAT == 0 && !f.tellsIngress[i.Router]
+	return forwarding.Entrance{Key: key, Plain: onlyFilters && len(sets) == 0, OnlyFilters: onlyFilters}
+}
+
+// Refused implements [forwarding.Model]. It finds nothing in an ACL that was not understood.
+func (f *Filters) Refused(i *ir.Interface, within forwarding.Range) (forwarding.Header, bool) {
+	port := f.Rules(i)
+	if len(port.In.Tests) == 0 || port.In.Unknown != "" {
+		return forwarding.Header{}, false
+	}
+	c := &cover{tests: []test{{filters: f, set: port.In.Tests[0], ingress: port.Ingress}}, room: math.MaxInt}
+	for _, p := range c.packets(within) {
+		if p.rest[0] == bdd.False {
+			return p.header, true
+		}
+	}
+	return forwarding.Header{}, false
+}

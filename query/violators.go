@@ -1,0 +1,79 @@
+package query
+
+import (
+	"context"
+	"maps"
+	"net/netip"
+	"slices"
+
+	"bonsai/internal/trace"
+	"bonsai/query/internal/lift"
+	"bonsai/query/internal/plan"
+	"bonsai/query/internal/pool"
+	"bonsai/query/internal/search"
+)
+
+// violators gathers the sources for which a statement fails, each with a packet that shows it.
+type violators struct {
+	vrf      string
+	bySource map[string]violation
+}
+
+// A violation is a stand-in's flow, with what is needed to retell it.
+type violation struct {
+	flow      *trace.Flow
+	where     *plan.Snapshot
+	addresses []netip.Prefix
+	// src is set if the real source has another address, which makes no difference.
+	src netip.Addr
+}
+
+func newViolators(vrf string) *violators {
+	return &violators{vrf: vrf, bySource: map[string]violation{}}
+}
+
+// lacks holds for a source of the statement that has no packet yet.
+func (v *violators) lacks(s lift.Source) bool {
+	_, known := v.bySource[s.String()]
+	return !known && (v.vrf == "" || v.vrf == s.VRF)
+}
+
+func (v *violators) add(s lift.Source, seen violation) {
+	if v.lacks(s) {
+		v.bySource[s.String()] = seen
+	}
+}
+
+func (v *violators) carry(units []*plan.Unit, found replies, routers plan.Selection) {
+	eachViolation(units, found, routers, v.add)
+}
+
+// eachViolation carries the flows that were found to the chosen routers, and to the units' doors.
+func eachViolation(units []*plan.Unit, found replies, routers plan.Selection, visit func(lift.Source, violation)) {
+	for _, u := range units {
+		if len(found[u]) == 0 {
+			continue
+		}
+		for _, p := range u.Parts {
+			lift.Carry(u, found[u], p.Slice, routers, func(s lift.Source, flow *trace.Flow) {
+				visit(s, violation{flow: flow, where: u.Where, addresses: p.Addresses})
+			})
+		}
+	}
+}
+
+func (v *violators) verdict(ctx context.Context, servers *pool.Pool, verdict Verdict, reason string) (Verdict, error) {
+	verdict.Status, verdict.Reason, verdict.Sources = Violated, reason, keys(v.bySource)
+	first := v.bySource[verdict.Sources[0]]
+	flow, err := search.Whole(ctx, servers, first.where, first.flow)
+	if err != nil {
+		return verdict, err
+	}
+	verdict.Example = new(exampleOf(flow, verdict.Sources[0], first.addresses))
+	if first.src.IsValid() {
+		verdict.Example.SrcIP = first.src
+	}
+	return verdict, nil
+}
+
+func keys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }
