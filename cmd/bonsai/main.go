@@ -30,7 +30,7 @@ func commands() []*cli.Command {
 	return []*cli.Command{
 		demoCommand(), pullCommand(), compressCommand(), uploadCommand(),
 		classesCommand(), rolesCommand(), explainCommand(), reportCommand(),
-		reachCommand(), checkCommand(), askCommand(), verifyCommand(),
+		reachCommand(), checkCommand(), diffCommand(), askCommand(), verifyCommand(),
 		cleanCommand(), completionCommand(),
 	}
 }

@@ -6,6 +6,9 @@
 // It prints a Markdown table. From a pulled model, bonsai is held against Batfish's data plane and
 // question; from raw configs, against its parse too. The exit status is 1 if a side fails or the
 // answers differ.
+//
+// With -diff, the question is what an edit of three files does: bonsai's pull and diff are held against
+// Batfish's differentialReachability, and the pull against one of every file.
 package main
 
 import (
@@ -37,6 +40,7 @@ func main() {
 	url := flag.String("batfish", os.Getenv("BATFISH_URL"), "the Batfish at `URL`")
 	side := flag.String("side", "both", "run `both` sides, or only batfish or bonsai")
 	raw := flag.Bool("raw", false, "also time bonsai from the raw configs, pull included")
+	diff := flag.Bool("diff", false, "time the comparison of each model with an edit of three of its files")
 	runs := flag.Int("runs", 1, "take the best of `N` runs of each side")
 	flag.Parse()
 	if flag.NArg() == 0 || *runs < 1 || !slices.Contains([]string{"both", "batfish", "bonsai"}, *side) {
@@ -50,7 +54,11 @@ func main() {
 		log.Fatal(err)
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err = run(ctx, os.Stdout, settings{client, *side != "bonsai", *side != "batfish", *raw, *runs}, flag.Args())
+	bench := run
+	if *diff {
+		bench = runChanges
+	}
+	err = bench(ctx, os.Stdout, settings{client, *side != "bonsai", *side != "batfish", *raw, *runs}, flag.Args())
 	stop()
 	if err != nil {
 		log.Fatal(err)
@@ -156,7 +164,7 @@ func summarize(w io.Writer, races []race) {
 // A result is one side's answer and time. Nil stands for a side that did not finish.
 type result struct {
 	took    time.Duration
-	parse   time.Duration // the part of it for Batfish alone to take in the files
+	parse   time.Duration // the part of it for taking in the files
 	failing []string      // sorted
 	where   string
 }

@@ -67,3 +67,12 @@ func TestLiveFromRawConfigs(t *testing.T) {
 		t.Errorf("got %s%v", got, err)
 	}
 }
+
+func TestLiveDiff(t *testing.T) {
+	var table strings.Builder
+	s := settings{client: livetest.Client(t), alone: true, bonsai: true, runs: 1}
+	err := runChanges(t.Context(), &table, s, []string{"../../../fixtures/fattree-4"})
+	if got := table.String(); err != nil || !strings.Contains(got, "| 3 | equal |") {
+		t.Errorf("got %s%v", got, err)
+	}
+}
