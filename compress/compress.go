@@ -27,6 +27,7 @@ import (
 	"bonsai/compress/internal/keep"
 	"bonsai/compress/internal/prefixes"
 	"bonsai/internal/feature"
+	"bonsai/internal/forwarding"
 	"bonsai/internal/ir"
 	"bonsai/internal/parallel"
 	"bonsai/vi"
@@ -113,6 +114,12 @@ func (c *Compressor) newWorker() *worker {
 
 // Size counts the network's routers, and the pairs of them that share a layer-3 link.
 func (c *Compressor) Size() (routers, links int) { return len(c.net.Routers), len(c.net.Links) }
+
+// Forwarding returns what is predicted of packets, router by router. It is there for package query, and its types
+// may change from one release to the next.
+func (c *Compressor) Forwarding() forwarding.Model {
+	return &predictor{Rulebook: filter.Rulebook{Filters: c.network.Filters}, compressor: c}
+}
 
 // Compress returns a slice for each of the compressor's classes, in the same order.
 func (c *Compressor) Compress(ctx context.Context, classes []Class) ([]*Slice, error) {

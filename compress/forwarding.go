@@ -7,27 +7,17 @@ import (
 	"bonsai/compress/internal/abstraction"
 	"bonsai/compress/internal/filter"
 	"bonsai/internal/forwarding"
-	"bonsai/internal/ir"
 )
-
-// Forwarding returns what is predicted of packets, router by router. It is there for package query, and its types
-// may change from one release to the next.
-func (c *Compressor) Forwarding() forwarding.Model {
-	return &predictor{Filters: c.network.Filters, compressor: c}
-}
 
 // GroupIndexes returns the index in [Slice.Groups] of each router's group, without the cost of listing their
 // names. Like [Compressor.Forwarding], it is there for package query: the routers are in an internal order.
 func (s *Slice) GroupIndexes() []int32 { return s.groups.ByRouter() }
 
+// A predictor implements [forwarding.Model].
 type predictor struct {
-	*filter.Filters
+	filter.Rulebook
 	compressor *Compressor
 	workers    sync.Pool // which remember the prefixes that many classes need
-}
-
-func (p *predictor) Rules(in, out *ir.Interface, fixed forwarding.Fixed) forwarding.Rules {
-	return p.Crossing(in, out, fixed)
 }
 
 func (p *predictor) Graph(class netip.Prefix) *forwarding.Graph {

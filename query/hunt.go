@@ -64,7 +64,7 @@ func faultyPackets(ctx context.Context, c *checkup) (findings []Finding, _ error
 	ports := portsUnlikeTheirRouters(c.classes)
 	for _, h := range c.hunts {
 		if h.fault != BlackHole {
-			h.units = c.classes.Admit(h.units, ports)
+			h.units = plan.Admit(h.units, ports)
 		}
 		look := search.Search{Stage: "Look for a " + string(h.fault), Sought: h.sought, Starts: search.EverySource}
 		found, err := look.Run(ctx, c.Explorer, h.units)

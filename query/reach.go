@@ -101,7 +101,7 @@ func Reach(ctx context.Context, model *vi.Model, request ReachRequest, options O
 	if err != nil {
 		return nil, err
 	}
-	units := classes.Admit(laid.units, sources.Ports)
+	units := plan.Admit(laid.units, sources.Ports)
 	replies, err := search.Trace(ctx, r.Pool, units, sources.Routers, packet.headers())
 	if err != nil {
 		return nil, err

@@ -183,7 +183,7 @@ func (t *trial) searchPorts(ctx context.Context, ports []*ir.Interface, find fin
 		}
 		src = append(src, senders[port]...)
 	}
-	units := t.classes.Admit(t.units, ports)
+	units := plan.Admit(t.units, ports)
 	found, err := find(ctx, units, plan.Selection{}, addrs.Union(src))
 	if err != nil {
 		return err

@@ -33,7 +33,7 @@ type partial struct {
 const stepsPerPacket = 1 << 14
 
 // Cover implements [forwarding.Model].
-func (*Filters) Cover(tests []forwarding.Test, within forwarding.Range, limit int) ([]forwarding.Header, bool) {
+func (Rulebook) Cover(tests []forwarding.Test, within forwarding.Range, limit int) ([]forwarding.Header, bool) {
 	c := &cover{apart: within.Apart, room: limit * stepsPerPacket}
 	for _, t := range tests {
 		c.tests = append(c.tests, t.(test))

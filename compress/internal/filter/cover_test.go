@@ -11,9 +11,9 @@ import (
 )
 
 // outboundTests compiles an ACL in a network of its own, for packets that the router sends.
-func outboundTests(acl *ir.Expr, fixed forwarding.Fixed) (*Filters, []forwarding.Test) {
+func outboundTests(acl *ir.Expr, fixed forwarding.Fixed) (Rulebook, []forwarding.Test) {
 	f, _ := compileOut(bdd.MaxNodes, acl)
-	return f, f.Crossing(nil, &ir.Interface{}, fixed).Tests
+	return Rulebook{f}, Rulebook{f}.Rules(nil, &ir.Interface{}, fixed).Tests
 }
 
 func flowOf(h forwarding.Header) flow {
@@ -33,7 +33,7 @@ func TestCoverHasEveryCombinationOfResultsOnce(t *testing.T) {
 	g := generator{rand.New(rand.NewPCG(3, 4))}
 	apart := forwarding.Range{Protocols: []string{"UDP"}, Ports: []ir.Range{{Low: 22, High: 179}}}
 	for round := range 60 {
-		var f *Filters
+		var f Rulebook
 		var tests []forwarding.Test
 		var decisions [3]decision
 		for i := range decisions {

@@ -129,7 +129,7 @@ func routerParties(p *Piece, units [2]*plan.Unit, cohorts []cohort) (parties []p
 
 func portLegs(units [2]*plan.Unit, ports [2]*ir.Interface) (legs []search.Leg, one party) {
 	for side, u := range units {
-		admitted := u.Classes.Admit([]*plan.Unit{u}, ports[side:side+1])
+		admitted := plan.Admit([]*plan.Unit{u}, ports[side:side+1])
 		u = admitted[len(admitted)-1] // the one that has the door
 		one.starts[side] = u.Doors[u.Parts[0].Slice][0].Starts[0]
 		legs = append(legs, search.Leg{Unit: u, Starts: []string{one.starts[side]}})

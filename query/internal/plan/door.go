@@ -19,12 +19,13 @@ type Door struct {
 
 // Admit returns copies of placed units that have a door for each port, in each part. Where the snapshot has
 // nothing to stand for a port, it adds a unit that asks the port itself in the full network.
-func (c *Classes) Admit(units []*Unit, ports []*ir.Interface) []*Unit {
+func Admit(units []*Unit, ports []*ir.Interface) []*Unit {
 	if len(ports) == 0 {
 		return units
 	}
 	var admitted []*Unit
 	for _, u := range units {
+		c := u.Classes
 		u = &Unit{Shape: u.Shape, Cell: u.Cell, Parts: u.Parts, Doors: map[*compress.Slice][]Door{}}
 		admitted = append(admitted, u)
 		finder := doorFinder{Classes: c, unit: u, byKey: map[string]map[string]*ir.Interface{}}

@@ -12,7 +12,7 @@ type Unit struct {
 	*Shape
 	Cell  int
 	Parts []Part
-	// Doors holds, by class, the ports by which packets come in. It is set by [Classes.Admit].
+	// Doors holds, by class, the ports by which packets come in. It is set by [Admit].
 	Doors map[*compress.Slice][]Door
 }
 

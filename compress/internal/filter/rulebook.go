@@ -39,8 +39,11 @@ func (t test) valueOf(f bdd.Field) (value uint64, isFixed bool) {
 	return value, value != 0
 }
 
-// Crossing returns what a router does to packets between two ports, as [forwarding.Model.Rules].
-func (f *Filters) Crossing(in, out *ir.Interface, fixed forwarding.Fixed) (rules forwarding.Rules) {
+// A Rulebook is the part of [forwarding.Model] that needs no routes.
+type Rulebook struct{ *Filters }
+
+// Rules implements [forwarding.Model].
+func (f Rulebook) Rules(in, out *ir.Interface, fixed forwarding.Fixed) (rules forwarding.Rules) {
 	dst, ingress := fixed.DstIP, int32(FromDevice)
 	fixed.DstIP = netip.Addr{} // so that the tests of two addresses can be equal
 	add := func(port *ir.Interface, s *Stage, egress bool) {
@@ -48,7 +51,7 @@ func (f *Filters) Crossing(in, out *ir.Interface, fixed forwarding.Fixed) (rules
 		rules.Steers = rules.Steers || s.NAT != 0 &&
 			slices.ContainsFunc(f.Rewrites, func(r Rewrite) bool { return r.Interface == port && r.Egress == egress })
 		for _, set := range s.Tests {
-			t := test{f, set, ingress, fixed}
+			t := test{f.Filters, set, ingress, fixed}
 			if dst.IsValid() {
 				t.set, t.ingress = f.graph.Fix(f.For(set, ir.FromAddr(dst)), ingressField, uint64(ingress)), 0
 			}
@@ -58,20 +61,20 @@ func (f *Filters) Crossing(in, out *ir.Interface, fixed forwarding.Fixed) (rules
 		}
 	}
 	if in != nil {
-		port := f.Rules(in)
+		port := f.Filters.Rules(in)
 		ingress, rules.Steers = port.Ingress, !port.Steering.Plain()
 		add(in, &port.In, false)
 		add(in, &port.Steering, false)
 	}
 	if out != nil {
-		add(out, &f.Rules(out).Out, true)
+		add(out, &f.Filters.Rules(out).Out, true)
 	}
 	return rules
 }
 
 // Entrance implements [forwarding.Model].
-func (f *Filters) Entrance(i *ir.Interface, dst netip.Addr) forwarding.Entrance {
-	port := f.Rules(i)
+func (f Rulebook) Entrance(i *ir.Interface, dst netip.Addr) forwarding.Entrance {
+	port := f.Filters.Rules(i)
 	if port.In.Unknown != "" || !port.Steering.Plain() {
 		return forwarding.Entrance{}
 	}
@@ -93,12 +96,12 @@ func (f *Filters) Entrance(i *ir.Interface, dst netip.Addr) forwarding.Entrance 
 }
 
 // Refused implements [forwarding.Model]. It finds nothing in an ACL that was not understood.
-func (f *Filters) Refused(i *ir.Interface, within forwarding.Range) (forwarding.Header, bool) {
-	port := f.Rules(i)
+func (f Rulebook) Refused(i *ir.Interface, within forwarding.Range) (forwarding.Header, bool) {
+	port := f.Filters.Rules(i)
 	if len(port.In.Tests) == 0 || port.In.Unknown != "" {
 		return forwarding.Header{}, false
 	}
-	c := &cover{tests: []test{{filters: f, set: port.In.Tests[0], ingress: port.Ingress}}, room: math.MaxInt}
+	c := &cover{tests: []test{{filters: f.Filters, set: port.In.Tests[0], ingress: port.Ingress}}, room: math.MaxInt}
 	for _, p := range c.packets(within) {
 		if p.rest[0] == bdd.False {
 			return p.header, true
