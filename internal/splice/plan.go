@@ -116,7 +116,8 @@ func (p *Plan) Next(maxDevices, maxBytes int) ([]Shard, error) {
 	together := p.tiedShard(ties)
 	needed := p.tied == nil && together.Tied != ""
 	if needed && 2*p.sizeOf(together.devices) > p.size {
-		return nil, refuse("%s, and %d of the %d configs must be parsed together", together.Tied, len(ties), len(p.devices))
+		return nil, refuse("%s, and %d of the %d configs must be parsed together",
+			together.Tied, together.Devices(), len(p.devices))
 	}
 	var shards []Shard
 	size := 0
@@ -181,7 +182,7 @@ func (p *Plan) tiedShard(ties map[string]string) Shard {
 		shard.Tied = shard.devices[0] + " " + ties[shard.devices[0]]
 	} else if len(p.shared) > 0 {
 		// Batfish takes no snapshot without a device.
-		shard.devices, shard.Tied = p.names[:min(1, len(p.names))], "there are side files"
+		shard.devices, shard.Tied = p.names[:min(1, len(p.names))], "side files or cloud folders need a router beside them"
 	}
 	return shard
 }
