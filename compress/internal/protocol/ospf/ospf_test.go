@@ -1,0 +1,77 @@
+package ospf_test
+
+import (
+	"testing"
+
+	"bonsai/compress/internal/controlplane/nettest"
+	"bonsai/internal/ir"
+)
+
+func backbone(n *nettest.Network, chains ...string) { n.OSPF(0, chains...) }
+
+// redistribute gives a router a discard route to 8.0.0.0/8, and announces it.
+func redistribute(n *nettest.Network, router, kind string, metric int) {
+	n.Static(router, "8.0.0.0/8", "")
+	n.VRF(router).OSPF[0].Export = nettest.Only(nettest.From("static"),
+		nettest.Expr("SetOspfMetricType", "metricType", kind), nettest.SetMetric(metric))
+}
+
+func TestOneArea(t *testing.T) {
+	nettest.Run(t, backbone, []nettest.Case{
+		{Name: "equal costs are all used", Links: "a-b-d a-c-d", Want: "a→b,c b→d c→d d:ACCEPTED"},
+		{
+			Name: "the lowest cost wins, not the fewest hops", Links: "a-b-d a-d",
+			Configure: func(n *nettest.Network) { n.Port("a", "d").OSPF.Cost = 3 },
+			Want:      "a→b b→d d:ACCEPTED",
+		},
+		{Name: "a failed link is routed around", Links: "a-b-d a-d", Down: "b-d", Want: "a→d b→a d:ACCEPTED"},
+		{
+			Name: "a distribute list hides a route only from its own router", Links: "a-b-d",
+			Configure: func(n *nettest.Network) { n.Port("b", "d").OSPF.DistributeList = nettest.Reject() },
+			Want:      "a→b d:ACCEPTED",
+		},
+		{
+			Name: "type 2 compares the metric before the way there", Links: "x-a-b-d", Dst: "8.8.8.8",
+			Configure: func(n *nettest.Network) { redistribute(n, "x", "E2", 21); redistribute(n, "d", "E2", 20) },
+			Want:      "a→b b→d d:NULL_ROUTED x:NULL_ROUTED",
+		},
+		{
+			Name: "type 1 adds the two", Links: "x-a-b-d", Dst: "8.8.8.8",
+			Configure: func(n *nettest.Network) { redistribute(n, "x", "E1", 21); redistribute(n, "d", "E1", 20) },
+			Want:      "a→b,x b→d d:NULL_ROUTED x:NULL_ROUTED",
+		},
+	})
+}
+
+func TestAreas(t *testing.T) {
+	twoAreas := func(n *nettest.Network) { n.OSPF(0, "a-b"); n.OSPF(1, "b-d") }
+	nettest.Run(t, nil, []nettest.Case{
+		{Name: "a border router passes routes on", Links: "a-b-d", Configure: twoAreas, Want: "a→b b→d d:ACCEPTED"},
+		{
+			Name: "a route within the area beats a cheaper one from outside", Links: "a-d a-b-d",
+			Configure: func(n *nettest.Network) {
+				n.OSPF(1, "a-d", "b-d")
+				n.OSPF(0, "a-b")
+				n.Port("a", "d").OSPF.Cost = 50
+			},
+			Want: "a→d b→d d:ACCEPTED",
+		},
+		{
+			Name: "a range draws packets to the border, which discards them", Links: "a-b-d", Dst: "10.0.9.9",
+			Configure: func(n *nettest.Network) {
+				twoAreas(n)
+				n.Area("b", 1).Summaries = []ir.OSPFAreaRange{
+					{Prefix: nettest.Prefix("10.0.0.0/16"), Advertised: true, Discards: true}}
+			},
+			Want: "a→b b:NULL_ROUTED",
+		},
+		{
+			Name: "a stub area gets a default route", Links: "a-b-d", Dst: "8.8.8.8",
+			Configure: func(n *nettest.Network) {
+				twoAreas(n)
+				n.Area("b", 1).Stub, n.Area("b", 1).SendsDefault, n.Area("d", 1).Stub = true, true, true
+			},
+			Want: "d→b",
+		},
+	})
+}
