@@ -55,8 +55,11 @@ type decoder struct {
 	// packetPolicies are read only where an interface uses one.
 	packetPolicies gjson.Result
 	// vrfOf holds each interface's VRF name until the VRFs exist.
-	vrfOf  []string
-	opaque []feature.Use
+	vrfOf []string
+	// The ends of tunnels wait until all routers exist.
+	greEnds   []greEnd
+	ipsecEnds []ipsecEnd
+	opaque    []feature.Use
 }
 
 // refuse records a feature that could influence any class.

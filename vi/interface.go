@@ -82,7 +82,7 @@ func (d *decoder) decodeInterface(i *ir.Interface, object gjson.Result, b *bindi
 		case "routingPolicy":
 			unmodelled, rules.Steering = feature.PolicyRouting, d.steering(v.Str)
 		case "tunnelConfig":
-			unmodelled = feature.Tunnels
+			d.greTunnel(i, v)
 		default:
 			if !d.packetRule(&rules, key, v) {
 				d.other(key, interfaceFields, "interface", i.Name)

@@ -60,6 +60,7 @@ func (m *Model) decode(ctx context.Context) (*ir.Network, error) {
 		return nil, fmt.Errorf("%s: %w", m.name, err)
 	}
 	findOSPFAdjacencies(net)
+	findTunnels(net, decoders)
 	if err := m.readFileNames(net); err != nil {
 		return nil, err
 	}

@@ -11,14 +11,12 @@ import (
 )
 
 // Zones and default actions only describe ACLs that Batfish has already put on the interfaces.
-// IKE proposals do nothing until a peer uses them.
+// An IKE policy has its own copy of its key.
 var routerFields = harmless("name", "humanName", "deviceModel", "deviceType", "domainName", "vendorFamily",
 	"authenticationKeyChains", "defaultCrossZoneAction", "defaultInboundAction", "zones", "disconnectAdminDownInterfaces",
 	"dnsServers", "dnsSourceInterface", "loggingServers", "loggingSourceInterface", "ntpServers", "ntpSourceInterface",
 	"snmpSourceInterface", "snmpTrapServers", "tacacsServers", "tacacsSourceInterface", "generatedReferenceBooks",
-	"ipSpaceMetadata", "mlags", "ikePhase1Keys", "ikePhase1Policies", "ikePhase1Proposals",
-	"ipsecPhase2Policies", "ipsecPhase2Proposals").
-	with(feature.Tunnels, "ipsecPeerConfigs")
+	"ipSpaceMetadata", "mlags", "ikePhase1Keys")
 
 func decodeRouter(node answer.Item, pool *exprPool) *decoder {
 	r := &ir.Router{Name: node.Name}
@@ -27,6 +25,7 @@ func decodeRouter(node answer.Item, pool *exprPool) *decoder {
 		router:     r, interfaces: map[string]*ir.Interface{}, vrfs: map[string]*ir.VRF{},
 	}
 	var interfaces, vrfs gjson.Result
+	ipsec := map[string]gjson.Result{}
 	for key, v := range fields(gjson.Parse(node.JSON)) {
 		switch key {
 		case "configurationFormat":
@@ -41,6 +40,8 @@ func decodeRouter(node answer.Item, pool *exprPool) *decoder {
 			interfaces = v
 		case "packetPolicies":
 			d.packetPolicies = v
+		case "ipsecPeerConfigs", "ikePhase1Policies", "ikePhase1Proposals", "ipsecPhase2Policies", "ipsecPhase2Proposals":
+			ipsec[key] = v
 		case "vrfs":
 			vrfs = v
 		default:
@@ -57,6 +58,7 @@ func decodeRouter(node answer.Item, pool *exprPool) *decoder {
 	}
 	d.decodeInterfaces(interfaces)
 	d.decodeVRFs(vrfs)
+	d.ipsecPeers(ipsec)
 	d.structures = structures{} // the tables are large, and nothing else names them
 	return d
 }

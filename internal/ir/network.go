@@ -13,6 +13,8 @@ type Network struct {
 	Interfaces []*Interface
 	// Links holds each pair of routers that share a layer-3 link once.
 	Links []Link
+	// Overlays holds those of all interfaces. They are not among the Links.
+	Overlays []*Overlay
 	// HasLayer1 is true if Batfish knew of cables, which split the one broadcast domain.
 	HasLayer1 bool
 	// Opaque lists what was not understood and could influence any class.
@@ -66,6 +68,8 @@ type Interface struct {
 
 	// Neighbours are the far ends of its layer-3 edges.
 	Neighbours []*Interface
+	// Overlays are its further edges, which depend on routing.
+	Overlays []*Overlay
 }
 
 // An Address is an interface's address, with what Batfish makes of it.

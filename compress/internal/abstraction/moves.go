@@ -159,7 +159,7 @@ func (f *Forwarder) describeCrossing(m *Move, z *cells.Zone, c *cells.Cell) {
 		m.in, m.ingress = f.describeStage(to, &rules.In, z, c), rules.Ingress-filter.PlainIngress
 	}
 	// Batfish sees a loop when a packet comes in by the same interface again.
-	if f.exact[to.Router.Index] && (m.port != 0 || len(to.Neighbours) > 1 || slices.Contains(f.NATPorts, to)) {
+	if f.exact[to.Router.Index] && (m.port != 0 || to.IsShared() || slices.Contains(f.NATPorts, to)) {
 		m.toPort = to.Index + 1
 	}
 }

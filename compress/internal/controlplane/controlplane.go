@@ -10,6 +10,7 @@ import (
 	"bonsai/compress/internal/protocol/ospf"
 	"bonsai/compress/internal/protocol/rip"
 	"bonsai/compress/internal/protocol/static"
+	"bonsai/compress/internal/protocol/tunnel"
 	"bonsai/compress/internal/scenario"
 	"bonsai/compress/internal/srp"
 	"bonsai/compress/internal/srp/build"
@@ -19,6 +20,7 @@ import (
 // protocols are in the order that their RIBs are numbered: the IGPs before the protocols that ride on them.
 func protocols() []build.Protocol {
 	return []build.Protocol{
+		tunnel.Protocol{},
 		static.Protocol{},
 		&rip.Protocol{},
 		&ospf.Protocol{},

@@ -57,8 +57,13 @@ func (f FIB) settleConnections() {
 // Connect opens a connection. It returns the steps that the packets take, through preferred routers
 // where it can.
 func (f FIB) Connect(c *topology.Connection, prefer func(*ir.Router) bool) (best topology.State, steps []Step) {
-	if c.Uncertain {
+	switch {
+	case slices.ContainsFunc(c.Ports, func(port *ir.Interface) bool { return !f.IsUp(port) }):
+		return topology.Down, nil
+	case c.Uncertain:
 		return topology.MaybeUp, nil
+	case c.NeedsAll:
+		return f.shakeAllHands(c, prefer)
 	}
 	for i := 0; i < len(c.Handshakes) && best != topology.Up; i++ {
 		if state, path := f.shakeHands(&c.Handshakes[i], prefer); best.Or(state) != best {
@@ -68,21 +73,31 @@ func (f FIB) Connect(c *topology.Connection, prefer func(*ir.Router) bool) (best
 	return best, steps
 }
 
+func (f FIB) shakeAllHands(c *topology.Connection, prefer func(*ir.Router) bool) (all topology.State, steps []Step) {
+	all = topology.Up
+	for i := 0; i < len(c.Handshakes) && all != topology.Down; i++ {
+		state, path := f.shakeHands(&c.Handshakes[i], prefer)
+		all, steps = all.And(state), append(steps, path...)
+	}
+	return all, steps
+}
+
 func (f FIB) shakeHands(h *topology.Handshake, prefer func(*ir.Router) bool) (topology.State, []Step) {
 	if !f.maySource(h) || h.Requires != 0 && !f.Accepts(h.To, h.Requires) {
 		return topology.Down, nil
 	}
 	p := h.Packet
 	open := trace{FIB: f, prefer: prefer, packet: p, maxLinks: h.MaxLinks,
-		goal: func(at *ir.VRF) bool { return at == h.To || h.AnyVRF && at.Router == h.To.Router }}
+		goal: func(at *ir.VRF) bool { return h.To == nil || at == h.To || h.AnyVRF && at.Router == h.To.Router }}
 	state := open.from(h.From)
 	if state == topology.Down {
 		return topology.Down, nil
 	}
 	p.Src, p.Dst, p.SrcPort, p.DstPort, p.ACK = p.Dst, p.Src, p.DstPort, p.SrcPort, true
-	reply := trace{FIB: f, prefer: prefer, packet: p, goal: func(at *ir.VRF) bool { return at.Router == h.From.Router }}
+	reply := trace{FIB: f, prefer: prefer, packet: p,
+		goal: func(at *ir.VRF) bool { return h.To == nil || at.Router == h.From.Router }}
 	replied := reply.from(open.reached)
-	if open.stateful { // a firewall session may let the reply through
+	if open.stateful && h.To != nil { // a firewall session may let the reply through
 		replied = replied.Or(topology.MaybeUp)
 	}
 	return state.And(replied), append(open.path, reply.path...)
@@ -91,7 +106,7 @@ func (f FIB) shakeHands(h *topology.Handshake, prefer func(*ir.Router) bool) (to
 // maySource reports whether the sender would use the packet's source address.
 func (f FIB) maySource(h *topology.Handshake) bool {
 	if !h.InfersSource {
-		return f.Accepts(h.From, h.Packet.Src)
+		return h.AnySource || f.Accepts(h.From, h.Packet.Src)
 	}
 	for _, exit := range f.Exits(h.From, f.Graph.Table.Longest(h.Packet.Dst), nil) {
 		if exit.Port != nil && exit.Port.Primary == h.Packet.Src {

@@ -6,6 +6,8 @@ import (
 	"bonsai/compress/internal/addresses"
 	"bonsai/compress/internal/bdd"
 	"bonsai/compress/internal/mainrib"
+	"bonsai/compress/internal/srp/topology"
+	"bonsai/internal/feature"
 	"bonsai/internal/ir"
 )
 
@@ -39,6 +41,8 @@ var unansweredOrder = []Disposition{DeliveredToSubnet, ExitsNetwork, Insufficien
 type Hop struct {
 	Exit
 	To *ir.Interface
+	// Overlay is the edge to To, if that is no plain link.
+	Overlay *ir.Overlay
 }
 
 // Hops appends what becomes of a packet to dst at each exit. They are uniform if they would be the
@@ -58,7 +62,13 @@ func (f FIB) Hops(exits []Exit, dst ir.IP, hops []Hop) (_ []Hop, uniform bool) {
 		}
 		for _, n := range exit.Port.Neighbours {
 			if f.IsUp(n) && f.answersARP(n, asked) {
-				hops = append(hops, Hop{*exit, n})
+				hops = append(hops, Hop{Exit: *exit, To: n})
+			}
+		}
+		for _, o := range exit.Port.Overlays {
+			reached := slices.ContainsFunc(hops[before:], func(h Hop) bool { return h.To == o.To })
+			if !reached && f.crosses(o, asked) {
+				hops = append(hops, Hop{Exit: *exit, To: o.To, Overlay: o})
 			}
 		}
 		if len(hops) == before {
@@ -76,6 +86,19 @@ func (f FIB) Hops(exits []Exit, dst ir.IP, hops []Hop) (_ []Hop, uniform bool) {
 		}
 	}
 	return hops, uniform
+}
+
+// crosses reports whether an overlay edge is there, and leads to a port that answers ARP for ip.
+func (f FIB) crosses(o *ir.Overlay, ip ir.IP) bool {
+	f.UsedConnections = true
+	state := f.States[f.Graph.Overlays[o.Index]]
+	if state == topology.Down || !f.answersARP(o.To, ip) {
+		return false
+	}
+	if state == topology.MaybeUp {
+		f.Raise(o.From.VRF.Use(feature.Tunnels, "from "+o.From.Name+" to "+o.To.Router.Name))
+	}
+	return true
 }
 
 // IsOwnAddress is false for 0.0.0.0, which also stands for an address that is not set.

@@ -122,8 +122,13 @@ func (f *Filters) Blocks(set bdd.Node, p ir.Prefix, visit func(ir.Prefix) bool) 
 		f.Blocks(set, ir.Prefix{IP: p.IP | 1<<(31-p.Len), Len: p.Len + 1}, visit)
 }
 
-// A Packet is a TCP segment with nothing unusual about it.
+// EphemeralPort is the source port of the packets that Batfish opens connections with.
+const EphemeralPort = 49152
+
+// A Packet has nothing unusual about it.
 type Packet struct {
+	// Protocol is Batfish's name for the IP protocol. Empty stands for TCP.
+	Protocol         string
 	Src, Dst         ir.IP
 	SrcPort, DstPort uint16
 	ACK              bool
@@ -143,11 +148,18 @@ func (f *Filters) Passes(s *Stage, p Packet, ingress int32) (passes, known bool)
 	if p.ACK {
 		flags |= 1 << slices.Index(flagNames, "ack")
 	}
+	protocol := tcp
+	if p.Protocol != "" {
+		flags, protocol = 0, slices.Index(f.protocols, p.Protocol)
+	}
+	if protocol < 0 {
+		protocol = len(f.protocols) // no ACL names it
+	}
 	header := []struct {
 		bdd.Field
 		value uint64
-	}{{dstField, uint64(p.Dst)}, {ingressField, uint64(ingress)}, {srcField, uint64(p.Src)}, {protocolField, tcp},
-		{dstPortField, uint64(p.DstPort)}, {srcPortField, uint64(p.SrcPort)},
+	}{{dstField, uint64(p.Dst)}, {ingressField, uint64(ingress)}, {srcField, uint64(p.Src)},
+		{protocolField, uint64(protocol)}, {dstPortField, uint64(p.DstPort)}, {srcPortField, uint64(p.SrcPort)},
 		{hasICMPField, 0}, {icmpTypeField, 0}, {icmpCodeField, 0},
 		{flagsField, flags}, {dscpField, 0}, {ecnField, 0}, {fragmentField, 0}, {lengthField, defaultLength}}
 	passes, known = true, s.Unknown == ""

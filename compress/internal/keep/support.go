@@ -63,6 +63,9 @@ func (k *support) hop(hop *fib.Hop, dst ir.IP) {
 	asked := cmp.Or(hop.ARP, dst)
 	if hop.To != nil {
 		k.set.add(hop.To.Router)
+		if hop.Overlay != nil {
+			k.connection(k.graph.Overlays[hop.Overlay.Index])
+		}
 		if !fib.IsOwnAddress(hop.To, asked) {
 			k.owners(asked, asked)
 			k.route(hop.To.VRF, k.graph.Table.Longest(asked)) // for proxy ARP

@@ -88,7 +88,8 @@ func SoleSubnet(g *srp.Graph, e *prefixes.Entry) (*ir.Interface, *ir.Address) {
 		}
 	}
 	port := origins[0].Port
-	if !port.Active || len(port.Neighbours) > 0 || len(port.Addresses) > 1 || len(port.Gateways) > 0 || port.Rules != nil {
+	linked := len(port.Neighbours) > 0 || len(port.Overlays) > 0
+	if !port.Active || linked || len(port.Addresses) > 1 || len(port.Gateways) > 0 || port.Rules != nil {
 		return nil, nil
 	}
 	return port, &port.Addresses[0]

@@ -11,19 +11,23 @@ type Connection struct {
 	Ends [2]*ir.VRF
 	// Leaf is the end with fewer connections.
 	Leaf *ir.VRF
-	// Handshakes lists the ways in which it can be opened. One is enough.
+	// Handshakes lists the ways in which it can be opened. One is enough, unless it NeedsAll.
 	Handshakes []Handshake
+	NeedsAll   bool
+	// Ports must all be up.
+	Ports []*ir.Interface
 	// Uncertain is true if it may or may not come up, whatever the packets do.
 	Uncertain bool
 }
 
 // A Handshake is a packet that must be accepted, and whose reply must come back.
 type Handshake struct {
+	// To is nil if any router may accept the packet and its reply, which then has no firewall session.
 	From, To *ir.VRF
 	Packet   filter.Packet
 	// InfersSource is true if the packet's source is the address of the port that it leaves by. Otherwise
-	// From must own that address.
-	InfersSource bool
+	// From must own that address, unless AnySource is set.
+	InfersSource, AnySource bool
 	// AnyVRF is true if any VRF of To's router may accept the packet.
 	AnyVRF bool
 	// Requires is an address that To must own, if set.

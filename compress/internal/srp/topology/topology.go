@@ -22,6 +22,8 @@ type Topology struct {
 	// Edges are sorted by the RIB that they lead to.
 	Edges       []Edge
 	Connections []Connection
+	// Overlays gives the connection of each of Net.Overlays.
+	Overlays []int32
 	// outEdges lists the edges by the RIB that they leave.
 	outEdges []int32
 }
