@@ -21,11 +21,11 @@ import (
 )
 
 type options struct {
-	networks, first, deviations, jobs int
-	snapshots, cache                  string
-	only                              *regexp.Regexp
-	designs, offline, together, reach bool
-	verbose                           bool
+	networks, first, deviations, jobs             int
+	snapshots, cache                              string
+	only                                          *regexp.Regexp
+	designs, offline, together, reach, everywhere bool
+	verbose                                       bool
 }
 
 var errWrong = errors.New("some answers are wrong")
@@ -58,7 +58,9 @@ func parse(args []string) (o options, err error) {
 		"upload no slice: only check the groups against the full networks' paths")
 	flags.BoolVar(&o.together, "together", false,
 		"check one snapshot for all destinations of a network, as queries use")
-	flags.BoolVar(&o.reach, "reach", false, "also check what reach answers for the whole network, from every source")
+	flags.BoolVar(&o.reach, "reach", false, "also check what reach answers, from every source")
+	flags.BoolVar(&o.everywhere, "everywhere", false,
+		"ask reach about all addresses, not only the shapes that are checked")
 	flags.BoolVar(&o.verbose, "v", false, "print a line for every network")
 	flags.IntVar(&o.jobs, "jobs", 2, "how many networks to work on at once")
 	if err := flags.Parse(args); err != nil {

@@ -11,6 +11,7 @@ import (
 	"strconv"
 
 	"bonsai/batfish"
+	"bonsai/compress"
 	"bonsai/internal/netgen"
 	"bonsai/internal/paths"
 	"bonsai/query"
@@ -25,12 +26,19 @@ type reached struct {
 	viaFull                  bool
 }
 
-// compareReach runs reach once for each port, from every source to every address. It insists on
-// slices, which the planner would pass over in networks this small.
-func compareReach(ctx context.Context, client *batfish.Client, model *vi.Model, full truth, r *result) error {
+// compareReach runs reach once for each port, from every source. It insists on slices, which the
+// planner would pass over in networks this small.
+func (o options) compareReach(ctx context.Context, client *batfish.Client, model *vi.Model, full truth,
+	r *result) error {
 	asked, err := tellingPorts(model)
 	if err != nil {
 		return err
+	}
+	var destinations []netip.Prefix
+	if !o.everywhere {
+		if destinations, err = sameShapes(ctx, model, r.verdicts); err != nil {
+			return err
+		}
 	}
 	options := query.Options{Servers: []*batfish.Client{client}, Via: query.Slices, Warn: func(message string) {
 		if !slices.Contains(r.reached.warnings, message) {
@@ -39,7 +47,8 @@ func compareReach(ctx context.Context, client *batfish.Client, model *vi.Model, 
 	}}
 	for _, port := range asked {
 		number, _ := strconv.Atoi(port)
-		request := query.ReachRequest{Packet: query.Packet{SrcIP: netgen.Source, Protocol: "tcp", Port: number}}
+		packet := query.Packet{SrcIP: netgen.Source, Protocol: "tcp", Port: number}
+		request := query.ReachRequest{Destinations: destinations, Packet: packet}
 		answer, failure := query.Reach(ctx, model, request, options)
 		if ctx.Err() != nil {
 			return ctx.Err()
@@ -61,12 +70,35 @@ func compareReach(ctx context.Context, client *batfish.Client, model *vi.Model, 
 	return nil
 }
 
+// sameShapes returns the addresses of every class that has the shape of a checked one. Answers are
+// then carried between classes as they are when all addresses are asked about.
+func sameShapes(ctx context.Context, model *vi.Model, checked []*verdict) (destinations []netip.Prefix, err error) {
+	compressor, err := compress.New(ctx, model, compress.Options{})
+	if err != nil {
+		return nil, err
+	}
+	all, err := compressor.Compress(ctx, compressor.Classes())
+	shapes := map[string]bool{}
+	for _, slice := range all {
+		isChecked := slices.ContainsFunc(checked, func(v *verdict) bool { return holds(slice.Destinations, v.dst) })
+		shapes[slice.Shape] = shapes[slice.Shape] || isChecked
+	}
+	for _, slice := range all {
+		if shapes[slice.Shape] {
+			destinations = append(destinations, slice.Destinations...)
+		}
+	}
+	return destinations, err
+}
+
+func holds(blocks []netip.Prefix, addr netip.Addr) bool {
+	return slices.ContainsFunc(blocks, func(p netip.Prefix) bool { return p.Contains(addr) })
+}
+
 // compare requires one row for each source, with the outcomes of its paths in the full network. An
 // open row may have more.
 func (r *reached) compare(rows []query.Row, dst netip.Addr, full paths.Set) error {
-	rows = slices.DeleteFunc(slices.Clone(rows), func(row query.Row) bool {
-		return !slices.ContainsFunc(row.Destinations, func(p netip.Prefix) bool { return p.Contains(dst) })
-	})
+	rows = slices.DeleteFunc(slices.Clone(rows), func(row query.Row) bool { return !holds(row.Destinations, dst) })
 	var first error
 	for _, source := range slices.Sorted(maps.Keys(full)) {
 		own := slices.DeleteFunc(slices.Clone(rows),

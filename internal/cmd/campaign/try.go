@@ -72,7 +72,7 @@ func (o options) try(ctx context.Context, shared *memo.Memo, s subject) (r resul
 		err = compareLive(ctx, session.Client, model, full, open)
 	}
 	if o.reach && err == nil {
-		err = compareReach(ctx, session.Client, model, full, &r)
+		err = o.compareReach(ctx, session.Client, model, full, &r)
 	}
 	return r, err
 }
