@@ -169,7 +169,8 @@ func (f *Forwarder) describeCrossing(m *Move, z *cells.Zone, c *cells.Cell) {
 func (f *Forwarder) describeStage(port *ir.Interface, s *filter.Stage, z *cells.Zone, c *cells.Cell) string {
 	if s.Unknown != "" {
 		f.pin(port.Router, *port.VRF.Use(feature.UnknownMatch, s.Unknown+" on "+port.Name), false)
-		return "?" + port.Router.Name + " " + port.Name
+		// It equals no other rule, and may treat any two classes differently.
+		return "?" + port.Router.Name + " " + port.Name + " " + z.Entry.String()
 	}
 	var key []byte
 	for _, set := range s.Tests {

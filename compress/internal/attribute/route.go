@@ -54,9 +54,11 @@ type Attributes struct {
 	SubnetLength uint8
 
 	Admin, Metric, LocalPref, Weight, Area uint32
-	Tag                                    int64
-	Communities                            policy.Set
-	PathState                              policy.PathState
+	// Advertiser is one more than the index of the router that made an OSPF external route, if that matters.
+	Advertiser  int32
+	Tag         int64
+	Communities policy.Set
+	PathState   policy.PathState
 }
 
 const (

@@ -31,6 +31,7 @@ func protocols() []build.Protocol {
 // New compiles a network's policies, builds its graph, and finds out which connections come up.
 func New(net *ir.Network, filters *filter.Filters) *srp.Graph {
 	g := build.Graph(net, policyset.Compile(net, bdd.MaxNodes), filters, protocols()...)
-	g.States = fib.Of(g.NewSolver(), scenario.Scenario{}).States
+	whole := fib.Of(g.NewSolver(), scenario.Scenario{})
+	g.States, g.Timelines = whole.States, whole.Timelines
 	return g
 }

@@ -6,14 +6,16 @@ import (
 
 	"bonsai/compress/internal/mainrib"
 	"bonsai/compress/internal/srp/topology"
+	"bonsai/internal/feature"
+	"bonsai/internal/history"
 	"bonsai/internal/ir"
 )
 
 // maxRounds is Batfish's own limit on rounds of routing and connection checks.
 const maxRounds = 10
 
-// settleConnections finds the connections that come up. Like Batfish it starts with none, and alternates
-// between routing and opening them until nothing changes.
+// settleConnections finds the connections that come up. Like Batfish it opens them first over the early
+// routes alone, and then alternates between routing and opening them until nothing changes.
 func (f FIB) settleConnections() {
 	g := f.Graph
 	var ids []int32
@@ -30,28 +32,49 @@ func (f FIB) settleConnections() {
 	slices.SortStableFunc(ids, func(x, y int32) int {
 		return cmp.Compare(g.Connections[x].Leaf.Index, g.Connections[y].Leaf.Index)
 	})
+	f.Timelines = make([]topology.Timeline, len(g.Connections))
+	f.AtStart = len(ids) > 0 && !history.Ignored
 	for round := 0; len(ids) > 0; round++ {
 		next := slices.Clone(f.States)
 		var unsettled []int32
 		for _, id := range ids {
 			f.UsedConnections = false
 			state, _ := f.Connect(&g.Connections[id], nil)
-			// One that keeps changing stays undecided.
-			if f.TakeDoubt() != nil || round >= maxRounds && (state != next[id] || next[id] == topology.MaybeUp) {
+			switch doubt := f.TakeDoubt(); {
+			case doubt != nil && doubt.Feature == feature.OrderDependence && next[id] == topology.Up && !history.Ignored:
+				state = topology.Down // its own routes may have taken it down
+			case doubt != nil, round >= maxRounds && (state != next[id] || next[id] == topology.MaybeUp):
+				// One that keeps changing stays undecided.
 				state = topology.MaybeUp
 			}
-			next[id] = state
+			next[id] = f.record(id, state)
 			if f.UsedConnections {
 				unsettled = append(unsettled, id)
 			}
 			f.Trim()
 		}
-		if slices.Equal(next, f.States) {
+		if slices.Equal(next, f.States) && !f.AtStart {
 			return
 		}
+		f.AtStart = false
 		f.SetStates(next)
 		ids = unsettled
 	}
+}
+
+// record adds a round to a connection's timeline, and returns the state that its routes are then in.
+func (f FIB) record(id int32, state topology.State) topology.State {
+	switch timeline := &f.Timelines[id]; {
+	case f.AtStart && state != topology.Down:
+		*timeline = topology.UpAtStart
+	case history.Ignored:
+	case *timeline == topology.Lost || state == topology.Down && f.States[id] == topology.Up:
+		*timeline = topology.Lost
+		return topology.MaybeUp
+	case state == topology.Down:
+		return f.States[id] // one that may have been up stays undecided
+	}
+	return state
 }
 
 // Connect opens a connection. It returns the steps that the packets take, through preferred routers

@@ -98,6 +98,10 @@ func HasLocalContributor(s *srp.Solution, vrf *ir.VRF, test Test) bool {
 
 // ConditionHolds reports whether some route of the main RIB meets a generated route's condition.
 func ConditionHolds(s *srp.Solution, o *srp.Originated, g *ir.GeneratedRoute, withOwnPrefix bool) bool {
+	if s.AtStart {
+		s.NeedsConnections = true
+		return false
+	}
 	if g.Condition.Body == nil {
 		return true
 	}
@@ -115,5 +119,15 @@ func ConditionHolds(s *srp.Solution, o *srp.Originated, g *ir.GeneratedRoute, wi
 			among = append(among, e)
 		}
 	}
-	return RestOn(o, Contributors(s, s.Graph.VRFs[vrf.Index].Main, among, false, test))
+	main := s.Graph.VRFs[vrf.Index].Main
+	found := Contributors(s, main, among, false, test)
+	if RestOn(o, found) {
+		o.Late = !contributesEarly(s, found[0], test)
+		return true
+	}
+	if e := PassingContributor(s, main, among, test); e != nil {
+		s.Raise(vrf.Use(feature.OrderDependence,
+			"the generated route "+g.Prefix.String()+" may outlast its contributor "+e.String()))
+	}
+	return false
 }

@@ -69,7 +69,7 @@ func (s *search) spreadOver(e *topology.Edge) {
 // addBound keeps one bound for all routes with equal attributes and next hop, as good as the best of
 // them in every other field.
 func (s *search) addBound(rib int32, r *attribute.Route) {
-	s.forgetNextHop(rib, r)
+	s.ForgetNextHop(rib, r)
 	st := s.touch(rib)
 	for i := range st.bounds {
 		if old := &st.bounds[i].Route; old.SharesBound(r) {

@@ -28,7 +28,8 @@ type Graph struct {
 	OriginsOf [][]Origin
 	Checkers  []Checker
 	// States says what becomes of each connection in the whole network.
-	States []topology.State
+	States    []topology.State
+	Timelines []topology.Timeline
 	// SpellsPaths is true if some step reads a whole AS path.
 	SpellsPaths bool
 }

@@ -51,6 +51,8 @@ type Originated struct {
 	// External is true if a speaker outside the snapshot sends it, from the address From.
 	External bool
 	From     ir.IP
+	// Late is true if it may not be there from the start, and Passing if it is there for a while at most.
+	Late, Passing bool
 	// Needs lists the routes to other prefixes that it exists by, and Exactly those of them that must be
 	// the very same.
 	Needs   []Need

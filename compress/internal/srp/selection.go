@@ -204,7 +204,7 @@ func (s *selection) choose(rib int32, floor attribute.Rank, open bool) {
 // passOn adds a route to the best ones of the RIB being settled.
 func (s *selection) passOn(st *ribState, c *attribute.Candidate, always bool) {
 	r := c.Route
-	s.forgetNextHop(st.rib, &r)
+	s.ForgetNextHop(st.rib, &r)
 	for i := int(st.best.start); i < len(s.best); i++ {
 		if old := &s.best[i]; s.Join(&old.Route, &r) {
 			old.Always = old.Always || always

@@ -5,9 +5,11 @@ import (
 	"slices"
 
 	"bonsai/compress/internal/attribute"
+	"bonsai/compress/internal/policy"
 	"bonsai/compress/internal/prefixes"
 	"bonsai/compress/internal/srp/topology"
 	"bonsai/internal/feature"
+	"bonsai/internal/ir"
 )
 
 // A Solution says what every RIB can hold for one prefix, over all stable solutions.
@@ -17,6 +19,10 @@ type Solution struct {
 	Graph      *Graph
 	Entry      *prefixes.Entry
 	Originated []Originated
+	// Passing holds the routes that may be originated for a while, and are not in the end.
+	Passing []Originated
+	// Watched is a VRF whose routes must be known when they come back to it: see package past.
+	Watched *ir.VRF
 
 	// Supports is true if other prefixes need it; NeedsConnections, if it may change with a connection.
 	Supports, NeedsConnections bool
@@ -110,6 +116,19 @@ func (s *Solution) RIBs() iter.Seq[int32] {
 	}
 }
 
+// Reaches reports whether some route may reach a RIB at any time.
+func (s *Solution) Reaches(rib int32) bool { return s.state(rib) != nil }
+
+// OriginatedAt yields the routes that begin in a RIB.
+func (s *Solution) OriginatedAt(rib int32) iter.Seq[*Originated] {
+	return func(yield func(*Originated) bool) {
+		if st := s.state(rib); st != nil {
+			for i := st.firstOriginated; i != None && yield(&s.Originated[i]); i = s.Originated[i].next {
+			}
+		}
+	}
+}
+
 // Best returns the routes that a RIB may pass on.
 func (s *Solution) Best(rib int32) []attribute.Best {
 	if st := s.state(rib); st != nil {
@@ -153,6 +172,14 @@ func (s *Solution) Use(f *feature.Feature, rib int32, detail string) *feature.Us
 
 // Add gives a RIB an originated route, for a [Source] that has more than one.
 func (s *Solution) Add(o Originated) {
+	if s.AtStart && o.Exterior {
+		s.NeedsConnections = true
+		return
+	}
+	if o.Passing {
+		s.Passing = append(s.Passing, o)
+		return
+	}
 	st := s.touch(o.RIB)
 	o.next, st.firstOriginated = st.firstOriginated, int32(len(s.Originated))
 	s.Originated = append(s.Originated, o)
@@ -163,6 +190,9 @@ func (s *Solution) Replace(e *topology.Edge) { s.replaced = append(s.replaced, e
 
 // Carries reports whether an edge carries routes in the scenario.
 func (s *Solution) Carries(e *topology.Edge) bool {
+	if s.AtStart && s.waitsForRound(e) {
+		return false
+	}
 	if e.Kind == topology.Internal {
 		return true
 	}
@@ -179,6 +209,14 @@ func (s *Solution) Carries(e *topology.Edge) bool {
 	return s.States[e.Connection] != topology.Down
 }
 
+// waitsForRound reports whether an edge is a session, or redistributes.
+func (s *Solution) waitsForRound(e *topology.Edge) bool {
+	vrf := s.Graph.VRFOf(e.From)
+	waits := e.Kind == topology.Session || (e.From == vrf.Main || e.From == vrf.Interior) && e.To != vrf.Main
+	s.NeedsConnections = s.NeedsConnections || waits && s.Specialized(e).Export != policy.Reject
+	return waits
+}
+
 // Offers returns every candidate that a RIB is offered, winning or not, without ranks.
 func (s *Solution) Offers(rib int32) (offers []attribute.Candidate) {
 	st := s.state(rib)
@@ -186,7 +224,8 @@ func (s *Solution) Offers(rib int32) (offers []attribute.Candidate) {
 		return nil
 	}
 	for i := st.firstOriginated; i != None; i = s.Originated[i].next {
-		offers = append(offers, attribute.Candidate{Route: s.Originated[i].Route, Edge: None, Origin: i})
+		offers = append(offers, attribute.Candidate{Route: s.Originated[i].Route, Edge: None, Origin: i,
+			Cost: s.Originated[i].Cost})
 	}
 	for id := s.Graph.RIBs[rib].In.Start; id < s.Graph.RIBs[rib].In.End; id++ {
 		e, start := &s.Graph.Edges[id], len(offers)
@@ -228,8 +267,8 @@ func (s *Solution) Target(c *attribute.Candidate) Target {
 	return Target{IP: c.NextHop}
 }
 
-// forgetNextHop drops what no later RIB reads, so that more routes count as one.
-func (s *Solution) forgetNextHop(rib int32, r *attribute.Route) {
+// ForgetNextHop drops what no later RIB reads, so that more routes count as one.
+func (s *Solution) ForgetNextHop(rib int32, r *attribute.Route) {
 	in := &s.Graph.RIBs[rib]
 	if in.ReadsNextHop || s.Graph.VRFs[in.VRF].PassesNextHop {
 		return

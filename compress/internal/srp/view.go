@@ -33,10 +33,16 @@ type View struct {
 	addresses.Owners
 	// States is indexed as Graph.Connections. Change it with [View.SetStates].
 	States []topology.State
+	// Timelines says how each connection came to its state.
+	Timelines []topology.Timeline
+	// AtStart leaves out the routes that come only with Batfish's first round.
+	AtStart bool
 	// UsedConnections is set whenever a solution is used that may change with a connection.
 	UsedConnections bool
 	// Costs remembers the IGP cost of next hops, for as long as the solutions behind them.
 	Costs map[NextHop]NextHopCost
+	// ShiftingCosts marks the VRFs that have had a cost which Shifts.
+	ShiftingCosts map[int32]bool
 
 	whole bool
 	// interiorOnly leaves out the path-vector protocol. interior is such a view of the same scenario.
@@ -61,13 +67,15 @@ type NextHop struct {
 type NextHopCost struct {
 	Cost      uint32
 	Reachable bool
+	// Shifts is true if the cost may have been another on the way.
+	Shifts bool
 }
 
 // NewView returns the view of a scenario in which the connections have the given states. Forget it
 // when done, so that the solver can reuse its memory.
 func (s *Solver) NewView(in scenario.Scenario, states []topology.State) *View {
 	return &View{Solver: s, Owners: s.Graph.In(in, &s.Doubts), States: states, whole: in.IsWhole(),
-		solutions: map[*prefixes.Entry]*Solution{}}
+		Timelines: s.Graph.Timelines, ShiftingCosts: map[int32]bool{}, solutions: map[*prefixes.Entry]*Solution{}}
 }
 
 // SetStates changes the connections' states, and forgets the solutions that may change with them.

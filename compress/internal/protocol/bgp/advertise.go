@@ -112,7 +112,8 @@ func (t *advertise) send(
 	}
 	if !t.ibgp {
 		// A route that begins at the sender can come back while the sender's BGP RIB is unsettled.
-		s.Prepend(out, p.senderAS, p.sharedAS || in.Own || !in.PathVector || s.IsGuessed(e.From))
+		mayReturn := in.Own || !in.PathVector || s.IsGuessed(e.From) || s.Watched != nil && s.Watched == s.Graph.VRFOf(e.From).VRF
+		s.Prepend(out, p.senderAS, p.sharedAS || mayReturn)
 	}
 }
 
@@ -137,7 +138,7 @@ func (t *advertise) receive(
 		return false
 	}
 	if o.Doubt != nil || e.Connection != srp.None && s.States[e.Connection] == topology.MaybeUp {
-		s.Raise(cmp.Or(o.Doubt, s.Use(feature.UncertainSession, e.To, "the session with "+e.Sender.String())))
+		s.Raise(cmp.Or(o.Doubt, uncertainSession(s, e)))
 		return false
 	}
 	if o.Import.Prepend != "" {

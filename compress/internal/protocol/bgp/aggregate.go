@@ -27,7 +27,10 @@ func (a *aggregate) Originate(s *srp.Solution, o *srp.Originated) bool {
 	}
 	found := mainrib.Contributors(s, from, s.Graph.Table.Inside(s.Entry), false, test)
 	if !mainrib.RestOn(o, found) && (from != vrf.Main || !mainrib.HasLocalContributor(s, vrf.VRF, test)) {
-		return false
+		if mainrib.PassingContributor(s, from, s.Graph.Table.Inside(s.Entry), test) == nil {
+			return false
+		}
+		o.Passing = true
 	}
 	made := attribute.Attributes{
 		PathVector: true, Own: true, NonRouting: !a.Installed, Protocol: ir.Aggregate, Source: ir.Aggregate, Origin: ir.IGP,

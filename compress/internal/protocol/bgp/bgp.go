@@ -26,6 +26,8 @@ type process struct {
 	nextHopResolver policy.Func
 	// addsPaths is true if it sends some peer all of its equal routes, not only the best.
 	addsPaths bool
+	// sharesPeerAddress is true if several sessions or announcements come from one address.
+	sharesPeerAddress bool
 
 	routerID   ir.IP    `reads:"name"`
 	clusterIDs []uint32 `reads:"name"`
@@ -107,7 +109,10 @@ func (Protocol) AddOrigins(b *build.Builder, vrf *topology.VRF) {
 }
 
 // Check implements [srp.Checker].
-func (Protocol) Check(s *srp.Solution) { checkAggregates(s) }
+func (Protocol) Check(s *srp.Solution) {
+	checkAggregates(s)
+	checkHistory(s)
+}
 
 // reach reports whether BGP finds a next hop reachable, and at what IGP cost.
 func reach(s *srp.Solution, rib int32, ip ir.IP) (cost uint32, reachable bool) {
@@ -117,11 +122,15 @@ func reach(s *srp.Solution, rib int32, ip ir.IP) (cost uint32, reachable bool) {
 		return c.Cost, c.Reachable
 	}
 	vrf, allows := s.Graph.VRFOf(rib), processOf(s.Graph, rib).nextHopResolver
+	shifts := false
 	if found, ok := mainrib.Resolve(s.View, vrf, ip, srp.Resolution{Unrestricted: true}); ok {
 		for i := 0; i < len(found.Routes) && !reachable; i++ {
 			reachable = found.Permits(allows, vrf.VRF, &found.Routes[i].Route)
 		}
-		cost = found.Cost(s.View, vrf, ip)
+		cost, shifts = found.Cost(s.View, vrf, ip), costMayShift(s, vrf, found)
+	}
+	if shifts {
+		s.ShiftingCosts[vrf.Index] = true
 	}
 	if reachable && vrf.Router.EnforcesResolvability {
 		if _, installed := mainrib.Resolve(s.View, vrf, ip, srp.Resolution{AnyConnected: true}); !installed {
@@ -133,7 +142,7 @@ func reach(s *srp.Solution, rib int32, ip ir.IP) (cost uint32, reachable bool) {
 		if s.Costs == nil {
 			s.Costs = map[srp.NextHop]srp.NextHopCost{}
 		}
-		s.Costs[key] = srp.NextHopCost{Cost: cost, Reachable: reachable}
+		s.Costs[key] = srp.NextHopCost{Cost: cost, Reachable: reachable, Shifts: shifts}
 	}
 	return cost, reachable
 }

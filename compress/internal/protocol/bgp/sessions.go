@@ -69,6 +69,7 @@ func (Protocol) AddAdjacencies(b *build.Builder) {
 	for _, p := range m.peers {
 		m.eachSession(p, m.addSession)
 	}
+	markSharedAddresses(b)
 }
 
 func (m *matcher) index(vrf *ir.VRF) {

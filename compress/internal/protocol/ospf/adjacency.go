@@ -98,7 +98,8 @@ func (t *hop) Apply(
 			s.Raise(o.Doubt)
 		}
 		// An inter-area route does not go back to its next hop.
-		if o.Out == srp.None || fromInterArea && r.NextHop == e.Receiver {
+		if o.Out == srp.None || fromInterArea && r.NextHop == e.Receiver ||
+			t.makes >= ir.OSPFE1 && isEcho(s.Named(o.Out), s.Graph.RIBs[e.To].Router) {
 			continue
 		}
 		if t.doubt != nil {
@@ -117,7 +118,7 @@ func (t *hop) Apply(
 func (t *hop) outcome(s *srp.Solution, e *topology.Edge, m *srp.Specialized, r *attribute.Route) srp.Outcome {
 	in, vrf, isDefault := s.Of(r), s.Graph.VRFOf(e.To).VRF, s.Prefix.Len == 0
 	out := attribute.Attributes{Protocol: t.makes, MetricIsDistance: t.makes != ir.OSPFE2, Admin: t.admin,
-		Metric: in.Metric, Tag: in.Tag, Area: t.area}
+		Metric: in.Metric, Tag: in.Tag, Area: t.area, Advertiser: in.Advertiser}
 	var passes bool
 	switch {
 	case isExternal(in):

@@ -1,8 +1,6 @@
 package ospf
 
 import (
-	"slices"
-
 	"bonsai/compress/internal/attribute"
 	"bonsai/compress/internal/mainrib"
 	"bonsai/compress/internal/policy"
@@ -28,11 +26,14 @@ func (p *Protocol) addExternals(
 		return
 	}
 	b.Export(vrf, export)
-	vrf.RedistributesMultipath, p.redistributes = true, true
+	if !vrf.RedistributesMultipath {
+		p.exporters = append(p.exporters, vrf.VRF)
+	}
+	vrf.RedistributesMultipath = true
 	// Batfish never withdraws an external route, so those of the interior RIB stay even if BGP replaces
 	// them in the main RIB.
 	for _, from := range []int32{vrf.Interior, vrf.Main} {
-		t := redistribute{makes: makes, doubt: process.Opaque}
+		t := redistribute{makes: makes, rejoins: p.processes[process].rejoins, doubt: process.Opaque}
 		b.Join(from, rib, build.Intern(b, t, export, policy.Reject))
 		for n, g := range process.Generated {
 			if g.Condition.Body != nil {
@@ -62,6 +63,7 @@ func (*installExternal) Apply(
 type redistribute struct {
 	makes     ir.Protocol
 	generates *ir.GeneratedRoute
+	rejoins   bool
 	// doubt is raised if a route crosses.
 	doubt *feature.Use
 }
@@ -81,6 +83,7 @@ func (t *redistribute) Apply(
 		if !external(s, vrf, m.Export, r, &c.Route, t.generates != nil) || s.Of(&c.Route).Protocol != t.makes {
 			return false
 		}
+		sign(s, vrf, &c.Route, t.rejoins)
 		s.LosesPaths = s.LosesPaths || source.PathVector
 		if isExternal(source) && !bounds {
 			// The new route would hide its own source, and Batfish withdraws neither.
@@ -126,46 +129,11 @@ func (g *generated) Originate(s *srp.Solution, o *srp.Originated) bool {
 	if !external(s, o.VRF, export, new(s.GeneratedRoute(g.route)), &o.Route, true) {
 		return false
 	}
+	sign(s, o.VRF, &o.Route, g.rejoins)
 	o.RIB = g.type2
 	if s.Of(&o.Route).Protocol == ir.OSPFE1 {
 		o.RIB = g.type1
 	}
 	s.Raise(g.process.Opaque)
 	return true
-}
-
-// Check raises doubt where a BGP route that loses in the end could have been installed on the way
-// there. Batfish would go on announcing it in OSPF.
-func (p *Protocol) Check(s *srp.Solution) {
-	if !p.redistributes {
-		return
-	}
-	for rib := range s.RIBs() {
-		if vrf := s.Graph.VRFOf(rib); vrf.PathVector == rib && vrf.RedistributesMultipath {
-			checkLosers(s, vrf)
-		}
-	}
-}
-
-func checkLosers(s *srp.Solution, vrf *topology.VRF) {
-	var losers []attribute.Best
-	for _, offer := range s.Offers(vrf.PathVector) {
-		a := s.Of(&offer.Route)
-		outranks := func(b attribute.Best) bool { return b.Always && s.Of(&b.Route).Admin < a.Admin }
-		if !a.NonRouting && !slices.ContainsFunc(s.Best(vrf.Interior), outranks) {
-			losers = append(losers, attribute.Best{Route: offer.Route})
-		}
-	}
-	for _, id := range s.Graph.OutOf(vrf.Main) {
-		e := &s.Graph.Edges[id]
-		if _, intoOSPF := s.Graph.Transfers[e.Transfer].Transfer.(*redistribute); !intoOSPF {
-			continue
-		}
-		for _, made := range s.Transfer(e, losers, false, nil) {
-			if !slices.ContainsFunc(s.Offers(e.To), func(c attribute.Candidate) bool { return c.Route == made.Route }) {
-				s.Raise(vrf.Use(feature.OrderDependence,
-					"a BGP route to "+s.Entry.String()+" that loses may stay redistributed into OSPF"))
-			}
-		}
-	}
 }

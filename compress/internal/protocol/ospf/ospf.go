@@ -21,12 +21,22 @@ import (
 // Protocol is the [build.Protocol]. The zero value is ready.
 type Protocol struct {
 	processes map[*ir.OSPFProcess]*ribs
-	// redistributes is true if some process takes routes of other protocols.
-	redistributes bool
+	// byInter finds a process's RIBs by its inter-area one.
+	byInter map[int32]*ribs
+	// exporters lists the VRFs in which a process takes routes of other protocols.
+	exporters []*ir.VRF
+	// borders counts the border routers of each area.
+	borders map[uint32]int
+	// domains is equal for the processes that adjacencies join.
+	domains map[*ir.OSPFProcess]*ir.OSPFProcess
 }
 
 // ribs are those of one process. own holds its own subnets.
-type ribs struct{ own, intra, inter, internal, type1, type2, all int32 }
+type ribs struct {
+	own, intra, inter, internal, type1, type2, all int32
+	// rejoins is true if its external routes can come to another process of its router.
+	rejoins, isBorder bool
+}
 
 const noArea = math.MaxUint32
 
@@ -72,7 +82,8 @@ func (p *Protocol) AddRIBs(b *build.Builder, vrf *topology.VRF) {
 			type2:    b.AddRIB(vrf, topology.RIB{Preference: byMetric{}}),
 			all:      b.AddRIB(vrf, topology.RIB{Preference: byKind{}}),
 		}
-		p.processes[process] = r
+		p.processes[process], r.rejoins = r, p.rejoins(b.Net, process)
+		p.note(process, r)
 		b.AddPass(r.own, r.intra, build.Pass{})
 		b.AddPass(r.intra, r.internal, build.Pass{Doubt: process.Opaque})
 		b.AddPass(r.inter, r.internal, build.Pass{Doubt: process.Opaque})

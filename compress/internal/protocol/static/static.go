@@ -72,8 +72,11 @@ func (r *route) Originate(s *srp.Solution, o *srp.Originated) bool {
 	o.Attrs = s.Intern(attribute.Attributes{Protocol: ir.Static, Admin: r.Admin, Metric: r.Metric, Tag: r.Tag})
 	o.NextHop = r.NextHop
 	o.Target = srp.Target{Port: r.Interface, IP: r.NextHop, VRF: r.NextVRF, Resolve: r.resolution(r.Recursive)}
-	if r.Track != nil && !trackHolds(s, o, r.Track) {
-		return false
+	if r.Track != nil {
+		o.Late, o.Passing = isDynamic(r.Track), !trackHolds(s, o, r.Track)
+		if o.Passing && !mayHaveBeen(s, o, r.Track, true) {
+			return false
+		}
 	}
 	if r.NextHop == 0 || r.Interface != nil {
 		return true
@@ -88,14 +91,16 @@ func (r *route) Originate(s *srp.Solution, o *srp.Originated) bool {
 	if found {
 		o.Needs = append(o.Needs, srp.Need{Entry: resolver.Entry, RIB: vrf.Main})
 	}
+	o.Late, o.Passing = o.Late || !resolver.IsEarly(), o.Passing || !found
 	// Without a route now, a session that comes up may bring one.
 	s.NeedsConnections = true
-	return found
+	return found || r.mayHaveResolved(s, o)
 }
 
 type kernel ir.KernelRoute
 
 func (r *kernel) Originate(s *srp.Solution, o *srp.Originated) bool {
 	o.Attrs = s.Intern(attribute.Attributes{Protocol: ir.Kernel, NonForwarding: true, Admin: r.Admin, Tag: r.Tag})
+	o.Late = r.Requires != 0
 	return r.Requires == 0 || s.Accepts(o.VRF, r.Requires)
 }

@@ -37,6 +37,10 @@ func trackHolds(s *srp.Solution, o *srp.Originated, track *ir.Expr) bool {
 }
 
 func hasTrackedRoute(s *srp.Solution, o *srp.Originated, e *prefixes.Entry, track *ir.Expr) bool {
+	if s.AtStart {
+		s.NeedsConnections = true
+		return false
+	}
 	isTracked := func(_ *attribute.Evaluator, r *attribute.Route) bool {
 		name := ir.ProtocolNames[s.Of(r).Protocol]
 		return track.Field("protocols") == nil ||

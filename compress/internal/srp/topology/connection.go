@@ -61,3 +61,16 @@ func (s State) Or(t State) State {
 	}
 	return t
 }
+
+// A Timeline says how a connection came to its state.
+type Timeline uint8
+
+// The timelines.
+const (
+	// UpLater connections come up only after a round of routing, if at all.
+	UpLater Timeline = iota
+	UpAtStart
+	// Lost connections are up in some round, and down in a later one. Batfish keeps the routes that they
+	// brought, so their state is MaybeUp.
+	Lost
+)
