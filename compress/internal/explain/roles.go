@@ -6,16 +6,28 @@ import (
 	"slices"
 
 	"bonsai/compress/internal/abstraction"
+	"bonsai/compress/internal/policy"
 )
 
-// Roles partitions the routers into roles, the largest first.
+// Roles partitions the routers into roles, the largest first. A router with a rule that cannot be read has
+// a role of its own.
 func Roles(n *abstraction.Network) (roles [][]string) {
-	index := map[string]int{}
+	index, opaque := map[string]int{}, map[policy.Func]bool{}
+	isOpaque := func(f policy.Func) bool {
+		if _, known := opaque[f]; !known {
+			opaque[f] = n.Policies.IsOpaque(f)
+		}
+		return opaque[f]
+	}
 	for _, r := range n.ByName {
 		var parts []string
 		for _, rule := range rulesOf(n.Graph, r) {
-			if rule.definesRole {
-				parts = append(parts, fmt.Sprint(rule.slot, rule.function, rule.extra))
+			if !rule.definesRole {
+				continue
+			}
+			parts = append(parts, fmt.Sprint(rule.slot, rule.function, rule.extra))
+			if !rule.onPackets && isOpaque(rule.function) {
+				parts = append(parts, r.Name)
 			}
 		}
 		slices.Sort(parts)

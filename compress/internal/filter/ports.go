@@ -2,6 +2,7 @@ package filter
 
 import (
 	"slices"
+	"strings"
 
 	"bonsai/compress/internal/bdd"
 	"bonsai/internal/ir"
@@ -52,6 +53,12 @@ func (c *compiler) router(r *ir.Router) {
 func (c *compiler) numberIngresses(r *ir.Router) {
 	memberships, seen := map[string]string{}, map[*ir.Expr]bool{}
 	note := func(e *ir.Expr) {
+		// What cannot be read may name any interface, unless it is a test of the header.
+		if e.Class == ir.TooDeep || e.Class == ir.Opaque && !strings.HasSuffix(e.Text, "HeaderSpace") {
+			for _, i := range r.Interfaces {
+				memberships[i.Name] += " " + i.Name + " "
+			}
+		}
 		if e.Class == "MatchSrcInterface" || e.Class == "OriginatingFromDevice" {
 			c.tellsIngress[r] = true
 		}
@@ -176,6 +183,7 @@ func (c *compiler) steps(steps []*ir.Expr, rewrite Rewrite) {
 				to(first, last, okFirst && okLast)
 			}
 		default:
+			c.fail(step)
 			to(0, 0, false)
 		}
 	}
