@@ -10,7 +10,7 @@ import (
 )
 
 var (
-	bgpFields = harmless().with(feature.Confederations, "confederation").with(feature.Probes, "tracks")
+	bgpFields = harmless().with(feature.Probes, "tracks")
 
 	pathMatches   = map[string]ir.PathMatch{"EXACT_PATH": ir.ExactPath, "FIRST_AS": ir.FirstAS, "PATH_LENGTH": ir.PathLength}
 	byArrival     = map[string]bool{"ARRIVAL_ORDER": true, "ROUTER_ID": false, "CLUSTER_LIST_LENGTH": false}
@@ -40,7 +40,9 @@ func (d *decoder) bgpProcess(vrf *ir.VRF, object gjson.Result) *ir.BGPProcess {
 		case "nextHopIpResolverRestrictionPolicy":
 			p.NextHopResolver = d.policy(v)
 		case "tableMapPolicy":
-			p.HasTableMap = true
+			p.TableMap = d.policy(v)
+		case "confederation":
+			p.Members = d.ranges(v.Get("members"))
 		case "ebgpAdminCost":
 			p.EBGPAdmin = d.number(v)
 		case "ibgpAdminCost":
@@ -70,6 +72,14 @@ func (d *decoder) bgpProcess(vrf *ir.VRF, object gjson.Result) *ir.BGPProcess {
 	return p
 }
 
+func (d *decoder) ranges(v gjson.Result) []ir.Range {
+	ranges, ok := ir.ParseRanges(v.String())
+	if !ok {
+		d.unreadable(v)
+	}
+	return ranges
+}
+
 // The data plane does not read suppressionPolicy: suppression is part of the export policies.
 var aggregateFields = harmless("suppressionPolicy")
 
@@ -96,7 +106,6 @@ func (d *decoder) bgpAggregate(object gjson.Result) ir.BGPAggregate {
 
 var peerFields = harmless("class", "authenticationSettings", "defaultMetric", "description", "enforceFirstAs", "group").
 	with(feature.Leaking, "appliedRibGroup").
-	with(feature.Confederations, "confederationAs").
 	with(feature.VXLAN, "evpnAddressFamily")
 
 func (d *decoder) bgpPeer(process *ir.BGPProcess, name string, object gjson.Result) *ir.BGPPeer {
@@ -117,10 +126,9 @@ func (d *decoder) bgpPeer(process *ir.BGPProcess, name string, object gjson.Resu
 		case "localAs":
 			p.LocalAS = d.number(v)
 		case "remoteAsns":
-			var ok bool
-			if p.RemoteASes, ok = ir.ParseRanges(v.String()); !ok {
-				d.unreadable(v)
-			}
+			p.RemoteASes = d.ranges(v)
+		case "confederationAs":
+			p.Confederation = d.number(v)
 		case "clusterId":
 			p.ClusterID, p.HasClusterID = d.number(v), true
 		case "ebgpMultihop":

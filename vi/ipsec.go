@@ -53,7 +53,7 @@ func (d *decoder) ipsecPeers(tables map[string]gjson.Result) {
 					"authenticationMethod", "diffieHellmanGroup", "encryptionAlgorithm", "hashingAlgorithm")
 			case "ipsecPolicy":
 				policy := named("ipsecPhase2Policies", v)
-				end.pfsGroups = texts(policy.Get("pfsKeyGroups"))
+				end.pfsGroups = texts(policy.Get("pfsKeyGroup"))
 				end.proposals = spell("ipsecPhase2Proposals", policy.Get("proposals"),
 					"authenticationAlgorithm", "encryptionAlgorithm", "ipsecEncapsulationMode", "protocols")
 			default:

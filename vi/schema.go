@@ -21,8 +21,11 @@ SetNextHop expr
 SetOspfMetricType metricType
 SetCommunities communitySetExpr
 PrependAsPath expr
-ExcludeAsPath
-ReplaceAsesInAsSequence
+ExcludeAsPath expr
+ReplaceAsesInAsSequence asSequenceExpr asReplacementExpr
+ReplaceAsesInAsSequence$AnyAs
+ReplaceAsesInAsSequence$AsSequence sequence
+ReplaceAsesInAsSequence$LocalAsOrConfedIfNeighborNotInConfed
 SetEigrpMetric
 SetIsisLevel
 SetIsisMetricType
@@ -161,7 +164,7 @@ TrackRoute prefix protocols ribType vrf
 `)
 
 // contentless classes are known to matter, or not to matter, whatever their fields say.
-var contentless = set("Comment", "ExcludeAsPath", "ReplaceAsesInAsSequence", "SetEigrpMetric", "SetIsisLevel", "SetIsisMetricType")
+var contentless = set("Comment", "SetEigrpMetric", "SetIsisLevel", "SetIsisMetricType")
 
 // annotations are the fields of any expression that only describe it.
 var annotations = set("class", "comment", "traceElement", "vendorStructureId", "name", "description", "sourceName", "sourceType")

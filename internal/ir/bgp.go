@@ -23,7 +23,10 @@ type BGPProcess struct {
 	Redistribution, Networks, Unconditional Named
 	// NextHopResolver limits the routes that make a next hop reachable.
 	NextHopResolver Named
-	HasTableMap     bool
+	// TableMap limits the routes that are installed.
+	TableMap Named
+	// Members lists the ASes of its confederation.
+	Members []Range
 
 	EBGPAdmin, IBGPAdmin, LocalAdmin uint32
 	Multipath                        bool
@@ -69,6 +72,8 @@ type BGPPeer struct {
 	LocalIP    IP
 	LocalAS    uint32
 	RemoteASes []Range
+	// Confederation is the AS number that it shows to peers outside its confederation, or zero.
+	Confederation uint32
 	// ClusterID is meaningful if HasClusterID.
 	ClusterID                              uint32
 	HasClusterID                           bool

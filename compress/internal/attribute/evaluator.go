@@ -15,6 +15,8 @@ type Evaluator struct {
 	// ReadsNames is set when a step reads an address, a name or an AS number that a policy gives. An
 	// exchange of routers may change such a result.
 	ReadsNames bool
+	// ErasesASes is set when an edit may take a number out of a path, and ShortensPaths if it writes no other.
+	ErasesASes, ShortensPaths bool
 }
 
 // A Reading is the context in which a policy reads a route.
@@ -59,7 +61,7 @@ func (e *Evaluator) Effect(f policy.Func, in Reading) (*policy.Effect, *feature.
 		}
 	}
 	effect, local := e.Policies.Apply(f, &input)
-	givesNames := effect != nil && (effect.Prepend != "" || effect.NextHop.Kind != policy.DefaultNextHop)
+	givesNames := effect != nil && (ChangesPath(effect) || effect.NextHop.Kind != policy.DefaultNextHop)
 	e.ReadsRoute, e.ReadsNames = e.ReadsRoute || local, e.ReadsNames || local || givesNames
 	if effect != nil && effect.Opaque != nil {
 		return nil, in.VRF.Use(effect.Opaque, effect.Detail+", in a policy that a route to "+e.Prefix.String()+" meets")
@@ -70,8 +72,8 @@ func (e *Evaluator) Effect(f policy.Func, in Reading) (*policy.Effect, *feature.
 // Run runs a specialized function outside a session. An effect that is not modelled raises doubt, and is nil.
 func (e *Evaluator) Run(f policy.Func, in Reading) *policy.Effect {
 	effect, doubt := e.Effect(f, in)
-	if effect != nil && (effect.Tag == policy.FirstASTag || effect.DropsPrivate) {
-		effect, doubt = nil, in.VRF.Use(feature.UnknownPolicy, "a policy reads or removes AS numbers outside a session")
+	if effect != nil && effect.Tag == policy.FirstASTag {
+		effect, doubt = nil, in.VRF.Use(feature.UnknownPolicy, "a policy reads AS numbers outside a session")
 	}
 	e.Raise(doubt)
 	return effect
@@ -94,13 +96,10 @@ func (e *Evaluator) Rewrite(f policy.Func, in Reading, out *Route) bool {
 	}
 	made := *in.Output
 	made.Change(effect, in.Attrs.MetricOf(in.Route), in.Attrs.LocalPref)
-	for i := range effect.Prepend.Len() {
-		if resolveAS(effect.Prepend.At(i), 0, 0) == 0 {
-			e.Raise(in.VRF.Use(feature.UnknownPolicy, "a prepend of the session's AS outside a session"))
-		}
+	if effect.HasPlaceholders() {
+		e.Raise(in.VRF.Use(feature.UnknownPolicy, "a prepend of the session's AS outside a session"))
 	}
-	made.PathState = e.StateAfterAll(made.PathState, effect.Prepend, 0, 0)
-	e.PrependAll(out, effect.Prepend, 0, 0)
+	e.ChangeOrigin(in.VRF, out, &made, PathChange{Effect: effect})
 	if kind := effect.NextHop.Kind; kind == policy.FixedNextHop || kind == policy.DiscardNextHop {
 		out.NextHop, out.Vague = effect.NextHop.IP, false
 	}

@@ -12,8 +12,9 @@ const EmptyPath = 1
 
 // A pathLink is an AS path: its first number, and the hash of the rest.
 type pathLink struct {
-	asn  uint32
-	rest uint64
+	asn    uint32
+	member bool
+	rest   uint64
 }
 
 type pathStep struct {
@@ -30,24 +31,38 @@ func extendPath(path uint64, asn uint32) uint64 {
 	return (path^path>>29)*goldenRatio | 2
 }
 
-// IsPrivate reports whether an AS number is one for private use.
-func IsPrivate(asn uint32) bool {
-	return 64512 <= asn && asn <= 65534 || 4200000000 <= asn && asn <= 4294967294
-}
-
 // Prepend puts an AS number before the route's path. It is tracked if a loop check could find it.
 func (p *Pool) Prepend(r *Route, asn uint32, tracked bool) {
-	rest := r.Path
-	r.Distance, r.Path, r.FirstAS = r.Distance+1, extendPath(rest, asn), asn
-	if p.paths != nil && rest != 0 {
-		p.paths[r.Path] = pathLink{asn, rest}
-	}
-	if tracked {
+	p.link(r, pathLink{asn: asn})
+	r.Distance++
+	if tracked || p.Policies.Names(asn) {
 		r.ASes = p.With(r.ASes, asn)
 	}
-	if p.Policies.DropsPrivate && !IsPrivate(asn) {
-		r.Public++
+	if p.Policies.Shortens && !p.Policies.Erases(asn) {
+		r.Lasting++
 	}
+}
+
+// PrependMember puts a member of a confederation before the route's path.
+func (p *Pool) PrependMember(r *Route, asn uint32) {
+	p.link(r, pathLink{asn: asn, member: true})
+	r.Members = p.With(r.Members, asn)
+}
+
+func (p *Pool) link(r *Route, first pathLink) {
+	first.rest = r.Path
+	r.Path, r.FirstAS = extendPath(r.Path, first.asn), first.asn
+	if first.member {
+		r.Path = extendPath(r.Path, 0)
+	}
+	if p.paths != nil && first.rest != 0 {
+		p.paths[r.Path] = first
+	}
+}
+
+// HasAS reports whether a loop check finds the number in the route's path.
+func (p *Pool) HasAS(r *Route, asn uint32) bool {
+	return p.Has(r.ASes, asn) || r.Members != 0 && p.Has(r.Members, asn)
 }
 
 // resolveAS fills in a prepend's placeholders.
@@ -94,9 +109,9 @@ func (p *Pool) WithPath(a *Attributes, path [][]uint32) Route {
 	r := Route{Path: EmptyPath}
 	a.PathState = p.EmptyPathState
 	for _, asns := range slices.Backward(path) {
-		// A set is public if any of its numbers is.
-		public := slices.IndexFunc(asns, func(asn uint32) bool { return !IsPrivate(asn) })
-		p.Prepend(&r, asns[max(0, public)], true)
+		// A set lasts if any of its numbers does.
+		lasting := slices.IndexFunc(asns, func(asn uint32) bool { return !p.Policies.Erases(asn) })
+		p.Prepend(&r, asns[max(0, lasting)], true)
 		for _, asn := range asns {
 			r.ASes = p.With(r.ASes, asn)
 		}
@@ -114,26 +129,40 @@ const (
 	PathUnknown int64 = -2
 )
 
-// ASAt returns what stands at a position of the route's path.
+// ASAt returns what stands at a position of the route's path. A member of a confederation ends it.
 func (p *Pool) ASAt(r *Route, position uint32) int64 {
 	switch {
 	case position >= r.Distance:
 		return PathEnd
-	case position == 0 && r.FirstAS != 0:
+	case position == 0 && r.FirstAS != 0 && r.Members == 0:
 		return int64(r.FirstAS)
+	case position == 0 && p.Has(r.Members, r.FirstAS) && !p.Has(r.ASes, r.FirstAS):
+		return PathEnd
 	case r.Path == 0:
 		return PathUnknown
 	}
 	link := p.paths[r.Path]
-	for range position {
+	for ; position > 0 && !link.member; position-- {
 		link = p.paths[link.rest]
+	}
+	if link.member {
+		return PathEnd
 	}
 	return int64(link.asn)
 }
 
+// HasEmptyPath reports whether the route has passed no AS.
+func (r *Route) HasEmptyPath() bool { return r.Distance == 0 && r.Members == 0 }
+
+// TakePath gives the route another's AS path.
+func (r *Route) TakePath(from *Route) {
+	r.Distance, r.Path, r.FirstAS = from.Distance, from.Path, from.FirstAS
+	r.ASes, r.Members, r.Lasting = from.ASes, from.Members, from.Lasting
+}
+
 // FirstOr returns the first number of the route's path, or asn if the path is empty.
 func (r *Route) FirstOr(asn uint32) uint32 {
-	if r.Distance == 0 {
+	if r.HasEmptyPath() {
 		return asn
 	}
 	return r.FirstAS

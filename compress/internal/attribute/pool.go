@@ -41,7 +41,7 @@ func NewPool(net *ir.Network, policies *policyset.Set, spellsPaths bool) *Pool {
 		attrIDs: map[Attributes]ID{}, sets: [][]uint32{nil}, setIDs: map[string]SetID{"": 0},
 		added: map[[2]uint32]SetID{}, pathStates: map[pathStep]policy.PathState{},
 	}
-	if spellsPaths {
+	if spellsPaths || policies.Edits != nil || policies.HasConfederations {
 		p.paths = map[uint64]pathLink{}
 	}
 	return p
@@ -116,9 +116,10 @@ func (p *Pool) SetOf(sorted []uint32) SetID {
 // No transfer function may drop, or rank lower, a bound of a route that it passes.
 func (p *Pool) Bound(bound, r *Route) (changed bool) {
 	old := *bound
-	bound.Distance, bound.Public = min(old.Distance, r.Distance), min(old.Public, r.Public)
+	bound.Distance, bound.Lasting = min(old.Distance, r.Distance), min(old.Lasting, r.Lasting)
 	bound.Reflections = min(old.Reflections, r.Reflections)
 	bound.ASes, bound.Clusters = p.common(old.ASes, r.ASes), p.common(old.Clusters, r.Clusters)
+	bound.Members = p.common(old.Members, r.Members)
 	if old.FirstAS != r.FirstAS {
 		bound.FirstAS = 0
 	}
@@ -130,7 +131,7 @@ func (p *Pool) Join(into, r *Route) bool {
 	joined := *r
 	joined.Path, joined.FirstAS = into.Path, into.FirstAS
 	// A first AS that a loop check could find must not be forgotten.
-	if joined != *into || r.FirstAS != into.FirstAS && (p.Has(r.ASes, r.FirstAS) || p.Has(r.ASes, into.FirstAS)) {
+	if joined != *into || r.FirstAS != into.FirstAS && (p.HasAS(r, r.FirstAS) || p.HasAS(r, into.FirstAS)) {
 		return false
 	}
 	if into.Path != r.Path {

@@ -27,8 +27,10 @@ type Route struct {
 	ASes, Clusters SetID
 	// Port is one more than the index of the interface that the route names.
 	Port int32
-	// Public counts the path's AS numbers that are not private, in networks that remove those.
-	Public      uint16
+	// Members holds the path's ASes inside a confederation, which Distance does not count.
+	Members SetID
+	// Lasting counts the path's AS numbers that no policy removes, in networks where some are.
+	Lasting     uint16
 	Reflections uint8
 	// Vague is true if NextHop and Port have been forgotten.
 	Vague bool

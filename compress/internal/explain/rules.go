@@ -95,9 +95,10 @@ func sessionRule(g *srp.Graph, p *ir.BGPPeer, neighbour *ir.Router) rule {
 			switch {
 			case other.Address == 0 || peerRouter(g, other) != r.owner:
 			case !bgp.Expects(p, other):
-				r.extra, r.words = "down", fmt.Sprintf("stays down: it does not expect the neighbour's AS %d", other.LocalAS)
+				r.extra, r.words = "down", fmt.Sprintf("stays down: it does not expect the neighbour's AS %d",
+					bgp.ShownAS(other, p))
 			case !bgp.Expects(other, p):
-				r.extra, r.words = "down", fmt.Sprintf("stays down: the neighbour does not expect AS %d", p.LocalAS)
+				r.extra, r.words = "down", fmt.Sprintf("stays down: the neighbour does not expect AS %d", bgp.ShownAS(p, other))
 			default:
 				return matching
 			}

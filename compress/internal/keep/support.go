@@ -157,6 +157,9 @@ func (k *support) candidate(at srp.Ref) {
 	c := &s.Selected(at.RIB)[at.Index]
 	e := s.EdgeOf(c)
 	if c.Edge != srp.None {
+		if e.AllPaths {
+			k.samePath(s, g.VRFOf(e.From).PathVector, c.NextHop)
+		}
 		k.rib(srp.Need{Entry: at.Entry, RIB: e.From})
 	} else {
 		for _, n := range s.Originated[c.Origin].Needs {
@@ -175,6 +178,23 @@ func (k *support) candidate(at srp.Ref) {
 			k.route(g.VRFOf(at.RIB).VRF, g.Table.Longest(to.IP))
 		}
 	}
+}
+
+// samePath keeps what gives a RIB a route through one next hop, which it passes on beside the best.
+func (k *support) samePath(s *srp.Solution, rib int32, nextHop ir.IP) {
+	var best srp.Ref
+	top, selected := -1, s.Selected(rib)
+	for i := range selected {
+		c, at := &selected[i], srp.Ref{Need: srp.Need{Entry: s.Entry, RIB: rib}, Index: int32(i)}
+		merit := 0
+		if from := s.Sender(c); from != srp.None {
+			merit = k.merit(at, from)
+		}
+		if c.NextHop == nextHop && merit > top {
+			best, top = at, merit
+		}
+	}
+	k.candidate(best)
 }
 
 func (k *support) connection(id int32) {

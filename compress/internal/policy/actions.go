@@ -1,10 +1,12 @@
 package policy
 
 import (
+	"slices"
+	"strconv"
 	"strings"
 
+	"bonsai/compress/internal/policy/aspath"
 	"bonsai/compress/internal/policy/operand"
-	"bonsai/internal/feature"
 	"bonsai/internal/ir"
 )
 
@@ -67,21 +69,22 @@ func (r *run) control(kind string, s *state) bool {
 	case "SetWriteIntermediateBgpAttributes", "UnsetWriteIntermediateBgpAttributes":
 		s.writesIntermediate = !r.NotBGP && kind == "SetWriteIntermediateBgpAttributes"
 	case "RemovePrivateAs":
-		r.dropPrivate(s)
+		r.editPath(s, aspath.Edit{Kind: aspath.DropPrivate})
 	default:
 		return false
 	}
 	return true
 }
 
-func (r *run) dropPrivate(s *state) {
-	switch {
-	case r.NotBGP:
-	case s.output.Prepend+s.intermediate.Prepend != "":
-		s.rewritePath("remove-private-as after a prepend")
-	default:
-		s.write(func(to *Effect) { to.DropsPrivate = true })
-		r.program.DropsPrivate = true
+func (r *run) editPath(s *state, edit aspath.Edit) {
+	if r.NotBGP {
+		return
+	}
+	s.write(func(to *Effect) {
+		to.Edits, to.Prepend = to.Edits.Then(aspath.Edit{ASes: to.Prepend}).Then(edit), ""
+	})
+	if !slices.Contains(r.program.PolicyEdits, edit) {
+		r.program.PolicyEdits = append(r.program.PolicyEdits, edit)
 	}
 }
 
@@ -109,11 +112,6 @@ func (r *run) read(s *state) Effect {
 		return s.intermediate
 	}
 	return Effect{}
-}
-
-// rewritePath makes the effect opaque, which matters only if the route is accepted in the end.
-func (s *state) rewritePath(detail string) {
-	s.write(func(to *Effect) { to.Opaque, to.Detail = feature.PathRewriting, detail })
 }
 
 func (s *state) change(value *ir.Expr, field func(*Effect) *Change) bool {
@@ -170,17 +168,38 @@ func (r *run) setBGPAttribute(e *ir.Expr, s *state) (ok bool) {
 	case "PrependAsPath":
 		var prepend Prepend
 		prepend, ok = asList(e.Field("expr"))
+		// A prepend that reads the intermediate copy undoes what was done to the output alone.
+		from := s.output
 		if s.readsIntermediate {
-			prepend, ok = prepend+s.intermediate.Prepend, ok && s.intermediate.DropsPrivate == s.output.DropsPrivate
-		} else {
-			prepend += s.output.Prepend
+			from = s.intermediate
 		}
-		s.write(func(to *Effect) { to.Prepend, to.DropsPrivate = prepend, s.output.DropsPrivate })
+		s.write(func(to *Effect) { to.Edits, to.Prepend = from.Edits, prepend+from.Prepend })
 	default:
-		s.rewritePath(e.Class)
-		ok = true
+		var edit aspath.Edit
+		if edit, ok = editOf(e); ok {
+			r.editPath(s, edit)
+		}
 	}
 	return ok
+}
+
+// editOf reads a statement that excludes or replaces AS numbers.
+func editOf(e *ir.Expr) (edit aspath.Edit, ok bool) {
+	if e.Class == "ExcludeAsPath" {
+		list, ok := asList(e.Field("expr"))
+		return aspath.Edit{Kind: aspath.Exclude, ASes: list}, ok && !list.Has(AutoAS) && !list.Has(LocalAS)
+	}
+	run := e.Field("asSequenceExpr")
+	ok = e.Field("asReplacementExpr").Kind() == "ReplaceAsesInAsSequence$LocalAsOrConfedIfNeighborNotInConfed"
+	if run.Kind() == "ReplaceAsesInAsSequence$AnyAs" {
+		return aspath.Edit{Kind: aspath.ReplaceAll}, ok
+	}
+	edit.Kind = aspath.Replace
+	for _, item := range run.List("sequence") {
+		asn, err := strconv.ParseUint(item.Text, 10, 32)
+		edit.ASes, ok = edit.ASes+aspath.ListOf(uint32(asn)), ok && err == nil
+	}
+	return edit, ok && edit.ASes != ""
 }
 
 const maxPrepends = 255
@@ -204,11 +223,11 @@ func asList(e *ir.Expr) (list Prepend, ok bool) {
 		}
 	case "ExplicitAs":
 		asn, ok := e.Int("as")
-		return prependOf(uint32(asn)), ok && asn > int64(AutoAS) && asn < int64(LocalAS)
+		return aspath.ListOf(uint32(asn)), ok && asn > int64(AutoAS) && asn < int64(LocalAS)
 	case "AutoAs":
-		return prependOf(AutoAS), true
+		return aspath.ListOf(AutoAS), true
 	case "LocalAs":
-		return prependOf(LocalAS), true
+		return aspath.ListOf(LocalAS), true
 	}
 	return "", false
 }

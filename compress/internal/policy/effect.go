@@ -1,9 +1,9 @@
 package policy
 
 import (
-	"encoding/binary"
 	"math"
 
+	"bonsai/compress/internal/policy/aspath"
 	"bonsai/internal/feature"
 	"bonsai/internal/ir"
 )
@@ -21,11 +21,24 @@ type Effect struct {
 	NextHop     NextHop
 	Prepend     Prepend
 	Communities Rewrite
-	// DropsPrivate removes the private AS numbers from the path, before any prepend.
-	DropsPrivate bool
+	// Edits come before the prepend.
+	Edits aspath.Edits
 }
 
-func (e *Effect) keepsPath() bool { return e.Prepend == "" && !e.DropsPrivate && e.Opaque == nil }
+func (e *Effect) keepsPath() bool { return e.Prepend == "" && e.Edits == "" && e.Opaque == nil }
+
+// HasPlaceholders reports whether the effect prepends a number that only a session can give.
+func (e *Effect) HasPlaceholders() bool { return e.Prepends(AutoAS) || e.Prepends(LocalAS) }
+
+// Prepends reports whether the effect puts the number, or placeholder, before the path at any step.
+func (e *Effect) Prepends(asn uint32) bool {
+	for edit := range e.Edits.On(0) {
+		if edit.Kind == aspath.Prepend && edit.ASes.Has(asn) {
+			return true
+		}
+	}
+	return e.Prepend.Has(asn)
+}
 
 var unknownNextHop = &Effect{Opaque: feature.UnknownPolicy, Detail: "a match on the next hop of a learned route"}
 
@@ -68,8 +81,8 @@ const (
 	FixedNextHop
 )
 
-// A Prepend is the AS numbers that a policy puts before the path, four bytes each, in path order.
-type Prepend string
+// A Prepend is the AS numbers that a policy puts before the path.
+type Prepend = aspath.List
 
 // Placeholders in a [Prepend]. Neither is a usable AS number.
 const (
@@ -77,11 +90,3 @@ const (
 	AutoAS  uint32 = 0
 	LocalAS uint32 = math.MaxUint32
 )
-
-// Len counts the AS numbers.
-func (p Prepend) Len() int { return len(p) / 4 }
-
-// At returns the i-th AS number.
-func (p Prepend) At(i int) uint32 { return binary.BigEndian.Uint32([]byte(p[4*i : 4*i+4])) }
-
-func prependOf(asn uint32) Prepend { return Prepend(binary.BigEndian.AppendUint32(nil, asn)) }

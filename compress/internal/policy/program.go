@@ -55,8 +55,8 @@ type Program struct {
 	Accept Func
 	// ReadsMetric and ReadsNextHop are true if any policy matches on that attribute.
 	ReadsMetric, ReadsNextHop bool
-	// DropsPrivate is true if any policy removes private AS numbers.
-	DropsPrivate bool
+	// PolicyEdits lists what policies do to AS paths, besides prepends.
+	PolicyEdits []aspath.Edit
 
 	graph                                  bdd.Graph
 	digests                                *bdd.Digests

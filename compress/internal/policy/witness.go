@@ -84,8 +84,8 @@ func (p *Program) describe(e *Effect) string {
 			UnchangedNextHop: "unchanged", DiscardNextHop: "discard"}
 		acts = append(acts, "sets next hop "+cmp.Or(names[e.NextHop.Kind], e.NextHop.IP.String()))
 	}
-	if e.DropsPrivate {
-		acts = append(acts, "removes private AS numbers")
+	for edit := range e.Edits.On(0) {
+		acts = append(acts, edit.String())
 	}
 	for i := range e.Prepend.Len() {
 		placeholder := map[uint32]string{AutoAS: "an AS", LocalAS: "its AS"}[e.Prepend.At(i)]

@@ -9,6 +9,7 @@ import (
 // A Set holds the transfer function of every policy that a network uses.
 type Set struct {
 	*policy.Program
+	PathEdits
 	funcs map[policyUse]policy.Func
 }
 
@@ -60,6 +61,7 @@ func Purposes(r *ir.Router, visit func(Purpose)) {
 		add("BGP network statements", vrf.BGP.Networks)
 		add("unconditional BGP network statements", vrf.BGP.Unconditional)
 		add("BGP next-hop resolution", vrf.BGP.NextHopResolver)
+		add("BGP table map", vrf.BGP.TableMap)
 		for _, aggregate := range vrf.BGP.Aggregates {
 			add("condition of an aggregate", aggregate.Condition)
 			add("attributes of an aggregate", aggregate.Attributes)
@@ -90,6 +92,7 @@ func Compile(net *ir.Network, maxNodes int) *Set {
 		p.funcs[u] = c.Compile(u.body, u.mode)
 	}
 	p.Program = c.Finish()
+	p.PathEdits = findPathEdits(net, p.Program)
 	return p
 }
 

@@ -60,7 +60,7 @@ func (s *search) spreadOver(e *topology.Edge) {
 		// These could only come back to be rejected as a loop.
 		routes = slices.DeleteFunc(slices.Clone(routes), func(b attribute.Best) bool { return s.Of(&b.Route).PathVector })
 	}
-	s.scratch = s.Transfer(e, routes, true, s.scratch[:0])
+	s.scratch = s.Transfer(e, everyPath(s.Solution, e, routes), true, s.scratch[:0])
 	for i := range s.scratch {
 		s.addBound(e.To, &s.scratch[i].Route)
 	}

@@ -38,7 +38,7 @@ type guess struct {
 // route that it has from a settled one. Each such RIB is tried in turn, and the trial is dropped if
 // that RIB would then switch to a better route.
 func (v *View) Cases(e *prefixes.Entry) (cases []*Solution, complete bool) {
-	if base := v.Solve(e); base.failure != nil || base.LosesPaths {
+	if base := v.Solve(e); base.failure != nil || base.LosesPaths || base.ShortensPaths {
 		return nil, false
 	}
 	defer v.SwapDoubt(v.TakeDoubt())

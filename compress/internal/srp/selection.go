@@ -85,7 +85,25 @@ func (s *selection) gather(rib int32) (floor attribute.Rank) {
 
 // gatherEdge appends one edge's candidates, and returns the rank that the edge is certain to reach.
 func (s *selection) gatherEdge(id int32, in *topology.RIB, from *ribState) attribute.Rank {
-	e, start, routes := &s.Graph.Edges[id], len(s.candidates), s.best[from.best.start:from.best.end]
+	var paths []path
+	if e := &s.Graph.Edges[id]; e.AllPaths {
+		paths = allPaths(s.Solution, e, from)
+	}
+	if paths == nil {
+		return s.gatherPath(id, in, s.best[from.best.start:from.best.end], from.routed)
+	}
+	best := attribute.WorstRank
+	for _, p := range paths {
+		if guarantee := s.gatherPath(id, in, p.routes, p.routed); guarantee.Beats(best) {
+			best = guarantee
+		}
+	}
+	return best
+}
+
+// gatherPath is gatherEdge for one [path].
+func (s *selection) gatherPath(id int32, in *topology.RIB, routes []attribute.Best, routed bool) attribute.Rank {
+	e, start := &s.Graph.Edges[id], len(s.candidates)
 	if len(routes) == 0 {
 		return attribute.WorstRank
 	}
@@ -95,7 +113,7 @@ func (s *selection) gatherEdge(id int32, in *topology.RIB, from *ribState) attri
 		return attribute.WorstRank
 	}
 	in.Preference.Rank(s.Pool, offers)
-	always, oneRoute := from.routed && len(offers) == len(routes), e.Kind == topology.Session
+	always, oneRoute := routed && len(offers) == len(routes), e.Kind == topology.Session
 	worst, alike, same := offers[0].Rank, true, true
 	for i := range offers {
 		c := &offers[i]
@@ -125,7 +143,7 @@ func (s *selection) rankBounds(e *topology.Edge, from *ribState) []attribute.Can
 	if len(from.bounds) == 0 || !s.Carries(e) {
 		return nil
 	}
-	s.scratch = s.Transfer(e, from.bounds, true, s.scratch[:0])
+	s.scratch = s.Transfer(e, everyPath(s.Solution, e, from.bounds), true, s.scratch[:0])
 	if len(s.scratch) > 0 {
 		s.Graph.RIBs[e.To].Preference.Rank(s.Pool, s.scratch)
 	}
@@ -155,10 +173,10 @@ func (s *selection) contests(id int32, from *ribState, floor attribute.Rank, kee
 	return found
 }
 
-// rivals lists the unsettled RIBs that keep one from settling.
+// rivals lists the unsettled RIBs that keep one from settling, if its loop check may rule their routes out.
 func (s *selection) rivals(rib int32) (list []int32) {
 	floor, in := s.gather(rib), s.Graph.RIBs[rib].In
-	if floor == attribute.WorstRank {
+	if floor == attribute.WorstRank || s.ErasesASes && s.Graph.RIBs[rib].Erasable {
 		return nil
 	}
 	for id := in.Start; id < in.End; id++ {

@@ -230,7 +230,7 @@ func (s *Solution) Offers(rib int32) (offers []attribute.Candidate) {
 	for id := s.Graph.RIBs[rib].In.Start; id < s.Graph.RIBs[rib].In.End; id++ {
 		e, start := &s.Graph.Edges[id], len(offers)
 		if best := s.Best(e.From); len(best) > 0 && s.Carries(e) {
-			offers = s.Transfer(e, best, false, offers)
+			offers = s.Transfer(e, everyPath(s, e, best), false, offers)
 		}
 		for i := start; i < len(offers); i++ {
 			offers[i].Edge = id

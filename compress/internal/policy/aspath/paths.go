@@ -5,8 +5,6 @@ package aspath
 import (
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"bonsai/compress/internal/policy/bitset"
 	"bonsai/internal/ir"
@@ -21,28 +19,17 @@ type Tests struct {
 	matchers []pathMatcher
 	// offsets[i] is where the state of matcher i starts. The last entry is the total.
 	offsets []int
+	// These are as closeVariants gives them.
+	variants []variant
+	after    map[Edit][]int
 }
 
 // A pathMatcher is a finite automaton that reads a path from its end.
 type pathMatcher interface {
 	bits() int
 	start(state []bool)
-	prepend(state []bool, element pathElement)
+	prepend(state []bool, element Segment)
 	matches(state []bool) bool
-}
-
-// A pathElement is one AS number, or an aggregate's set of them.
-type pathElement []uint32
-
-func (e pathElement) String() string {
-	var texts []string
-	for _, asn := range slices.Sorted(slices.Values(e)) {
-		texts = append(texts, strconv.FormatUint(uint64(asn), 10))
-	}
-	if len(texts) == 1 {
-		return texts[0]
-	}
-	return "{" + strings.Join(texts, ",") + "}"
 }
 
 // AddRegex adds a test by regular expression, if it can be read, and returns its number.
@@ -77,35 +64,52 @@ func (p *Tests) ReadsPaths() bool { return len(p.matchers) > 0 }
 
 // EmptyPath is the state of the empty path.
 func (p *Tests) EmptyPath() State {
-	return p.update("", func(m pathMatcher, state []bool) { m.start(state) })
+	return p.update(func(v, matcher int) []bool {
+		state := p.stateOf("", v, matcher)
+		p.matchers[matcher].start(state)
+		return state
+	})
 }
 
 // Prepended is the state after one AS number, or a set of them, is put before the path.
-func (p *Tests) Prepended(s State, asns ...uint32) State {
-	return p.update(s, func(m pathMatcher, state []bool) { m.prepend(state, asns) })
+func (p *Tests) Prepended(s State, asns ...uint32) State { return p.After(s, Segment{ASes: asns}) }
+
+// After is the state after a segment is put before the path.
+func (p *Tests) After(s State, segment Segment) State {
+	return p.update(func(v, matcher int) []bool {
+		state, edited := p.stateOf(s, v, matcher), []Segment{segment}
+		if v > 0 {
+			edited = p.variants[v].apply(segment)
+		}
+		if len(edited) > 0 {
+			p.matchers[matcher].prepend(state, edited[0])
+		}
+		return state
+	})
 }
 
-func (p *Tests) update(s State, step func(pathMatcher, []bool)) State {
+// update joins the states of all matchers on all variants of a path.
+func (p *Tests) update(stateOf func(variant, matcher int) []bool) State {
 	var all []bool
-	for i, m := range p.matchers {
-		state := p.stateOf(s, i)
-		step(m, state)
-		all = append(all, state...)
+	for v := range max(len(p.variants), 1) {
+		for matcher := range p.matchers {
+			all = append(all, stateOf(v, matcher)...)
+		}
 	}
 	return State(bitset.Of(len(all), func(i int) bool { return all[i] }))
 }
 
-func (p *Tests) stateOf(s State, matcher int) []bool {
-	state := make([]bool, p.offsets[matcher+1]-p.offsets[matcher])
+func (p *Tests) stateOf(s State, variant, matcher int) []bool {
+	state, start := make([]bool, p.offsets[matcher+1]-p.offsets[matcher]), variant*p.offsets[len(p.matchers)]
 	for i := range state {
-		state[i] = bitset.Set(s).Has(p.offsets[matcher] + i)
+		state[i] = bitset.Set(s).Has(start + p.offsets[matcher] + i)
 	}
 	return state
 }
 
 // Matches reports whether the test with the given number accepts the path.
 func (p *Tests) Matches(s State, matcher int) bool {
-	return p.matchers[matcher].matches(p.stateOf(s, matcher))
+	return p.matchers[matcher].matches(p.stateOf(s, 0, matcher))
 }
 
 // A rangeMatcher looks for consecutive AS numbers in given ranges. Bit i of its state says that the
@@ -141,11 +145,11 @@ func (m rangeMatcher) bits() int { return len(m.ranges) + 2 }
 
 func (m rangeMatcher) start(state []bool) { state[len(m.ranges)] = true }
 
-func (m rangeMatcher) prepend(state []bool, element pathElement) {
+func (m rangeMatcher) prepend(state []bool, element Segment) {
 	n := len(m.ranges)
 	for i, r := range m.ranges {
 		within := func(asn uint32) bool { return r.Low <= uint64(asn) && uint64(asn) <= r.High }
-		state[i] = state[i+1] && slices.ContainsFunc(element, within)
+		state[i] = state[i+1] && slices.ContainsFunc(element.ASes, within)
 	}
 	state[n], state[n+1] = !m.atEnd, state[n+1] || state[0]
 }

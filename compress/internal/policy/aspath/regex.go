@@ -40,7 +40,7 @@ func (m regexMatcher) first(state []bool) rune {
 
 func (m regexMatcher) start([]bool) {}
 
-func (m regexMatcher) prepend(state []bool, element pathElement) {
+func (m regexMatcher) prepend(state []bool, element Segment) {
 	text := element.String()
 	if m.first(state) != noRune {
 		text += " "

@@ -6,6 +6,7 @@ import (
 
 	"bonsai/compress/internal/attribute"
 	"bonsai/compress/internal/policy"
+	"bonsai/compress/internal/policy/aspath"
 	"bonsai/compress/internal/srp"
 	"bonsai/compress/internal/srp/topology"
 	"bonsai/internal/feature"
@@ -15,7 +16,12 @@ import (
 // advertise is the transfer function of one direction of a session. This file has what it does to each
 // route, and attributes.go what it does to all routes with equal attributes.
 type advertise struct {
-	ibgp bool
+	ibgp   bool
+	border border
+	// replacesPath writes the sender's AS over the whole path. For hidesAS see [hiding].
+	replacesPath, hidesAS bool
+	// splitsHorizon keeps a route from the peer that it came from.
+	splitsHorizon bool
 	// source says which of the sender's routes take this edge.
 	source                                exportSource
 	exportsFromBGPRIB, advertisesInactive bool
@@ -41,9 +47,13 @@ func (t *advertise) Apply(
 	s *srp.Solution, e *topology.Edge, in []attribute.Best, bounds bool, out []attribute.Candidate,
 ) []attribute.Candidate {
 	p, m := e.Peering.(*peering), s.Specialized(e)
+	horizon := topology.Up
+	if t.splitsHorizon {
+		horizon = passesHorizon(s, e)
+	}
 	for i := range in {
 		r := &in[i].Route
-		if s.Of(r).PathVector && !t.maySend(s, e, p, r) {
+		if s.Of(r).PathVector && (horizon == topology.Down || !t.maySend(s, e, p, r)) {
 			continue
 		}
 		o := s.Recall(m, r)
@@ -63,6 +73,8 @@ func (t *advertise) Apply(
 		t.send(s, e, p, o, r, &c.Route, bounds)
 		if !t.receive(s, e, p, o, r, c, bounds) {
 			out = out[:len(out)-1]
+		} else if horizon == topology.MaybeUp && !bounds {
+			s.Raise(s.Use(feature.OrderDependence, e.From, "whether the route to "+s.Entry.String()+" goes back"))
 		}
 	}
 	return out
@@ -73,7 +85,7 @@ func (t *advertise) maySend(s *srp.Solution, e *topology.Edge, p *peering, r *at
 	if !t.ibgp {
 		switch p.sendRule {
 		case ir.NeverWithPeerAS:
-			return r.FirstAS != p.receiverAS && !s.Has(r.ASes, p.receiverAS)
+			return r.FirstAS != p.receiverAS && !s.HasAS(r, p.receiverAS)
 		case ir.ExceptFirst:
 			return r.FirstAS != p.receiverAS
 		default:
@@ -94,7 +106,7 @@ func (t *advertise) send(
 ) {
 	in := s.Of(r)
 	out.Attrs, out.Originator = o.Out, p.senderID
-	out.Distance, out.Path, out.FirstAS, out.ASes, out.Public = r.Distance, r.Path, r.FirstAS, r.ASes, r.Public
+	out.TakePath(r)
 	if !in.PathVector && in.Protocol != ir.Aggregate {
 		out.Distance, out.Path = 0, attribute.EmptyPath
 	}
@@ -104,45 +116,52 @@ func (t *advertise) send(
 			out.Clusters, out.Reflections = s.With(r.Clusters, p.clusterID), r.Reflections+1
 		}
 	}
-	if o.Export.DropsPrivate {
-		dropPrivate(s, out, bound)
+	if attribute.ChangesPath(o.Export) {
+		changePath(s, e.From, out, attribute.PathChange{Effect: o.Export, Auto: p.senderAS, Local: p.senderAS}, bound, t.ibgp)
 	}
-	if o.Export.Prepend != "" {
-		s.PrependAll(out, o.Export.Prepend, p.senderAS, p.senderAS)
+	if t.hidesAS && in.PathVector && !in.Own {
+		s.ErasesASes = true
 	}
-	if !t.ibgp {
+	switch {
+	case t.ibgp:
+	case t.border == betweenMembers:
+		s.PrependMember(out, p.senderAS)
+	default:
+		if t.border == acrossBorder {
+			s.EditPath(out, aspath.Edit{Kind: aspath.DropMembers}, bound)
+		}
 		// A route that begins at the sender can come back while the sender's BGP RIB is unsettled.
 		mayReturn := in.Own || !in.PathVector || s.IsGuessed(e.From) || s.Watched != nil && s.Watched == s.Graph.VRFOf(e.From).VRF
 		s.Prepend(out, p.senderAS, p.sharedAS || mayReturn)
 	}
+	if t.replacesPath && !s.EditPath(out, aspath.Edit{Kind: aspath.ReplaceAll, With: p.senderAS}, bound) {
+		s.Raise(s.UnknownPath(s.Graph.VRFOf(e.From).VRF))
+	}
 }
 
-func dropPrivate(s *srp.Solution, r *attribute.Route, bound bool) {
-	s.ReadsNames = true
-	if uint32(r.Public) == r.Distance && r.Path != 0 {
-		return
+// changePath applies a policy's changes at a RIB. With staysFirst, no prepend of the session's follows.
+func changePath(s *srp.Solution, rib int32, r *attribute.Route, c attribute.PathChange, bound, staysFirst bool) {
+	ok := s.ChangePath(r, c, bound)
+	// A first AS that a loop check could find must not be forgotten.
+	if !ok || staysFirst && !bound && c.Edits != "" && r.FirstAS == 0 && r.ASes != 0 {
+		s.Raise(s.UnknownPath(s.Graph.VRFOf(rib).VRF))
 	}
-	s.LosesPaths = true
-	r.Distance, r.Path, r.FirstAS = uint32(r.Public), 0, 0
-	if r.Public == 0 && !bound {
-		r.Path = attribute.EmptyPath
-	}
-	r.ASes = s.SetOf(slices.DeleteFunc(slices.Clone(s.Members(r.ASes)), attribute.IsPrivate))
 }
 
 // receive applies the receiver's loop check and import policy to c, which is r as it was sent.
 func (t *advertise) receive(
 	s *srp.Solution, e *topology.Edge, p *peering, o *srp.Outcome, r *attribute.Route, c *attribute.Candidate, bound bool,
 ) (ok bool) {
-	if !p.allowsLocalAS && s.Has(c.ASes, p.receiverAS) {
+	if !p.allowsLocalAS && s.HasAS(&c.Route, p.receiverAS) {
 		return false
 	}
 	if o.Doubt != nil || e.Connection != srp.None && s.States[e.Connection] == topology.MaybeUp {
 		s.Raise(cmp.Or(o.Doubt, uncertainSession(s, e)))
 		return false
 	}
-	if o.Import.Prepend != "" {
-		s.PrependAll(&c.Route, o.Import.Prepend, c.FirstOr(p.senderAS), p.receiverAS)
+	if attribute.ChangesPath(o.Import) {
+		change := attribute.PathChange{Effect: o.Import, Auto: c.FirstOr(p.senderAS), Local: p.receiverAS}
+		changePath(s, e.To, &c.Route, change, bound, true)
 	}
 	c.NextHop, c.Vague = t.sentNextHop(e, o.Export.NextHop, s.Of(r), r)
 	if setsNextHop(o.Import) {

@@ -3,11 +3,15 @@ package bgp
 import (
 	"bonsai/compress/internal/attribute"
 	"bonsai/compress/internal/policy"
+	"bonsai/compress/internal/policy/aspath"
 	"bonsai/compress/internal/srp"
 	"bonsai/compress/internal/srp/topology"
 	"bonsai/internal/feature"
 	"bonsai/internal/ir"
 )
+
+// leavesAS is true for eBGP, except between the members of a confederation.
+func (t *advertise) leavesAS() bool { return !t.ibgp && t.border != betweenMembers }
 
 // outgoing returns a route's attributes as the export policy finds them, if this edge takes the route.
 func (t *advertise) outgoing(s *srp.Solution, r *attribute.Route) (out attribute.Attributes, ok bool) {
@@ -24,7 +28,7 @@ func (t *advertise) outgoing(s *srp.Solution, r *attribute.Route) (out attribute
 	reflected := internal && (in.FromClient && (t.betweenClients || !t.toClient) || !in.FromClient && t.toClient)
 	always := t.advertisesInactive || t.exportsFromBGPRIB && in.Own || reflected
 	blocked := s.Policies.NoAdvertise
-	if !t.ibgp {
+	if t.leavesAS() {
 		blocked = blocked.Union(s.Policies.NoExport)
 	}
 	if t.source == fromBGPRIB && !always || t.source == fromMainRIB && always ||
@@ -33,7 +37,7 @@ func (t *advertise) outgoing(s *srp.Solution, r *attribute.Route) (out attribute
 	}
 	out = attribute.Attributes{PathVector: true, Protocol: protocol, Source: in.Protocol, Origin: in.Origin,
 		LocalPref: in.LocalPref, Tag: ir.NoTag, Communities: in.Communities, PathState: in.PathState}
-	if t.ibgp || in.Own {
+	if !t.leavesAS() || in.Own {
 		out.Metric = in.Metric
 	}
 	return out, true
@@ -54,17 +58,17 @@ func (t *advertise) outcome(s *srp.Solution, e *topology.Edge, m *srp.Specialize
 	if export == nil {
 		return srp.Outcome{Out: srp.None, Doubt: doubt}
 	}
-	if export.DropsPrivate && (t.ibgp || s.Policies.ReadsPaths()) {
-		doubt = sender.Use(feature.PathRewriting, "remove-private-as over iBGP, or where policies match AS paths")
-		return srp.Outcome{Out: srp.None, Doubt: doubt}
-	}
 	sent.Change(export, in.MetricOf(r), in.LocalPref)
 	sent.Weight, sent.Tag, sent.Admin, sent.Communities = 0, ir.NoTag, t.admin, sent.Communities.Minus(t.stripped)
-	sent.PathState = s.StateAfterAll(sent.PathState, export.Prepend, p.senderAS, p.senderAS)
-	first := r.FirstOr(p.senderAS)
-	if !t.ibgp {
-		sent.LocalPref, sent.PathState = attribute.DefaultLocalPref, s.StateAfter(sent.PathState, p.senderAS)
-		first = p.senderAS
+	if sent.PathState, ok = t.sentState(s, p, sent.PathState, export); !ok {
+		return srp.Outcome{Out: srp.None, Doubt: s.UnknownPath(sender)}
+	}
+	if t.leavesAS() {
+		sent.LocalPref = attribute.DefaultLocalPref
+	}
+	first := p.senderAS
+	if t.ibgp {
+		first = r.FirstOr(p.senderAS)
 	}
 
 	received := sent
@@ -77,21 +81,46 @@ func (t *advertise) outcome(s *srp.Solution, e *topology.Edge, m *srp.Specialize
 	if imports == nil {
 		return o
 	}
-	if imports.DropsPrivate {
-		o.Doubt = receiver.Use(feature.PathRewriting, "remove-private-as on import")
-	}
 	tagsWithAS := imports.Tag == policy.FirstASTag
-	if t.ibgp && (imports.Prepend != "" || tagsWithAS) {
-		s.ReadsRoute = true
-		if first == 0 || export.Prepend != "" {
-			o.Doubt = receiver.Use(feature.PathRewriting, "a prepend or tag of the first AS on import over iBGP")
+	if tagsWithAS || imports.Prepends(policy.AutoAS) {
+		s.ReadsRoute = s.ReadsRoute || t.ibgp
+		if imports.Edits != "" || t.ibgp && (first == 0 || attribute.ChangesPath(export)) {
+			o.Doubt = receiver.Use(feature.PathRewriting, "a prepend or tag of the first AS on import, after a change")
 		}
 	}
 	received.Change(imports, sent.Metric, sent.LocalPref)
 	if tagsWithAS {
 		received.Tag, s.ReadsRoute, s.ReadsNames = int64(first), true, true
 	}
-	received.PathState = s.StateAfterAll(received.PathState, imports.Prepend, first, p.receiverAS)
+	change := attribute.PathChange{Effect: imports, Auto: first, Local: p.receiverAS}
+	if received.PathState, ok = s.StateAfterChange(received.PathState, change); !ok {
+		o.Doubt = s.UnknownPath(receiver)
+	}
 	o.Out = s.Intern(received)
 	return o
+}
+
+// sentState is the state of the AS-path matchers on the path that [advertise.send] gives.
+func (t *advertise) sentState(
+	s *srp.Solution, p *peering, state policy.PathState, export *policy.Effect,
+) (_ policy.PathState, ok bool) {
+	if !s.Policies.ReadsPaths() {
+		return state, true
+	}
+	state, ok = s.StateAfterChange(state, attribute.PathChange{Effect: export, Auto: p.senderAS, Local: p.senderAS})
+	if !ok || t.ibgp {
+		return state, ok
+	}
+	if t.border == acrossBorder {
+		state, ok = s.Policies.Edited(state, aspath.Edit{Kind: aspath.DropMembers})
+	}
+	if t.border == betweenMembers {
+		state = s.Policies.After(state, aspath.Segment{ASes: []uint32{p.senderAS}, Member: true})
+	} else {
+		state = s.StateAfter(state, p.senderAS)
+	}
+	if ok && t.replacesPath {
+		return s.Policies.Edited(state, aspath.Edit{Kind: aspath.ReplaceAll, With: p.senderAS})
+	}
+	return state, ok
 }

@@ -24,8 +24,6 @@ type process struct {
 	ir.BGPProcess
 	// nextHopResolver limits the routes that make a next hop reachable.
 	nextHopResolver policy.Func
-	// addsPaths is true if it sends some peer all of its equal routes, not only the best.
-	addsPaths bool
 	// sharesPeerAddress is true if several sessions or announcements come from one address.
 	sharesPeerAddress bool
 
@@ -40,6 +38,7 @@ func newProcess(b *build.Builder, config *ir.BGPProcess) *process {
 		nextHopResolver: b.Policies.Of(config.VRF.Router, config.NextHopResolver)}
 	p.VRF, p.RouterID, p.Peers, p.Aggregates, p.Announcements = nil, 0, nil, nil, nil
 	p.Redistribution, p.Networks, p.Unconditional, p.NextHopResolver = ir.Named{}, ir.Named{}, ir.Named{}, ir.Named{}
+	p.TableMap, p.Members = ir.Named{}, nil
 	for _, peer := range config.Peers {
 		if peer.Address != 0 && peer.HasClusterID && !slices.Contains(p.clusterIDs, peer.ClusterID) {
 			p.clusterIDs = append(p.clusterIDs, peer.ClusterID)
@@ -63,11 +62,11 @@ func (Protocol) AddRIBs(b *build.Builder, vrf *topology.VRF) {
 	}
 	rib := topology.RIB{Preference: newProcess(b, config), PreventsLoops: preventsLoops(config)}
 	vrf.PathVector = b.AddRIB(vrf, rib)
-	install := build.Pass{OnlyRouting: true}
-	if config.HasTableMap {
-		install.Doubt = vrf.Use(feature.ExtraPaths, "a BGP table map")
+	if f := b.Policies.Of(vrf.Router, config.TableMap); f != b.Policies.Accept {
+		b.Join(vrf.PathVector, vrf.Main, build.Intern(b, tableMap{}, f, policy.Reject))
+	} else {
+		b.AddPass(vrf.PathVector, vrf.Main, build.Pass{OnlyRouting: true})
 	}
-	b.AddPass(vrf.PathVector, vrf.Main, install)
 	for i, named := range []ir.Named{config.Redistribution, config.Networks} {
 		if f := b.Policies.Of(vrf.Router, named); named.Body != nil && f != policy.Reject {
 			b.Export(vrf, f)

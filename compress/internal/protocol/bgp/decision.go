@@ -116,9 +116,6 @@ func (p *process) Select(
 			s.Raise(vrf.Use(feature.OrderDependence, "equal BGP routes to "+s.Entry.String()+" have different distances"))
 		}
 	}
-	if p.addsPaths && p.Multipath {
-		s.Raise(vrf.Use(feature.ExtraPaths, "add-path, with several equal routes to "+s.Entry.String()))
-	}
 	installed, passed = best, best
 	if matching && decided && (alike || !p.Multipath || !vrf.RedistributesMultipath) {
 		if i := bestPath(s, best); i != srp.None && p.Multipath {
@@ -140,7 +137,7 @@ func pathsMatch(mode ir.PathMatch, a, b *attribute.Candidate) bool {
 	case ir.ExactPath:
 		return a.Path != 0 && a.Path == b.Path
 	case ir.FirstAS:
-		return a.FirstAS == b.FirstAS && (a.FirstAS != 0 || a.Distance == 0)
+		return a.FirstAS == b.FirstAS && (a.FirstAS != 0 || a.HasEmptyPath() && b.HasEmptyPath())
 	default:
 		return true
 	}

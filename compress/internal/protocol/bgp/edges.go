@@ -11,10 +11,7 @@ import (
 	"bonsai/internal/ir"
 )
 
-const (
-	bgpPort       = 179
-	ephemeralPort = 49152
-)
+const bgpPort = 179
 
 // A peering is one direction of a session.
 type peering struct {
@@ -22,6 +19,7 @@ type peering struct {
 	allowsLocalAS bool
 	// unnumbered routes name the edge's port, and need no resolving.
 	unnumbered, hasClusterID bool
+	advertisesExternal       bool
 	// sharedAS is true if another VRF has the sender's AS too.
 	sharedAS bool
 	// visibleASes holds the sender's and the receiver's AS numbers, each unless it is its VRF's alone.
@@ -49,11 +47,13 @@ func (m *matcher) addSession(s session) {
 	}
 	for i, from := range s.ends {
 		to := s.ends[1-i]
+		senderAS, receiverAS := ShownAS(from.BGPPeer, to.BGPPeer), ShownAS(to.BGPPeer, from.BGPPeer)
 		p := &peering{
 			sendRule: from.SendRule, allowsLocalAS: to.AllowsLocalAS, unnumbered: from.Interface != nil,
-			hasClusterID: from.HasClusterID, clusterID: from.ClusterID, sharedAS: m.soleUser[from.LocalAS] == nil,
-			senderAS: from.LocalAS, receiverAS: to.LocalAS, visibleASes: [2]uint32{m.visibleAS(from), m.visibleAS(to)},
-			senderID: from.Process.RouterID, receiverID: to.Process.RouterID,
+			hasClusterID: from.HasClusterID, clusterID: from.ClusterID, sharedAS: m.soleUser[senderAS] == nil,
+			senderAS: senderAS, receiverAS: receiverAS, advertisesExternal: s.ibgp && from.AdvertisesExternal,
+			visibleASes: [2]uint32{m.visibleAS(from, senderAS), m.visibleAS(to, receiverAS)},
+			senderID:    from.Process.RouterID, receiverID: to.Process.RouterID,
 		}
 		m.addDirection(from, to, s.ibgp, topology.Edge{
 			Kind: topology.Session, Connection: connection, Sender: from.ip, Receiver: to.ip, Peering: p,
@@ -62,11 +62,11 @@ func (m *matcher) addSession(s session) {
 	}
 }
 
-func (m *matcher) visibleAS(end sessionEnd) uint32 {
-	if m.soleUser[end.LocalAS] != nil && end.LocalAS == end.Process.Peers[0].LocalAS {
+func (m *matcher) visibleAS(end sessionEnd, asn uint32) uint32 {
+	if m.soleUser[asn] != nil && asn == end.Process.Peers[0].LocalAS {
 		return 0
 	}
-	return end.LocalAS
+	return asn
 }
 
 // connection says what packets the session needs.
@@ -80,7 +80,7 @@ func (s *session) connection() topology.Connection {
 		to := s.ends[1-i]
 		h := topology.Handshake{
 			From: from.vrf(), To: to.vrf(), InfersSource: from.LocalIP == 0, AnyVRF: to.ListensAnyVRF, Requires: to.LocalIP,
-			Packet: filter.Packet{Src: from.ip, Dst: from.Address, SrcPort: ephemeralPort, DstPort: bgpPort},
+			Packet: filter.Packet{Src: from.ip, Dst: from.Address, SrcPort: filter.EphemeralPort, DstPort: bgpPort},
 		}
 		if !s.ibgp && !from.Multihop {
 			h.MaxLinks = 1
@@ -105,19 +105,25 @@ func (m *matcher) faces(port, far *ir.Interface, ip ir.IP) bool {
 func (m *matcher) addDirection(from, to sessionEnd, ibgp bool, e topology.Edge) {
 	sender, receiver := &m.VRFs[from.vrf().Index], &m.VRFs[to.vrf().Index]
 	t := advertise{
-		ibgp: ibgp, admin: receiver.BGP.EBGPAdmin, doubt: unmodelled(from.BGPPeer, to.BGPPeer, ibgp),
+		ibgp: ibgp, admin: receiver.BGP.EBGPAdmin, border: borderBetween(from.BGPPeer, to.BGPPeer),
+		replacesPath: !ibgp && from.ReplacesASPath, hidesAS: m.hiding.hides(from.BGPPeer),
+		splitsHorizon:     !ibgp && from.SendRule == ir.ExceptReceivedFrom,
 		exportsFromBGPRIB: sender.Router.ExportsFromBGPRIB, advertisesInactive: from.AdvertisesInactive,
-		stripped: m.Policies.Stripped(from.SendsStandard, from.SendsExtended, !ibgp),
+	}
+	t.stripped = m.Policies.Stripped(from.SendsStandard, from.SendsExtended, t.leavesAS())
+	if from.Export.Body == nil {
+		t.doubt = sender.Use(feature.UnknownPolicy, "no export policy towards "+receiver.Router.Name)
 	}
 	if ibgp {
 		t.admin, t.betweenClients = receiver.BGP.IBGPAdmin, sender.BGP.ReflectsBetweenClients
 		t.toClient, t.fromClient, sender.PassesNextHop = from.Client, to.Client, true
-		if from.SendsPaths && to.ReceivesPaths {
-			processOf(m.Graph, sender.PathVector).addsPaths = true
+		e.AllPaths = from.SendsPaths && to.ReceivesPaths && sender.BGP.Multipath
+		if from.AdvertisesExternal && !slices.Contains(m.externals.ribs, sender.PathVector) {
+			m.externals.ribs = append(m.externals.ribs, sender.PathVector)
 		}
 	}
 	if m.Policies.ReadsPaths() {
-		t.senderAS, t.receiverAS = from.LocalAS, to.LocalAS
+		t.senderAS, t.receiverAS = ShownAS(from.BGPPeer, to.BGPPeer), ShownAS(to.BGPPeer, from.BGPPeer)
 	}
 	export, imports := m.Policies.Of(sender.Router, from.Export), m.Policies.Of(receiver.Router, to.Import)
 	e.To, e.OnlyPathVector = receiver.PathVector, t.exportsFromBGPRIB
@@ -136,25 +142,6 @@ func (m *matcher) addDirection(from, to sessionEnd, ibgp bool, e topology.Edge) 
 		source := &peerDefault{leaving(sender.PathVector, fromPeerConfig), &from.Generated[n]}
 		m.OriginateIfListed(route.Prefix, srp.Origin{VRF: sender.VRF, Source: source, Exterior: true})
 	}
-}
-
-func unmodelled(from, to *ir.BGPPeer, ibgp bool) *feature.Use {
-	var f *feature.Feature
-	var what string
-	switch {
-	case from.Export.Body == nil:
-		f, what = feature.UnknownPolicy, "no export policy"
-	case ibgp && from.AdvertisesExternal:
-		f, what = feature.ExtraPaths, "advertise-external"
-	case !ibgp && from.ReplacesASPath:
-		f, what = feature.PathRewriting, "as-override"
-	case !ibgp && from.SendRule == ir.ExceptReceivedFrom && (to.AllowsLocalAS || from.Interface != nil):
-		// Elsewhere the receiver's own loop check stops the same routes.
-		f, what = feature.PathRewriting, "split horizon without a loop check"
-	default:
-		return nil
-	}
-	return from.Process.VRF.Use(f, what+" towards "+to.Process.VRF.Router.Name)
 }
 
 // VisibleASes lists those of a router's AS numbers that a loop check elsewhere, or a policy, could

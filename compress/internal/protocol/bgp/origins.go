@@ -136,9 +136,7 @@ func (a *announcement) imports(s *srp.Solution, o *srp.Originated, made *attribu
 		return false
 	}
 	made.Change(effect, made.Metric, made.LocalPref)
-	first := o.FirstOr(0)
-	made.PathState = s.StateAfterAll(made.PathState, effect.Prepend, first, a.Peer.LocalAS)
-	s.PrependAll(&o.Route, effect.Prepend, first, a.Peer.LocalAS)
+	s.ChangeOrigin(o.VRF, &o.Route, made, attribute.PathChange{Effect: effect, Auto: o.FirstOr(0), Local: a.Peer.LocalAS})
 	if setsNextHop(effect) {
 		o.NextHop = importedNextHop(effect.NextHop, a.Peer.Address, a.Peer.LocalIP)
 	}

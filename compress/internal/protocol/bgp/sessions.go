@@ -26,16 +26,6 @@ type sessionEnd struct {
 
 func (e sessionEnd) vrf() *ir.VRF { return e.Process.VRF }
 
-func expectsIBGP(p *ir.BGPPeer) bool {
-	return len(p.RemoteASes) == 1 && p.RemoteASes[0] == ir.Range{Low: uint64(p.LocalAS), High: uint64(p.LocalAS)}
-}
-
-// Expects reports whether a peer accepts the other's AS number.
-func Expects(p, other *ir.BGPPeer) bool {
-	asn := uint64(other.LocalAS)
-	return asn != 0 && slices.ContainsFunc(p.RemoteASes, func(r ir.Range) bool { return r.Low <= asn && asn <= r.High })
-}
-
 func compatible(a, b *ir.BGPPeer) bool {
 	return a.Process != b.Process && a.IPv4 && b.IPv4 && Expects(a, b) && Expects(b, a)
 }
@@ -48,7 +38,9 @@ type matcher struct {
 	listening map[*ir.Router][]*ir.BGPPeer
 	onPort    map[*ir.Interface]*ir.BGPPeer
 	// soleUser maps each AS number to its VRF, or to nil if several have it.
-	soleUser map[uint32]*ir.VRF
+	soleUser  map[uint32]*ir.VRF
+	hiding    hiding
+	externals bestExternal
 }
 
 type peerKey struct {
@@ -65,11 +57,16 @@ func (Protocol) AddAdjacencies(b *build.Builder) {
 			m.index(vrf)
 		}
 	}
+	m.hiding = findHiding(m.peers)
+	m.markErasable()
 	b.Edges = slices.Grow(b.Edges, len(m.peers))
 	for _, p := range m.peers {
 		m.eachSession(p, m.addSession)
 	}
 	markSharedAddresses(b)
+	if m.externals.ribs != nil {
+		b.Checkers = append(b.Checkers, new(m.externals))
+	}
 }
 
 func (m *matcher) index(vrf *ir.VRF) {
@@ -78,6 +75,9 @@ func (m *matcher) index(vrf *ir.VRF) {
 			m.soleUser[p.LocalAS] = vrf
 		} else if user != vrf {
 			m.soleUser[p.LocalAS] = nil
+		}
+		if p.Confederation != 0 {
+			m.soleUser[p.Confederation] = nil
 		}
 		switch key := (peerKey{vrf.Router.Index, p.Address}); {
 		case p.Interface != nil:

@@ -60,6 +60,8 @@ type RIB struct {
 	ReadsNextHop bool
 	// PreventsLoops is true if it rejects every path-vector route that has been in its VRF before.
 	PreventsLoops bool
+	// Erasable is true if that fails for a route whose path has been rewritten.
+	Erasable bool
 
 	VRF, Router int32 `reads:"edges"`
 	// In is the range of the edges that lead to it.
@@ -99,6 +101,8 @@ type Edge struct {
 	Direct bool
 	// OnlyPathVector is true for a session that takes no route of another protocol from the main RIB.
 	OnlyPathVector bool
+	// AllPaths is true for a session that carries a route for each of the sender's next hops.
+	AllPaths bool
 
 	// Port is the receiver's interface and Far the sender's, if the edge is tied to them.
 	Port, Far *ir.Interface `reads:"name"`
