@@ -47,7 +47,13 @@ func readBytes(t *testing.T, data []byte) (Files, error) {
 }
 
 func TestTar(t *testing.T) {
-	whole := makeTar(t, "./lab/configs/a", "./lab/configs/._a", "./lab/configs/b -> a", "./lab/hosts/h => ./lab/configs/a")
+	whole := makeTar(
+		t,
+		"./lab/configs/a",
+		"./lab/configs/._a",
+		"./lab/configs/b -> a",
+		"./lab/hosts/h => ./lab/configs/a",
+	)
 	files, err := readBytes(t, whole)
 	wantFiles(t, files, err, "configs/a", "configs/b", "hosts/h")
 	for cause, data := range map[string][]byte{
@@ -62,9 +68,29 @@ func TestTar(t *testing.T) {
 }
 
 func TestFlatFolder(t *testing.T) {
-	files, err := ReadFiles(makeFolder(t, "r1.cfg = hostname r1", "j1 = set system host-name j1", "odd.txt", "site/r2.cfg",
-		"README", "policy.yaml", "layer1_topology.json", "batfish/isp_config.json", "model/.bonsai.json", "model/x"))
-	want := []string{"batfish/isp_config.json", "configs/j1", "configs/odd.txt", "configs/r1.cfg", "configs/site/r2.cfg", "layer1_topology.json"}
+	files, err := ReadFiles(
+		makeFolder(
+			t,
+			"r1.cfg = hostname r1",
+			"j1 = \xff\xfeset system host-name j1",
+			"odd.txt",
+			"site/r2.cfg",
+			"README",
+			"policy.yaml",
+			"layer1_topology.json",
+			"batfish/isp_config.json",
+			"model/.bonsai.json",
+			"model/x",
+		),
+	)
+	want := []string{
+		"batfish/isp_config.json",
+		"configs/j1",
+		"configs/odd.txt",
+		"configs/r1.cfg",
+		"configs/site/r2.cfg",
+		"layer1_topology.json",
+	}
 	if got := slices.Sorted(maps.Keys(files)); err != nil || !slices.Equal(got, want) {
 		t.Errorf("got %q, %v", got, err)
 	}

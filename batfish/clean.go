@@ -110,7 +110,8 @@ func leftIn(ctx context.Context, c *Client, network string, withSlices bool) ([]
 	}
 	for _, name := range questions {
 		if id, ours := idAfter(questionPrefix, name); ours {
-			left = append(left, Leftover{Kind: "question", Network: network, Name: name, InUse: time.Since(madeAt(id)) < unmarkedLasts})
+			recent := time.Since(madeAt(id)) < unmarkedLasts
+			left = append(left, Leftover{Kind: "question", Network: network, Name: name, InUse: recent})
 		}
 	}
 	if !withSlices {
@@ -150,7 +151,8 @@ func inUse(ctx context.Context, c *Client, network string) (bool, error) {
 			lasts = unmarkedLasts
 		}
 		beat, err := lastHeartbeat(ctx, s)
-		if err != nil || time.Since(beat) < lasts || time.Since(listed.Get("metadata.creationTimestamp").Time()) < lasts {
+		if err != nil || time.Since(beat) < lasts ||
+			time.Since(listed.Get("metadata.creationTimestamp").Time()) < lasts {
 			return true, err
 		}
 	}

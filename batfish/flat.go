@@ -32,7 +32,10 @@ func readFlat(fsys fs.FS) (Files, error) {
 		return nil, err
 	}
 	wanted := func(name string) bool { return meaningful(name) || !keptBeside.MatchString(path.Base(name)) }
-	names = slices.DeleteFunc(names, func(name string) bool { return meaningful(name) || !wanted(name) || isDir(fsys, name) })
+	names = slices.DeleteFunc(
+		names,
+		func(name string) bool { return meaningful(name) || !wanted(name) || isDir(fsys, name) },
+	)
 	// A mistyped path must not send some other folder to Batfish.
 	if !mostlyConfigs(fsys, names) {
 		return nil, errNoDevices
@@ -73,5 +76,5 @@ func looksLikeConfig(fsys fs.FS, name string) bool {
 	defer f.Close()
 	head, _ := io.ReadAll(io.LimitReader(f, 64<<10))
 	// Without its zero bytes and byte-order mark, UTF-16 reads as ASCII.
-	return configLine.MatchString(strings.TrimLeft(string(bytes.ReplaceAll(head, []byte{0}, nil)), "\xff\ufeff"))
+	return configLine.MatchString(strings.TrimLeft(string(bytes.ReplaceAll(head, []byte{0}, nil)), "\ufffd\ufeff"))
 }

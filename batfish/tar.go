@@ -69,7 +69,9 @@ func repack(to *zip.Writer, header *tar.Header, content io.Reader) error {
 		content = strings.NewReader(header.Linkname)
 	case tar.TypeLink: // names its target from the archive's top
 		file.SetMode(fs.ModeSymlink)
-		content = strings.NewReader(strings.Repeat("../", strings.Count(path.Clean(header.Name), "/")) + header.Linkname)
+		content = strings.NewReader(
+			strings.Repeat("../", strings.Count(path.Clean(header.Name), "/")) + header.Linkname,
+		)
 	default:
 		return nil
 	}

@@ -56,6 +56,8 @@ type Pulled struct {
 	// Parsed counts the files that Batfish parsed, and Shards the parts that it got them in. Shards
 	// is 0 if it got the whole snapshot.
 	Parsed, Shards int
+	// Resumed counts the shards that were taken over from an interrupted pull.
+	Resumed int
 	// Incremental says that the rest is from the earlier model.
 	Incremental bool
 	// Whole says why every file was parsed, although there was an earlier model or shards were due.
@@ -124,7 +126,8 @@ func Pull(ctx context.Context, client *batfish.Client, from Source, dir string, 
 			return nil, withoutPath(err, dir, name)
 		}
 		_ = os.RemoveAll(p.shardsDir)
-		result.Parsed, result.Shards, result.Incremental, result.Whole = p.parsed, p.shards, p.incremental, p.whole
+		result.Parsed, result.Shards, result.Resumed = p.parsed, p.shards, p.resumed
+		result.Incremental, result.Whole = p.incremental, p.whole
 	}
 	result.Nodes, result.Unsupported = record.Nodes, record.Unsupported
 	if result.Model, err = OpenFS(os.DirFS(dir), name); err != nil {

@@ -37,7 +37,9 @@ func (e *earlierModel) addTo(ctx context.Context, plan *splice.Plan, version str
 		case r.Batfish != version:
 			return splice.Refusal("the earlier model is from Batfish " + r.Batfish + ", and this is " + version)
 		case r.Stored:
-			return splice.Refusal("the earlier model is of a stored snapshot, which may have been parsed with other settings")
+			return splice.Refusal(
+				"the earlier model is of a stored snapshot, which may have been parsed with other settings",
+			)
 		case len(slices.Concat(compareDigests(r.Files, digests(e.files)))) > 0 || !r.hasAnswers(e.folder):
 			return splice.Refusal("the earlier model is not as it was pulled")
 		}

@@ -39,9 +39,9 @@ type puller struct {
 	force      bool
 	progress   batfish.Progress
 
-	parsed, shards int
-	incremental    bool
-	whole          string // why every file was parsed, where less was hoped for
+	parsed, shards, resumed int
+	incremental             bool
+	whole                   string // why every file was parsed, where less was hoped for
 }
 
 func (p *puller) fill(ctx context.Context, dir string) error {
@@ -93,7 +93,7 @@ func (p *puller) fillAnswers(ctx context.Context, dir string) error {
 func (p *puller) fillWhole(ctx context.Context, dir string) error {
 	f := fetcher{snapshot: p.stored, files: p.files, progress: p.progress}
 	f.reuse = p.stored == nil && !p.force && size(p.files) >= reuseFrom
-	p.parsed, p.shards, p.incremental = len(p.files), 0, false
+	p.parsed, p.shards, p.resumed, p.incremental = len(p.files), 0, 0, false
 	p.record.Borrowed, p.record.Stored = false, p.stored != nil
 	return p.servers.first(ctx, func(client *batfish.Client) (err error) {
 		if err := os.RemoveAll(filepath.Join(dir, "answers")); err != nil {

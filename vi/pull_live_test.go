@@ -22,7 +22,11 @@ import (
 
 var (
 	pullEdits  = flag.Int("pull-edits", 100, "how many random edits TestLiveRandomEdits makes")
-	pullModels = flag.String("pull-models", "", "a `pattern` of model folders for the live pull tests, in place of the cases")
+	pullModels = flag.String(
+		"pull-models",
+		"",
+		"a `pattern` of model folders for the live pull tests, in place of the cases",
+	)
 )
 
 // A liveCase is a snapshot and its whole pull.
@@ -37,7 +41,12 @@ func liveLab(t *testing.T, snapshot string) *pullLab {
 	if testing.Short() {
 		t.Skip("slow")
 	}
-	return &pullLab{T: t, client: livetest.Client(t), from: vi.Source{Path: snapshot}, dir: filepath.Join(t.TempDir(), "model")}
+	return &pullLab{
+		T:      t,
+		client: livetest.Client(t),
+		from:   vi.Source{Path: snapshot},
+		dir:    filepath.Join(t.TempDir(), "model"),
+	}
 }
 
 func liveModels(t *testing.T) []string {
@@ -87,7 +96,10 @@ func TestLiveSplicedCases(t *testing.T) {
 		t.Run("shards/"+c.name, func(t *testing.T) { c.compare(t, vi.PullOptions{ShardFiles: 5}) })
 		for _, base := range cases {
 			if base.name != c.name && base.routers == c.routers {
-				t.Run("pair/"+base.name+"/"+c.name, func(t *testing.T) { c.compare(t, vi.PullOptions{Base: base.whole.Model}) })
+				t.Run(
+					"pair/"+base.name+"/"+c.name,
+					func(t *testing.T) { c.compare(t, vi.PullOptions{Base: base.whole.Model}) },
+				)
 			}
 		}
 	}
@@ -103,7 +115,10 @@ var (
 
 // editAtRandom changes, adds or deletes a config, mostly in ways that reach its neighbours.
 func editAtRandom(random *rand.Rand, files batfish.Files) string {
-	configs := slices.DeleteFunc(slices.Sorted(maps.Keys(files)), func(name string) bool { return !strings.HasPrefix(name, "configs/") })
+	configs := slices.DeleteFunc(
+		slices.Sorted(maps.Keys(files)),
+		func(name string) bool { return !strings.HasPrefix(name, "configs/") },
+	)
 	pick := func(from ...string) string { return from[random.IntN(len(from))] }
 	name := pick(configs...)
 	text, other := string(files[name]), string(files[pick(configs...)])
@@ -116,7 +131,20 @@ func editAtRandom(random *rand.Rand, files batfish.Files) string {
 	borrow := func(pattern *regexp.Regexp) {
 		replace(pattern, func(old string) string { return pick(append(pattern.FindAllString(other, -1), old)...) })
 	}
-	kind := pick("delete", "add", "twin", "rename", "empty", "address", "address", "number", "mask", "port", "port", "line")
+	kind := pick(
+		"delete",
+		"add",
+		"twin",
+		"rename",
+		"empty",
+		"address",
+		"address",
+		"number",
+		"mask",
+		"port",
+		"port",
+		"line",
+	)
 	switch kind {
 	case "delete":
 		delete(files, name)
@@ -143,8 +171,15 @@ func editAtRandom(random *rand.Rand, files batfish.Files) string {
 		})
 	case "port":
 		replace(aPort, func(old string) string {
-			return old + "\n " + pick("shutdown", "ip ospf hello-interval 3", "ip ospf network broadcast", "no such command",
-				"ip ospf network non-broadcast", "ip address 172.16.0.99 255.255.255.0 secondary", "ip access-group NONE in")
+			return old + "\n " + pick(
+				"shutdown",
+				"ip ospf hello-interval 3",
+				"ip ospf network broadcast",
+				"no such command",
+				"ip ospf network non-broadcast",
+				"ip address 172.16.0.99 255.255.255.0 secondary",
+				"ip access-group NONE in",
+			)
 		})
 	case "line":
 		lines := strings.Split(text, "\n")
@@ -157,7 +192,9 @@ func editAtRandom(random *rand.Rand, files batfish.Files) string {
 
 func TestLiveRandomEdits(t *testing.T) {
 	var bases []*vi.Pulled
-	varied := regexp.MustCompile(`^(corners|campus-3-4|fattree-(ospf-)?4|wan-4-4|example(-isp)?|twins-junos|lab-[^e].*)$`)
+	varied := regexp.MustCompile(
+		`^(corners|campus-3-4|fattree-(ospf-)?4|wan-4-4|example(-isp)?|twins-junos|lab-[^e].*)$`,
+	)
 	for _, dir := range liveModels(t) {
 		if *pullEdits > 0 && varied.MatchString(filepath.Base(dir)) {
 			bases = append(bases, liveLab(t, filepath.Join(dir, "snapshot")).pull())

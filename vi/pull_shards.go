@@ -74,7 +74,7 @@ const sampleDevices = 12
 
 // checkSample has Batfish confirm, after a pull in several shards, some of the links between them.
 func (r shardRun) checkSample(ctx context.Context) error {
-	if r.shards < 2 {
+	if r.shards+r.resumed < 2 {
 		return nil
 	}
 	sample, err := r.plan.Sample(min(sampleDevices, cmp.Or(r.shardFiles, sampleDevices)))
@@ -86,7 +86,12 @@ func (r shardRun) checkSample(ctx context.Context) error {
 }
 
 // parse pulls a shard as a model of its own. Unless it is alone, that is kept until the pull has ended.
-func (r shardRun) parse(ctx context.Context, client *batfish.Client, shard splice.Shard, alone bool) (*splice.Part, error) {
+func (r shardRun) parse(
+	ctx context.Context,
+	client *batfish.Client,
+	shard splice.Shard,
+	alone bool,
+) (*splice.Part, error) {
 	if err := r.servers.checkVersion(ctx, client); err != nil {
 		return nil, err
 	}
@@ -133,8 +138,9 @@ func (r shardRun) resume(ctx context.Context) {
 	entries, _ := os.ReadDir(r.shardsDir)
 	for i, entry := range entries {
 		r.progress("reading the shards of the last pull", i, len(entries))
-		if kept := openEarlier(os.DirFS(filepath.Join(r.shardsDir, entry.Name()))); kept != nil && kept.record != nil {
-			_ = kept.addTo(ctx, r.plan, r.servers.version)
+		kept := openEarlier(os.DirFS(filepath.Join(r.shardsDir, entry.Name())))
+		if kept != nil && kept.record != nil && kept.addTo(ctx, r.plan, r.servers.version) == nil {
+			r.resumed++
 		}
 	}
 }

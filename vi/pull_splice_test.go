@@ -44,7 +44,11 @@ func (l *pullLab) wantAnswersOf(whole string) {
 			texts[i] = fmt.Sprint(doc.Head, doc.Items, doc.Tail)
 		}
 		// Which of two files with one hostname Batfish reports as the duplicate changes from parse to parse.
-		if name := strings.TrimSuffix(file, ".json.gz"); (name == answer.FileParseStatus || name == answer.InitIssues) && twins(whole) {
+		if name := strings.TrimSuffix(
+			file,
+			".json.gz",
+		); (name == answer.FileParseStatus || name == answer.InitIssues) &&
+			twins(whole) {
 			continue
 		}
 		at := 0
@@ -64,8 +68,17 @@ func twins(model string) bool {
 func (l *pullLab) wantParsed(parsed, shards int, whole string) {
 	l.Helper()
 	p := l.pull()
-	if p.Parsed != parsed || p.Shards != shards || !strings.Contains(p.Whole, whole) || (p.Whole == "") != (whole == "") {
-		l.Errorf("parsed %d files in %d shards (%q), want %d in %d (%q)", p.Parsed, p.Shards, p.Whole, parsed, shards, whole)
+	if p.Parsed != parsed || p.Shards != shards || !strings.Contains(p.Whole, whole) ||
+		(p.Whole == "") != (whole == "") {
+		l.Errorf(
+			"parsed %d files in %d shards (%q), want %d in %d (%q)",
+			p.Parsed,
+			p.Shards,
+			p.Whole,
+			parsed,
+			shards,
+			whole,
+		)
 	}
 }
 
@@ -138,7 +151,12 @@ func TestShardsMoveFromAFailedServer(t *testing.T) {
 	}
 	l.wantParsed(6, 6, "")
 	if len(warnings) != 2 || len(helping.fake.Queued()) == 0 || len(other.fake.Queued()) > 0 {
-		t.Errorf("warnings %q; the replicas had %d and %d jobs", warnings, len(helping.fake.Queued()), len(other.fake.Queued()))
+		t.Errorf(
+			"warnings %q; the replicas had %d and %d jobs",
+			warnings,
+			len(helping.fake.Queued()),
+			len(other.fake.Queued()),
+		)
 	}
 	l.wantWholeModel()
 }
@@ -157,7 +175,7 @@ func TestShardedPullResumes(t *testing.T) {
 	}
 	l.fake.Break(nil)
 	l.write("configs/r-0.cfg", "! edited again")
-	if p := l.pull(); p.Parsed != 3 {
+	if p := l.pull(); p.Parsed != 3 || p.Resumed != 2 {
 		t.Errorf("parsed %d files, want the last shard and the edited one", p.Parsed)
 	}
 	l.wantWholeModel()

@@ -17,11 +17,18 @@ func cleanCommand() *cli.Command {
 		Usage: "remove what bonsai has left in Batfish",
 		Description: "Removes the parse cache, uploaded slices, and the networks and questions of runs that were killed.\n" +
 			"It touches nothing else, and spares what a running bonsai uses.\n\n" +
-			examples("bonsai clean --dry-run", "bonsai clean"),
+			examples(
+				"bonsai clean --dry-run",
+				"bonsai clean",
+			),
 		Flags: append([]cli.Flag{
 			jsonFlag(),
 			&cli.BoolFlag{Name: "dry-run", Usage: "only list what would be removed", DisableDefaultText: true},
-			&cli.BoolFlag{Name: "force", Usage: "also remove what a running bonsai may be using", DisableDefaultText: true},
+			&cli.BoolFlag{
+				Name:               "force",
+				Usage:              "also remove what a running bonsai may be using",
+				DisableDefaultText: true,
+			},
 			&cli.StringFlag{Name: "network", Usage: "look only at the network `NAME`"},
 		}, serverFlags()...),
 		Action: action(runClean),

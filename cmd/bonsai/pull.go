@@ -85,12 +85,20 @@ func runPull(s *session) error {
 
 // printParsed says what Batfish parsed, unless that was simply the whole snapshot.
 func printParsed(w io.Writer, pulled *vi.Pulled) {
-	switch {
-	case pulled.Whole != "":
+	if pulled.Whole != "" && pulled.Shards == 0 && pulled.Resumed == 0 {
 		fmt.Fprintf(w, "Batfish parsed every file: %s.\n", pulled.Whole)
-	case pulled.Incremental:
-		fmt.Fprintf(w, "Batfish parsed %s; the rest is from the earlier model.\n", count(pulled.Parsed, "config"))
-	case pulled.Shards > 1:
-		fmt.Fprintf(w, "Batfish parsed %s in %s.\n", count(pulled.Parsed, "config"), count(pulled.Shards, "shard"))
+		return
+	}
+	if pulled.Whole != "" {
+		fmt.Fprintf(w, "The earlier model was of no use: %s.\n", pulled.Whole)
+	}
+	if pulled.Resumed > 0 {
+		fmt.Fprintf(w, "Went on from %s of an interrupted pull.\n", count(pulled.Resumed, "shard"))
+	}
+	parsed := "Batfish parsed " + count(pulled.Parsed, "config")
+	if pulled.Incremental {
+		fmt.Fprintf(w, "%s; the rest is from the earlier model.\n", parsed)
+	} else if pulled.Shards > 1 || pulled.Resumed > 0 {
+		fmt.Fprintf(w, "%s in %s.\n", parsed, count(pulled.Shards, "shard"))
 	}
 }

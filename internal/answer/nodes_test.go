@@ -16,7 +16,11 @@ func TestScanInChunksOfAnySize(t *testing.T) {
 	}
 	for chunk := 1; chunk <= len(twoNodes); chunk++ {
 		got := &Document{}
-		got.Head, got.Tail, err = scan(strings.NewReader(twoNodes), chunk, func(item Item) { got.Items = append(got.Items, item) })
+		got.Head, got.Tail, err = scan(
+			strings.NewReader(twoNodes),
+			chunk,
+			func(item Item) { got.Items = append(got.Items, item) },
+		)
 		if err != nil || !reflect.DeepEqual(got, want) {
 			t.Fatalf("chunks of %d: got %+v, %v", chunk, got, err)
 		}

@@ -22,13 +22,28 @@ var dialects = []dialect{
 		`service routing protocols model |transceiver qsfp default-mode|interface Vxlan\d|mlag configuration|` +
 		`management api |daemon TerminAttr|ip virtual-router mac-address|vlan internal order |router bfd\s*$|` +
 		`\s+ip address virtual |\s+neighbor \S+ peer group|\s+maximum-paths \d+ ecmp |\s+neighbor \S+ maximum-routes )`)},
-	{"Cisco NX-OS", "CISCO_NX", "!RANCID-CONTENT-TYPE: cisco-nx", regexp.MustCompile(`(?m)^(vrf context |nv overlay evpn|` +
-		`feature (bgp|ospf|eigrp|isis|interface-vlan|nv overlay|vpc|lacp|hsrp)\s*$|vpc domain |interface mgmt0|` +
-		`fabric forwarding anycast-gateway-mac|\s+vrf member |\s+ip router ospf \S+ area |switchname )`)},
-	{"Cisco IOS XR", "CISCO_IOS_XR", "!RANCID-CONTENT-TYPE: cisco-xr", regexp.MustCompile(`(?m)^(route-policy |prefix-set |` +
-		`router static\s*$|interface (MgmtEth|Bundle-Ether)\d|ipv4 access-list |\s+ipv4 address \d)`)},
-	{"Cisco ASA", "CISCO_ASA", "!BATFISH-FORMAT: cisco_asa", regexp.MustCompile(`(?m)^(\s+nameif \S|\s+security-level \d|` +
-		`access-group \S+ (in|out) interface )`)},
+	{
+		"Cisco NX-OS",
+		"CISCO_NX",
+		"!RANCID-CONTENT-TYPE: cisco-nx",
+		regexp.MustCompile(`(?m)^(vrf context |nv overlay evpn|` +
+			`feature (bgp|ospf|eigrp|isis|interface-vlan|nv overlay|vpc|lacp|hsrp)\s*$|vpc domain |interface mgmt0|` +
+			`fabric forwarding anycast-gateway-mac|\s+vrf member |\s+ip router ospf \S+ area |switchname )`),
+	},
+	{
+		"Cisco IOS XR",
+		"CISCO_IOS_XR",
+		"!RANCID-CONTENT-TYPE: cisco-xr",
+		regexp.MustCompile(`(?m)^(route-policy |prefix-set |` +
+			`router static\s*$|interface (MgmtEth|Bundle-Ether)\d|ipv4 access-list |\s+ipv4 address \d)`),
+	},
+	{
+		"Cisco ASA",
+		"CISCO_ASA",
+		"!BATFISH-FORMAT: cisco_asa",
+		regexp.MustCompile(`(?m)^(\s+nameif \S|\s+security-level \d|` +
+			`access-group \S+ (in|out) interface )`),
+	},
 	{"Junos", "FLAT_JUNIPER", "#RANCID-CONTENT-TYPE: juniper", regexp.MustCompile(`(?m)^(set interfaces \S+ unit \d|` +
 		`set (routing-options|policy-options) |(routing-options|protocols) \{)`)},
 	{"Cisco IOS", "CISCO_IOS", "!RANCID-CONTENT-TYPE: ios", regexp.MustCompile(`(?m)^(ip cef\s*$|boot-start-marker|` +

@@ -71,8 +71,8 @@ func layer3Rows(net *network, _ string) func(*node) []string {
 	return func(n *node) (rows []string) {
 		for _, p := range n.ports {
 			for _, q := range net.neighbours(p) {
-				rows = append(rows,
-					`{"Interface":`+p.cell()+`,"IPs":`+ipsCell(p)+`,"Remote_Interface":`+q.cell()+`,"Remote_IPs":`+ipsCell(q)+`}`)
+				near := `{"Interface":` + p.cell() + `,"IPs":` + ipsCell(p)
+				rows = append(rows, near+`,"Remote_Interface":`+q.cell()+`,"Remote_IPs":`+ipsCell(q)+`}`)
 			}
 		}
 		return rows

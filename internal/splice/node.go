@@ -89,7 +89,9 @@ func (n *node) decodePort(name, settings gjson.Result) {
 		case "hsrpGroups", "vrrpGroups":
 			if len(value.Raw) > len("null") {
 				// VRRP lists the addresses by the interface that receives them.
-				virtual = append(virtual, value.Get(`@values.#.virtualAddresses.@values|@flatten:{"deep":true}`).Array()...)
+				virtual = append(
+					virtual,
+					value.Get(`@values.#.virtualAddresses.@values|@flatten:{"deep":true}`).Array()...)
 			}
 		}
 	}

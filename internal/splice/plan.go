@@ -125,7 +125,8 @@ func (p *Plan) Next(maxDevices, maxBytes int) ([]Shard, error) {
 		if p.source[name] != nil || ties[name] != "" {
 			continue
 		}
-		if size += p.devices[name].size; len(shards) == 0 || size > maxBytes || shards[len(shards)-1].Devices() >= maxDevices {
+		if size += p.devices[name].size; len(shards) == 0 || size > maxBytes ||
+			shards[len(shards)-1].Devices() >= maxDevices {
 			shards, size = append(shards, Shard{from: p.snapshot}), p.devices[name].size
 		}
 		shards[len(shards)-1].devices = append(shards[len(shards)-1].devices, name)

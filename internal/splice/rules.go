@@ -123,7 +123,10 @@ func (i issue) json() string {
 	if i.after == "" {
 		return i.before
 	}
-	slices.SortStableFunc(i.subjects, func(a, b gjson.Result) int { return strings.Compare(subjectName(a), subjectName(b)) })
+	slices.SortStableFunc(
+		i.subjects,
+		func(a, b gjson.Result) int { return strings.Compare(subjectName(a), subjectName(b)) },
+	)
 	var list []string
 	for _, subject := range i.subjects {
 		list = append(list, subject.Raw)
@@ -136,7 +139,12 @@ func cutIssue(row string, keep func(string) bool) string {
 	if len(i.subjects) == 0 && keep("") {
 		return row
 	}
-	if i.subjects = slices.DeleteFunc(i.subjects, func(s gjson.Result) bool { return !keep(subjectName(s)) }); len(i.subjects) == 0 {
+	if i.subjects = slices.DeleteFunc(
+		i.subjects,
+		func(s gjson.Result) bool { return !keep(subjectName(s)) },
+	); len(
+		i.subjects,
+	) == 0 {
 		return ""
 	}
 	return i.json()

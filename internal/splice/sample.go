@@ -24,7 +24,9 @@ func (p *Plan) Sample(maxDevices int) (Shard, error) {
 			return
 		}
 		seen[kind] = true
-		if more := slices.Compact(slices.Sorted(slices.Values(append([]string{a.device, b.device}, sample.devices...)))); len(more) <= maxDevices {
+		more := append([]string{a.device, b.device}, sample.devices...)
+		slices.Sort(more)
+		if more = slices.Compact(more); len(more) <= maxDevices {
 			sample.devices = more
 		}
 	}

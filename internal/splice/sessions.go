@@ -42,7 +42,14 @@ func (n *node) decodePeers(vrf, process gjson.Result) {
 			continue
 		}
 		for _, settings := range cells[kind].ForEach {
-			p := &peer{node: n, vrf: vrf.Str, quotedVRF: vrf.Raw, sessionVRF: "null", members: members, dynamic: kind != "neighbors"}
+			p := &peer{
+				node:       n,
+				vrf:        vrf.Str,
+				quotedVRF:  vrf.Raw,
+				sessionVRF: "null",
+				members:    members,
+				dynamic:    kind != "neighbors",
+			}
 			for key, value := range settings.ForEach {
 				if value.Type != gjson.Null {
 					p.decode(key.Str, value)
@@ -135,7 +142,10 @@ func (net *network) findSessions() error {
 			for _, address := range port.addresses {
 				net.call(p, address.IP, func(_ *peer, s session) {
 					if !net.joined(p, s.far) {
-						err = refuse("%s has default-address-selection, and a BGP peer with no local address", p.node.Name)
+						err = refuse(
+							"%s has default-address-selection, and a BGP peer with no local address",
+							p.node.Name,
+						)
 					}
 				})
 			}

@@ -38,13 +38,24 @@ type digest [sha256.Size]byte
 
 var (
 	runtimeFiles = []string{
-		"runtime_data.json", "batfish/runtime_data.json", "node_blacklist", "batfish/node_blacklist", "interface_blacklist",
+		"runtime_data.json",
+		"batfish/runtime_data.json",
+		"node_blacklist",
+		"batfish/node_blacklist",
+		"interface_blacklist",
 	}
 	// tyingFiles name the routers that they tie together.
 	tyingFiles = []string{
 		"batfish/layer1_topology.json", "layer1_topology.json", "testrig_layer1_topology", "batfish/isp_config.json",
 	}
-	sharedFolders = []string{"batfish", "hosts", "aws_configs", "azure_configs", "sonic_configs", "checkpoint_management"}
+	sharedFolders = []string{
+		"batfish",
+		"hosts",
+		"aws_configs",
+		"azure_configs",
+		"sonic_configs",
+		"checkpoint_management",
+	}
 )
 
 // deviceOf returns the device that a file belongs to, or "".
@@ -136,7 +147,11 @@ var (
 	// The VI model hides VNIs. Batfish joins two before the data plane only by an Arista flood list,
 	// or by NX-OS's static peers or multicast group. One pattern for each is many times quicker.
 	staticVXLAN = []*regexp.Regexp{
-		regexp.MustCompile(`flood\s+vtep\s+(add\s+)?\d`), regexp.MustCompile(`peer-ip\s`), regexp.MustCompile(`mcast-group\s`),
+		regexp.MustCompile(
+			`flood\s+vtep\s+(add\s+)?\d`,
+		),
+		regexp.MustCompile(`peer-ip\s`),
+		regexp.MustCompile(`mcast-group\s`),
 	}
 )
 

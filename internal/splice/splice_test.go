@@ -64,7 +64,10 @@ func TestAnUnchangedSnapshotGivesItsModel(t *testing.T) {
 	}
 	must(plan.Write(t.Context(), dir))
 	for _, table := range append(tables, splice.Table{Name: answer.VIModel}) {
-		if diff := cmp.Diff(must(answer.Read(os.DirFS(corners), table.Name)), must(answer.Read(os.DirFS(dir), table.Name))); diff != "" {
+		if diff := cmp.Diff(
+			must(answer.Read(os.DirFS(corners), table.Name)),
+			must(answer.Read(os.DirFS(dir), table.Name)),
+		); diff != "" {
 			t.Errorf("%s:\n%.2000s", table.Name, diff)
 		}
 	}
@@ -85,7 +88,9 @@ func edited(name, old, replacement string) fs.FS {
 			}
 			items = append(items, item.JSON)
 		}
-		model["answers/"+table.Name+".json"] = &fstest.MapFile{Data: []byte(doc.Head + strings.Join(items, ",") + doc.Tail)}
+		model["answers/"+table.Name+".json"] = &fstest.MapFile{
+			Data: []byte(doc.Head + strings.Join(items, ",") + doc.Tail),
+		}
 	}
 	return model
 }
@@ -133,7 +138,8 @@ func TestWhatAChangeHasParsed(t *testing.T) {
 			got = append(got, slices.Sorted(maps.Keys(shard.Files()))...)
 		}
 		got = slices.DeleteFunc(got, func(name string) bool { return name == "batfish/runtime_data.json" })
-		if err != nil && !strings.HasSuffix(err.Error(), test.want) || err == nil && strings.Join(got, " ") != test.want {
+		if err != nil && !strings.HasSuffix(err.Error(), test.want) ||
+			err == nil && strings.Join(got, " ") != test.want {
 			t.Errorf("%s: got %q, %v, want %s", test.file, got, err, test.want)
 		}
 	}

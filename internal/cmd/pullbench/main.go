@@ -79,7 +79,11 @@ func (b bench) run(ctx context.Context, snapshot string) error {
 	return sameAnswers(spliced.Dir, full.Dir)
 }
 
-func (b bench) pull(ctx context.Context, name, snapshot string, options vi.PullOptions) (*vi.Pulled, time.Duration, error) {
+func (b bench) pull(
+	ctx context.Context,
+	name, snapshot string,
+	options vi.PullOptions,
+) (*vi.Pulled, time.Duration, error) {
 	options.ShardFiles = b.shard
 	started := time.Now()
 	pulled, err := vi.Pull(ctx, b.client, vi.Source{Path: snapshot}, filepath.Join(b.work, name+"-model"), options)
@@ -120,7 +124,10 @@ func sameAnswers(spliced, full string) error {
 	entries, err := os.ReadDir(filepath.Join(full, "answers"))
 	for _, entry := range entries {
 		got, _ := os.ReadFile(filepath.Join(spliced, "answers", entry.Name()))
-		if want, err := os.ReadFile(filepath.Join(full, "answers", entry.Name())); err != nil || !bytes.Equal(got, want) {
+		if want, err := os.ReadFile(
+			filepath.Join(full, "answers", entry.Name()),
+		); err != nil ||
+			!bytes.Equal(got, want) {
 			return errors.Join(err, fmt.Errorf("the two pulls differ in %s", entry.Name()))
 		}
 	}
