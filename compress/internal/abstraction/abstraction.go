@@ -80,13 +80,18 @@ func (a *Abstraction) refineFully(mayBeOpen bool) *feature.Use {
 // Copies is how many members of a block may behave differently through loop prevention: the paper's
 // bound of |prefs(û)|, where routing is open.
 func (a *Abstraction) Copies(block int32) int {
-	copies := 1
 	if v := a.Leaders[block]; a.isOpen(v) {
-		for _, z := range a.Zones {
-			copies = max(copies, preferences(a.Whole.View, a.Vertices[v], z.Entry))
-		}
+		return a.behaviours(a.Vertices[v])
 	}
-	return copies
+	return 1
+}
+
+func (g *ForwardingGraph) behaviours(r *ir.Router) int {
+	most := 1
+	for _, z := range g.Zones {
+		most = max(most, preferences(g.Whole.View, r, z.Entry))
+	}
+	return most
 }
 
 // preferences counts the weights and local preferences that a router may select among, for the

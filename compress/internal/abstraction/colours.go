@@ -2,21 +2,18 @@ package abstraction
 
 import (
 	"encoding/binary"
-	"fmt"
 	"slices"
 
 	"bonsai/compress/internal/filter"
-	"bonsai/compress/internal/protocol/bgp"
-	"bonsai/compress/internal/refine"
 )
 
-// colour gives each vertex the colour of its local behaviour, from which refinement starts.
-func (p *Partition) colour() {
+// colour gives each vertex the colour of its local behaviour, from which refinement starts. own has
+// what sets some vertices apart besides.
+func (p *Partition) colour(own map[int32]string) {
 	byKind := make([]string, len(p.Kinds))
 	for i := range byKind {
 		byKind[i] = p.kindColour(&p.Kinds[i])
 	}
-	own := p.forAllColours()
 	for _, pin := range p.Pins {
 		if v, ok := p.VertexOf(pin.Router); ok {
 			own[v] = "alone " + identity(pin.Router)
@@ -68,45 +65,4 @@ func (p *Partition) kindColour(kind *Kind) string {
 		p.key = appendText(p.key, text)
 	}
 	return string(p.key)
-}
-
-// forAllColours gives the routers whose routing is open the paper's ∀∀ condition: they merge only if
-// they hear from, and are heard by, the very same routers through the same functions.
-func (p *Partition) forAllColours() map[int32]string {
-	colours := map[int32]string{}
-	if !p.HasOpenEdges() {
-		return colours
-	}
-	identities := make([]string, len(p.Vertices))
-	for v, r := range p.Vertices {
-		identities[v] = identity(r)
-	}
-	links := map[int32][]string{}
-	link := func(v int32, direction string, label int32, other string) {
-		links[v] = append(links[v], direction+string(binary.BigEndian.AppendUint32(nil, uint32(label)))+other)
-	}
-	for v := range int32(len(p.Vertices)) {
-		facts := p.factsOf(v)
-		for i, e := range p.EdgesOf(v) {
-			switch {
-			case !facts[i].open:
-			case e.To == refine.NoTarget:
-				link(v, "", e.Label, "")
-			default:
-				link(v, "", e.Label, identities[e.To])
-				if p.isOpen(e.To) {
-					link(e.To, "from", e.Label, identities[v])
-				}
-			}
-		}
-	}
-	for v, list := range links {
-		slices.Sort(list)
-		key := []byte("twin ")
-		for _, text := range slices.Compact(list) {
-			key = appendText(key, text)
-		}
-		colours[v] = fmt.Sprint(string(key), bgp.VisibleASes(p.Graph, p.Vertices[v]))
-	}
-	return colours
 }

@@ -20,6 +20,7 @@ type Partition struct {
 	Leaders []int32
 
 	refiner refine.Refiner
+	twins   twins
 	colours []string
 	key     []byte
 }
@@ -30,6 +31,15 @@ func (p *Partition) BlockOf(r *ir.Router) int32 {
 		return p.Blocks[v]
 	}
 	return p.Blocks[p.idle[p.KindOf[r.Index]]]
+}
+
+// Twins lists the routers, r among them, that r's routing is open together with and that can take its part.
+func (p *Partition) Twins(r *ir.Router) []*ir.Router {
+	v, _ := p.VertexOf(r)
+	if class := p.twins[v]; class != nil {
+		return class.members
+	}
+	return nil
 }
 
 // Target returns the block that an edge leads to, or [refine.NoTarget].
@@ -43,7 +53,13 @@ func (p *Partition) Target(e refine.Edge) int32 {
 // refine is lines 3 to 14 of the paper's Algorithm 1.
 func (p *Partition) refine() {
 	p.sortLabels()
-	p.colour()
+	p.twins = nil
+	if p.HasOpenEdges() {
+		p.colour(map[int32]string{})
+		blocks, _ := p.refiner.Refine(&p.graph)
+		p.twins = findTwins(&p.ForwardingGraph, blocks)
+	}
+	p.colour(p.twins.colours())
 	var count int
 	p.Blocks, count = p.refiner.Refine(&p.graph)
 	p.Leaders = slices.Grow(p.Leaders[:0], count)[:count]

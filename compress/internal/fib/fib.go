@@ -47,7 +47,8 @@ type Exit struct {
 	Open bool
 	// Route is the route behind it, and Resolver the one that leads to that route's next hop.
 	Route, Resolver srp.Ref
-	// Sender is set for a route from a session, and Session holds that one's policies for this prefix.
+	// Sender is set for a route from a session. If routing is open, Session holds that one's policies for this
+	// prefix. Elsewhere all that they do shows in the routes that were selected.
 	Sender  *ir.VRF
 	Session [2]policy.Func
 }
@@ -80,6 +81,9 @@ func (f FIB) Exits(config *ir.VRF, e *prefixes.Entry, exits []Exit) []Exit {
 			slices.ContainsFunc(routes, func(c attribute.Candidate) bool { return s.Of(&c.Route).PathVector })
 		for i := start; i < len(exits); i++ {
 			exits[i].Open = open
+			if !open {
+				exits[i].Session = [2]policy.Func{}
+			}
 		}
 		if mainrib.IsCertain(s, vrf.Main, routes) {
 			return exits

@@ -130,6 +130,7 @@ func (k *Set) meetNeeds() {
 	for ; k.closed < len(k.Kept.List); k.closed++ {
 		r := routers[k.Kept.List[k.closed]]
 		k.meetNeedsOf(r)
+		k.addTwins(r)
 		for _, companion := range k.companions[r.Index] {
 			other := routers[companion.Router]
 			if !k.Has(other) && k.PerBlock[k.a.BlockOf(other)] > 0 {
@@ -137,6 +138,23 @@ func (k *Set) meetNeeds() {
 					feature.Use{Feature: feature.Companion, Node: other.Name, Detail: companion.Why})
 			}
 			k.add(other)
+		}
+	}
+}
+
+// addTwins keeps as many of a router's twins as loop prevention can make differ.
+func (k *Set) addTwins(r *ir.Router) {
+	twins, block := k.a.Twins(r), k.a.BlockOf(r)
+	if len(twins) < 2 {
+		return
+	}
+	missing := k.a.Copies(block)
+	for _, wanted := range []bool{true, false} {
+		for _, twin := range twins {
+			if missing > 0 && k.Has(twin) == wanted && k.a.BlockOf(twin) == block {
+				k.add(twin)
+				missing--
+			}
 		}
 	}
 }

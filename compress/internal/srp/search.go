@@ -205,4 +205,5 @@ func (s *search) leaveOpen() {
 	for _, rib := range open {
 		s.state(rib).settled = true
 	}
+	markRouted(s.Solution, open)
 }
