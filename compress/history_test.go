@@ -46,6 +46,7 @@ var histories = map[string][2]string{
 	"inter-area-route-has-no-backup":          {"core", "may be lost"},
 	"ospf-external-reenters-same-router":      {},
 	"ospf-e1-reenters-same-router":            {},
+	"border-redistributes-both-ways":          {},
 }
 
 func historyDir(t *testing.T, name string) string {

@@ -33,7 +33,8 @@ func (p *Protocol) addExternals(
 	// Batfish never withdraws an external route, so those of the interior RIB stay even if BGP replaces
 	// them in the main RIB.
 	for _, from := range []int32{vrf.Interior, vrf.Main} {
-		t := redistribute{makes: makes, rejoins: p.processes[process].rejoins, doubt: process.Opaque}
+		t := redistribute{makes: makes, admin: process.Admin[makes], rejoins: p.processes[process].rejoins,
+			doubt: process.Opaque}
 		b.Join(from, rib, build.Intern(b, t, export, policy.Reject))
 		for n, g := range process.Generated {
 			if g.Condition.Body != nil {
@@ -63,7 +64,9 @@ func (*installExternal) Apply(
 type redistribute struct {
 	makes     ir.Protocol
 	generates *ir.GeneratedRoute
-	rejoins   bool
+	// admin is the distance of the same kind of route when it is learned.
+	admin   uint32
+	rejoins bool
 	// doubt is raised if a route crosses.
 	doubt *feature.Use
 }
@@ -83,7 +86,7 @@ func (t *redistribute) Apply(
 		if !external(s, vrf, m.Export, r, &c.Route, t.generates != nil) || s.Of(&c.Route).Protocol != t.makes {
 			return false
 		}
-		sign(s, vrf, &c.Route, t.rejoins)
+		sign(s, vrf, &c.Route, t.rejoins || source.PathVector && t.echoCompetes(s, vrf, source))
 		s.LosesPaths = s.LosesPaths || source.PathVector
 		if isExternal(source) && !bounds {
 			// The new route would hide its own source, and Batfish withdraws neither.

@@ -5,6 +5,7 @@ import (
 
 	"bonsai/compress/internal/attribute"
 	"bonsai/compress/internal/past"
+	"bonsai/compress/internal/policy"
 	"bonsai/compress/internal/srp"
 	"bonsai/compress/internal/srp/topology"
 	"bonsai/internal/feature"
@@ -156,12 +157,20 @@ func domains(net *ir.Network) map[*ir.OSPFProcess]*ir.OSPFProcess {
 }
 
 // sign names the advertiser of an external route, where it can matter.
-func sign(s *srp.Solution, vrf *ir.VRF, r *attribute.Route, rejoins bool) {
-	if rejoins && !history.Ignored || s.Watched == vrf {
+func sign(s *srp.Solution, vrf *ir.VRF, r *attribute.Route, matters bool) {
+	if matters && !history.Ignored || s.Watched == vrf {
 		signed := *s.Of(r)
 		signed.Advertiser = vrf.Router.Index + 1
-		r.Attrs, s.ReadsNames = s.Intern(signed), s.ReadsNames || rejoins
+		r.Attrs, s.ReadsNames = s.Intern(signed), s.ReadsNames || matters
 	}
+}
+
+// echoCompetes reports whether the external route would compete with its source, if its advertiser took it
+// back: by its distance, or by being redistributed in turn. Neither would then ever settle.
+func (t *redistribute) echoCompetes(s *srp.Solution, vrf *ir.VRF, source *attribute.Attributes) bool {
+	return t.admin <= source.Admin || slices.ContainsFunc(s.Graph.VRFs[vrf.Index].Exports, func(f policy.Func) bool {
+		return !s.Policies.Rejects(s.Specialize(f), t.makes)
+	})
 }
 
 // isEcho reports whether a router drops an external route that it hears, as one of its own.
