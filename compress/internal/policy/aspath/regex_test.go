@@ -20,7 +20,10 @@ func randomPattern(random *rand.Rand, depth int) string {
 
 // The matcher reads a path from its end, in a finite state. A regexp reads all of its text.
 func TestPathMatcherAgreesWithRegexp(t *testing.T) {
-	elements := []pathElement{{1}, {2}, {12}, {121}, {2, 1}}
+	elements := []Segment{
+		{ASes: []uint32{1}}, {ASes: []uint32{2}, Member: true}, {ASes: []uint32{12}}, {ASes: []uint32{121}},
+		{ASes: []uint32{2, 1}},
+	}
 	for seed := range uint64(1000) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		pattern := randomPattern(random, 3)
@@ -36,7 +39,7 @@ func TestPathMatcherAgreesWithRegexp(t *testing.T) {
 				t.Fatalf("%s on %q: want %v", pattern, text, re.MatchString(text))
 			}
 			element := elements[random.IntN(len(elements))]
-			state, words = paths.Prepended(state, element...), slices.Insert(words, 0, element.String())
+			state, words = paths.After(state, element), slices.Insert(words, 0, element.String())
 		}
 	}
 }
