@@ -91,7 +91,8 @@ func TestRoutesThatDependOnHistoryAreModelledOrKept(t *testing.T) {
 			truth := recordedPaths(t, dir, dst)
 			isRight := func(s *compress.Slice) bool {
 				explains := func(r compress.Reason) bool {
-					return r.Feature == feature.OrderDependence.Name && r.Node == want[0] && strings.Contains(r.Detail, want[1])
+					return r.Feature == feature.OrderDependence.Name && r.Node == want[0] &&
+						strings.Contains(r.Detail, want[1])
 				}
 				explained := slices.ContainsFunc(s.Unmerged, explains) || want[0] == "" && len(s.Unmerged) == 0
 				return explained && paths.Through(s).CheckGroups(truth) == nil

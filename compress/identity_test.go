@@ -14,7 +14,8 @@ func TestRoutersWithUnreadableRulesShareNoRole(t *testing.T) {
 	const class = `"class":"org.batfish.Novelty"`
 	for name, change := range map[string]func(router string) map[string]string{
 		"a policy": func(router string) map[string]string {
-			return map[string]string{router + ">routingPolicies>IMPORT>statements": `[{` + class + `,"to":"` + router + `"}]`}
+			statements := `[{` + class + `,"to":"` + router + `"}]`
+			return map[string]string{router + ">routingPolicies>IMPORT>statements": statements}
 		},
 		"a NAT step": func(router string) map[string]string {
 			return map[string]string{router + ">interfaces>Ethernet1>outgoingTransformation": `{

@@ -50,7 +50,8 @@ func (b *binding) hidesPort(all []binding) bool {
 	case "PHYSICAL":
 		return b.subdivides
 	case "AGGREGATED", "REDUNDANT":
-		return b.members == nil && !slices.ContainsFunc(all, func(port binding) bool { return port.channelGroup == b.Name })
+		return b.members == nil &&
+			!slices.ContainsFunc(all, func(port binding) bool { return port.channelGroup == b.Name })
 	case "TUNNEL":
 		return b.tunnelSource == ""
 	}
@@ -74,6 +75,7 @@ func markFreePorts(all []binding) {
 	}
 	for _, b := range all {
 		carriesTunnel := slices.ContainsFunc(b.Addresses, func(a ir.Address) bool { return tunnelSources[a.IP] })
-		b.CanGoDown = b.kind == "PHYSICAL" && !b.switchport && b.channelGroup == "" && !members[b.Name] && !carriesTunnel
+		b.CanGoDown = b.kind == "PHYSICAL" && !b.switchport && b.channelGroup == "" &&
+			!members[b.Name] && !carriesTunnel
 	}
 }

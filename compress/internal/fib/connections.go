@@ -41,7 +41,8 @@ func (f FIB) settleConnections() {
 			f.UsedConnections = false
 			state, _ := f.Connect(&g.Connections[id], nil)
 			switch doubt := f.TakeDoubt(); {
-			case doubt != nil && doubt.Feature == feature.OrderDependence && next[id] == topology.Up && !history.Ignored:
+			case doubt != nil && doubt.Feature == feature.OrderDependence && next[id] == topology.Up &&
+				!history.Ignored:
 				state = topology.Down // its own routes may have taken it down
 			case doubt != nil, round >= maxRounds && (state != next[id] || next[id] == topology.MaybeUp):
 				// One that keeps changing stays undecided.

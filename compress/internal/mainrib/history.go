@@ -40,7 +40,8 @@ func PassingContributor(s *srp.Solution, rib int32, among []prefixes.Entry, test
 func contributesEarly(s *srp.Solution, c Contributor, test Test) bool {
 	vrf := s.Graph.VRFOf(c.RIB)
 	other := s.Consult(c.Entry, vrf)
-	return slices.ContainsFunc(past.Early(other, vrf), func(b attribute.Best) bool { return test(&other.Evaluator, &b.Route) })
+	passes := func(b attribute.Best) bool { return test(&other.Evaluator, &b.Route) }
+	return slices.ContainsFunc(past.Early(other, vrf), passes)
 }
 
 // IsEarly reports whether the routes are there before Batfish first tries to install static routes.

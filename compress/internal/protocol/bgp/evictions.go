@@ -105,7 +105,8 @@ func (c *course) checkPeerAddresses() {
 func checkEvictingSessions(s *srp.Solution) {
 	check := func(e *topology.Edge, old []attribute.Candidate) {
 		isOthers := func(c attribute.Candidate) bool { by := s.EdgeOf(&c); return by == nil || by.Peering != e.Peering }
-		if processOf(s.Graph, e.To).Multipath && slices.ContainsFunc(s.Selected(e.To), isOthers) && mayWin(s, e.To, old) {
+		if processOf(s.Graph, e.To).Multipath && slices.ContainsFunc(s.Selected(e.To), isOthers) &&
+			mayWin(s, e.To, old) {
 			s.Raise(s.Use(feature.OrderDependence, e.To, "a route to "+s.Entry.String()+" that "+
 				s.Graph.RouterOf(e.From).Name+" replaces may hide the best one"))
 		}
@@ -120,7 +121,8 @@ func checkEvictingSessions(s *srp.Solution) {
 					check(e, s.Transfer(e, s.Best(e.From), false, nil))
 				}
 			}
-		case o.RIB == c.vrf.Interior && !o.VRF.Router.ExportsFromBGPRIB && slices.ContainsFunc(s.Best(c.vrf.Main), c.isBGP):
+		case o.RIB == c.vrf.Interior && !o.VRF.Router.ExportsFromBGPRIB &&
+			slices.ContainsFunc(s.Best(c.vrf.Main), c.isBGP):
 			for _, id := range s.Graph.OutOf(c.vrf.Main) {
 				e := &s.Graph.Edges[id]
 				if old := sent(s, e, []attribute.Best{{Route: o.Route}}); len(old) > 0 && carriesRoute(s, id) {

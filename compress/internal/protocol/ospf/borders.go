@@ -51,7 +51,8 @@ func (p *Protocol) earlierRoutes(s *srp.Solution, rib int32) (routes []attribute
 		a := s.Of(&c.Route)
 		// With no other border router, an area can only send back what it was sent.
 		echo := !a.NonRouting && p.borders[a.Area] < 2
-		if !echo && !slices.ContainsFunc(s.Best(rib), func(b attribute.Best) bool { return s.Of(&b.Route).Area == a.Area }) {
+		sameArea := func(b attribute.Best) bool { return s.Of(&b.Route).Area == a.Area }
+		if !echo && !slices.ContainsFunc(s.Best(rib), sameArea) {
 			routes = append(routes, attribute.Best{Route: c.Route})
 		}
 	}
@@ -75,8 +76,9 @@ func (p *Protocol) displaces(s *srp.Solution, e *topology.Edge, routes []attribu
 			continue
 		}
 		seen[e.To] = c.Distance
+		held := []attribute.Best{{Route: c.Route}}
 		for _, id := range s.Graph.OutOf(e.To) {
-			if loser := p.displaces(s, &s.Graph.Edges[id], []attribute.Best{{Route: c.Route}}, seen); loser != srp.None {
+			if loser := p.displaces(s, &s.Graph.Edges[id], held, seen); loser != srp.None {
 				return loser
 			}
 		}

@@ -32,7 +32,8 @@ func mayHaveBeen(s *srp.Solution, o *srp.Originated, track *ir.Expr, value bool)
 	case track.Class == "NegatedTrackMethod":
 		return mayHaveBeen(s, o, track.Field("trackMethod"), !value)
 	case track.Class == "TrackAll" && value:
-		return !slices.ContainsFunc(track.List("conjuncts"), func(e *ir.Expr) bool { return !mayHaveBeen(s, o, e, true) })
+		neverHolds := func(e *ir.Expr) bool { return !mayHaveBeen(s, o, e, true) }
+		return !slices.ContainsFunc(track.List("conjuncts"), neverHolds)
 	case track.Class == "TrackRoute" && value:
 		prefix, _ := ir.ParsePrefix(track.Str("prefix"))
 		e, anyRoute := s.Graph.Table.Exact(prefix), func(*attribute.Evaluator, *attribute.Route) bool { return true }
