@@ -104,9 +104,7 @@ func (d *decoder) bgpAggregate(object gjson.Result) ir.BGPAggregate {
 	return a
 }
 
-var peerFields = harmless("class", "authenticationSettings", "defaultMetric", "description", "enforceFirstAs", "group").
-	with(feature.Leaking, "appliedRibGroup").
-	with(feature.VXLAN, "evpnAddressFamily")
+var peerFields = harmless("class", "authenticationSettings", "defaultMetric", "description", "enforceFirstAs", "group")
 
 func (d *decoder) bgpPeer(process *ir.BGPProcess, name string, object gjson.Result) *ir.BGPPeer {
 	p := &ir.BGPPeer{Process: process, ChecksLocalIP: true}
@@ -139,13 +137,19 @@ func (d *decoder) bgpPeer(process *ir.BGPProcess, name string, object gjson.Resu
 			p.ReplacesASPath = v.Bool()
 		case "sessionVrf":
 			scope := v.Get("type").Str
-			if p.ListensAnyVRF = scope == "AnyVrf"; !p.ListensAnyVRF && scope != "OwnVrf" {
-				d.refuse(feature.Leaking, "the session of BGP peer %s runs in another VRF", name)
+			p.ListensAnyVRF, p.SessionVRF = scope == "AnyVrf", d.vrfs[v.Get("vrf").Str]
+			if !p.ListensAnyVRF && scope != "OwnVrf" && (scope != "SpecificVrf" || p.SessionVRF == nil) {
+				d.unreadable(v)
 			}
+		case "appliedRibGroup":
+			_, targets := d.ribGroup(v)
+			p.HasRIBGroup = len(targets) > 0
+		case "evpnAddressFamily":
+			p.EVPN = d.evpnFamily(name, v)
 		case "generatedRoutes":
 			p.Generated = d.generatedRoutes(v)
 		case "ipv4UnicastAddressFamily":
-			d.addressFamily(p, name, v)
+			d.addressFamily(p, name, v, nil)
 		default:
 			d.other(key, peerFields, "BGP peer", name)
 		}
@@ -153,7 +157,7 @@ func (d *decoder) bgpPeer(process *ir.BGPProcess, name string, object gjson.Resu
 	return p
 }
 
-func (d *decoder) addressFamily(p *ir.BGPPeer, name string, object gjson.Result) {
+func (d *decoder) addressFamily(p *ir.BGPPeer, name string, object gjson.Result, known otherFields) {
 	p.IPv4 = true
 	var exportSources, importSources string
 	for key, v := range fields(object) {
@@ -171,7 +175,7 @@ func (d *decoder) addressFamily(p *ir.BGPPeer, name string, object gjson.Result)
 		case "addressFamilyCapabilities":
 			d.capabilities(p, name, v)
 		default:
-			d.other(key, nil, "BGP peer", name)
+			d.other(key, known, "BGP peer", name)
 		}
 	}
 	// The operator's own names say more than those of the policies that Batfish wraps around them.

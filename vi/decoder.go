@@ -54,6 +54,7 @@ type decoder struct {
 	vrfs       map[string]*ir.VRF
 	// packetPolicies are read only where an interface uses one.
 	packetPolicies gjson.Result
+	svis           map[*ir.Interface]svi
 	// vrfOf holds each interface's VRF name until the VRFs exist.
 	vrfOf []string
 	// The ends of tunnels wait until all routers exist.

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"bonsai/internal/answer"
 	"bonsai/internal/feature"
 	"bonsai/internal/ir"
 )
@@ -41,27 +40,6 @@ func (m *Model) findJunosOptions(d *decoder) {
 			d.refuse(feature.HiddenFlags, "default-address-selection with a BGP peer that has no local-address")
 		}
 	}
-}
-
-func (m *Model) findVXLAN(net *ir.Network) error {
-	for _, name := range []string{answer.VXLANEdges, answer.EVPNVNIs} {
-		doc, err := m.optionalAnswer(name)
-		if err != nil {
-			return err
-		}
-		if doc == nil {
-			for _, r := range net.Routers {
-				if m.mentions(r, "vxlan", "interface nve", " vni ") {
-					net.Opaque = append(net.Opaque, feature.Use{Feature: feature.VXLAN, Node: r.Name, Detail: "its files mention VXLAN"})
-				}
-			}
-			return nil
-		}
-		if len(doc.Items) > 0 {
-			net.Opaque = append(net.Opaque, feature.Use{Feature: feature.VXLAN, Detail: "the answer " + name + " has rows"})
-		}
-	}
-	return nil
 }
 
 var layer1Files = []string{"batfish/layer1_topology.json", "layer1_topology.json", "testrig_layer1_topology"}

@@ -76,9 +76,7 @@ func (d *decoder) decodeInterface(i *ir.Interface, object gjson.Result, b *bindi
 		case "firewallSessionInterfaceInfo":
 			i.Stateful = true
 		case "hmm":
-			if v.Bool() {
-				unmodelled = feature.VXLAN
-			}
+			i.HMM = v.Bool()
 		case "routingPolicy":
 			unmodelled, rules.Steering = feature.PolicyRouting, d.steering(v.Str)
 		case "tunnelConfig":
@@ -94,6 +92,11 @@ func (d *decoder) decodeInterface(i *ir.Interface, object gjson.Result, b *bindi
 	}
 	if rules != (ir.PacketRules{}) {
 		i.Rules = new(rules)
+	}
+	if b.kind == "VLAN" {
+		d.noteVLAN(i, object)
+	} else if b.kind == "TUNNEL" {
+		d.layer3VNI(i, object)
 	}
 	i.RIP = i.RIP && !ripPassive
 	d.addressMetadata(i, metadata)

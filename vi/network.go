@@ -74,9 +74,7 @@ func (m *Model) decode(ctx context.Context) (*ir.Network, error) {
 		net.Opaque = append(net.Opaque, d.opaque...)
 	}
 	m.findLayer1(net)
-	if err := m.findVXLAN(net); err != nil {
-		return nil, err
-	}
+	m.findVXLAN(net, decoders)
 	return net, nil
 }
 

@@ -9,8 +9,7 @@ import (
 
 var vrfFields = harmless("name", "description", "snmpServer", "routeDistinguisher").
 	with(feature.EIGRP, "eigrpProcesses").
-	with(feature.ISIS, "isisProcess").
-	with(feature.Leaking, "appliedRibGroups")
+	with(feature.ISIS, "isisProcess")
 
 func (d *decoder) decodeVRFs(all gjson.Result) {
 	var objects []gjson.Result
@@ -63,11 +62,9 @@ func (d *decoder) decodeVRF(vrf *ir.VRF, object gjson.Result) {
 				i.Stateful = true
 			}
 		case "vrfLeakConfig":
-			for kind := range fields(v) {
-				if kind != "leakAsBgp" {
-					d.refuse(feature.Leaking, "%s of VRF %s", kind, vrf.Name)
-				}
-			}
+			d.leakConfig(vrf, v, object.Get("routeDistinguisher").Str)
+		case "appliedRibGroups":
+			d.ribGroups(vrf, v)
 		default:
 			d.other(key, vrfFields, "VRF", vrf.Name)
 		}

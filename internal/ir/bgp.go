@@ -79,6 +79,11 @@ type BGPPeer struct {
 	HasClusterID                           bool
 	Multihop, ChecksLocalIP, ListensAnyVRF bool
 	Generated                              []GeneratedRoute
+	// SessionVRF is set if the session's packets travel in another VRF than its routes go to.
+	SessionVRF *VRF
+	// HasRIBGroup is true if its routes are copied into other VRFs.
+	HasRIBGroup bool
+	EVPN        *EVPNPeer
 
 	// IPv4 is true if the peer exchanges IPv4 unicast routes. The fields below apply to those.
 	IPv4                               bool

@@ -57,6 +57,10 @@ type Interface struct {
 	Stateful bool
 	// RIP is true if the interface exchanges RIP routes.
 	RIP bool
+	// HMM is true for an NX-OS anycast gateway, which has a host route to each neighbour.
+	HMM bool
+	// MayComeUp is true for a VLAN interface with no port, which is up if its layer-2 VNI is.
+	MayComeUp bool
 
 	Primary   IP
 	Addresses []Address
@@ -65,6 +69,7 @@ type Interface struct {
 	// Rules is nil on an interface that leaves packets alone.
 	Rules *PacketRules
 	OSPF  *OSPFInterface
+	VNI   *VNI
 
 	// Neighbours are the far ends of its layer-3 edges.
 	Neighbours []*Interface

@@ -12,6 +12,8 @@ type Overlay struct {
 	Carriers []*Interface
 	// Uncertain is true if it may or may not exist, whatever the probes do.
 	Uncertain bool
+	// Bridged is true if it runs over a layer-2 VNI.
+	Bridged bool
 }
 
 // A Probe is a packet that a router sends to find out whether an overlay works.

@@ -21,11 +21,12 @@ const (
 	OSPFInterArea
 	OSPFE1
 	OSPFE2
+	HMM
 )
 
 // ProtocolNames holds Batfish's name for each [Protocol].
 var ProtocolNames = [...]string{"none", "connected", "local", "static", "kernel", "aggregate", "bgp", "ibgp",
-	"rip", "ospf", "ospfIS", "ospfIA", "ospfE1", "ospfE2"}
+	"rip", "ospf", "ospfIS", "ospfIA", "ospfE1", "ospfE2", "hmm"}
 
 // IsDynamic reports whether routes of this kind come from a routing protocol, not from configuration.
 func (p Protocol) IsDynamic() bool {
@@ -64,6 +65,8 @@ type VRF struct {
 	OSPF []*OSPFProcess
 	// RIP lists the interfaces whose subnets RIP announces. It is nil without a RIP process.
 	RIP []*Interface
+	// Leaks is nil in a VRF that takes no routes from another.
+	Leaks *Leaks
 }
 
 // A StaticRoute discards if it has no next hop, interface or VRF.

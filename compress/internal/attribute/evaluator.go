@@ -50,6 +50,9 @@ func (e *Evaluator) Effect(f policy.Func, in Reading) (*policy.Effect, *feature.
 	if !input.HasPath {
 		input.Path = e.EmptyPathState
 	}
+	if a.LeakedFrom > 0 {
+		input.VRF = e.net.VRFs[a.LeakedFrom-1].Name
+	}
 	if r.Port > 0 {
 		input.Interface = e.net.Interfaces[r.Port-1].Name
 	}

@@ -51,11 +51,15 @@ type Attributes struct {
 	// Own routes began in this RIB. Among BGP's, ByNetwork marks those of a network statement.
 	Own, ByNetwork bool
 	FromClient     bool
+	// Imported marks a BGP route from another VRF's BGP RIB, or from EVPN. It is not exported again.
+	Imported bool
 	// Generated marks an OSPF process's own generated route.
 	Generated    bool
 	SubnetLength uint8
 
 	Admin, Metric, LocalPref, Weight, Area uint32
+	// LeakedFrom is one more than the index of a VRF whose route was put straight into this main RIB.
+	LeakedFrom int32
 	// Advertiser is one more than the index of the router that made an OSPF external route, if that matters.
 	Advertiser  int32
 	Tag         int64

@@ -7,6 +7,8 @@ import (
 	"bonsai/compress/internal/filter"
 	"bonsai/compress/internal/policyset"
 	"bonsai/compress/internal/protocol/bgp"
+	"bonsai/compress/internal/protocol/evpn"
+	"bonsai/compress/internal/protocol/leak"
 	"bonsai/compress/internal/protocol/ospf"
 	"bonsai/compress/internal/protocol/rip"
 	"bonsai/compress/internal/protocol/static"
@@ -25,6 +27,8 @@ func protocols() []build.Protocol {
 		&rip.Protocol{},
 		&ospf.Protocol{},
 		bgp.Protocol{},
+		&evpn.Protocol{},
+		&leak.Protocol{},
 	}
 }
 

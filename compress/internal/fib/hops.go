@@ -65,6 +65,9 @@ func (f FIB) Hops(exits []Exit, dst ir.IP, hops []Hop) (_ []Hop, uniform bool) {
 				hops = append(hops, Hop{Exit: *exit, To: n})
 			}
 		}
+		if exit.Port.VNI != nil {
+			hops = tunnelHops(f, exit, hops)
+		}
 		for _, o := range exit.Port.Overlays {
 			reached := slices.ContainsFunc(hops[before:], func(h Hop) bool { return h.To == o.To })
 			if !reached && f.crosses(o, asked) {
@@ -96,7 +99,11 @@ func (f FIB) crosses(o *ir.Overlay, ip ir.IP) bool {
 		return false
 	}
 	if state == topology.MaybeUp {
-		f.Raise(o.From.VRF.Use(feature.Tunnels, "from "+o.From.Name+" to "+o.To.Router.Name))
+		kind := feature.Tunnels
+		if o.Bridged {
+			kind = feature.VXLAN
+		}
+		f.Raise(o.From.VRF.Use(kind, "from "+o.From.Name+" to "+o.To.Router.Name))
 	}
 	return true
 }

@@ -63,6 +63,12 @@ func (k *support) hop(hop *fib.Hop, dst ir.IP) {
 	asked := cmp.Or(hop.ARP, dst)
 	if hop.To != nil {
 		k.set.add(hop.To.Router)
+		if hop.Port.VNI != nil {
+			steps, route := fib.Underlay(k.whole, hop, k.set.Has)
+			k.candidate(route)
+			k.steps(steps)
+			return
+		}
 		if hop.Overlay != nil {
 			k.connection(k.graph.Overlays[hop.Overlay.Index])
 		}
@@ -168,6 +174,12 @@ func (k *support) candidate(at srp.Ref) {
 		for _, other := range s.Originated[c.Origin].Exactly {
 			k.candidate(other)
 		}
+		if relayed, ok := s.Originated[c.Origin].Source.(srp.Relayed); ok {
+			for _, session := range relayed.Via(k.set.Has) {
+				k.set.add(g.RouterOf(session.From))
+				k.connection(session.Connection)
+			}
+		}
 	}
 	if e != nil {
 		k.set.add(g.RouterOf(e.From))
@@ -203,6 +215,10 @@ func (k *support) connection(id int32) {
 	}
 	k.connections[id] = true
 	_, steps := k.whole.Connect(&k.graph.Connections[id], k.set.Has)
+	k.steps(steps)
+}
+
+func (k *support) steps(steps []fib.Step) {
 	for i := range steps {
 		k.hop(&steps[i].Hop, steps[i].Dst)
 		k.route(steps[i].VRF, k.graph.Table.Longest(steps[i].Dst))

@@ -139,6 +139,7 @@ func leavesOf(s *srp.Solution, rib int32, always bool, visit LeafVisitor) {
 	for i := range routes {
 		switch c := &routes[i]; {
 		case s.Of(&c.Route).NonRouting:
+		case c.Edge != srp.None && s.Of(&c.Route).LeakedFrom != 0: // a route is leaked only once
 		case c.Edge == srp.None || s.Sender(c) != srp.None:
 			visit(c, srp.Ref{Need: srp.Need{Entry: s.Entry, RIB: rib}, Index: int32(i)}, always && c.Always)
 		case c.Edge != followed: // the routes of one edge stand together

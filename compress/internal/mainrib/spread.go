@@ -21,12 +21,17 @@ func Travels(s *srp.Solution) bool {
 	for rib := range s.RIBs() {
 		routes := s.Selected(rib)
 		for i := range routes {
-			if c := &routes[i]; s.Sender(c) != srp.None || c.Edge == srp.None && s.Originated[c.Origin].External {
+			if c := &routes[i]; s.Sender(c) != srp.None || c.Edge == srp.None && isFromAfar(&s.Originated[c.Origin]) {
 				return true
 			}
 		}
 	}
 	return false
+}
+
+func isFromAfar(o *srp.Originated) bool {
+	_, relayed := o.Source.(srp.Relayed)
+	return relayed || o.External
 }
 
 // EachReached visits each VRF whose main RIB may hold the prefix.

@@ -42,6 +42,7 @@ func Purposes(r *ir.Router, visit func(Purpose)) {
 		add("next-hop resolution", vrf.Resolution)
 		add("forwarding-table export", vrf.FIBExport)
 		generated(vrf.Generated)
+		eachLeak(vrf, func(leak ir.Leak) { add("import from VRF "+leak.From.Name, leak.Policy) })
 		for _, process := range vrf.OSPF {
 			visit(Purpose{What: "redistribution into OSPF", VRF: vrf, Named: process.Export, ForOSPF: true})
 			generated(process.Generated)
@@ -69,6 +70,10 @@ func Purposes(r *ir.Router, visit func(Purpose)) {
 		for _, peer := range vrf.BGP.Peers {
 			visit(Purpose{What: "import", VRF: vrf, Peer: peer, Named: peer.Import})
 			visit(Purpose{What: "export", VRF: vrf, Peer: peer, Named: peer.Export})
+			if peer.EVPN != nil {
+				visit(Purpose{What: "EVPN import", VRF: vrf, Peer: peer, Named: peer.EVPN.Import})
+				visit(Purpose{What: "EVPN export", VRF: vrf, Peer: peer, Named: peer.EVPN.Export})
+			}
 			generated(peer.Generated)
 		}
 	}
@@ -104,6 +109,7 @@ func communitiesWithoutPolicy(net *ir.Network) (names []string) {
 	}
 	for _, vrf := range net.VRFs {
 		generated(vrf.Generated)
+		names = append(names, routeTargets(vrf)...)
 		if vrf.BGP == nil {
 			continue
 		}

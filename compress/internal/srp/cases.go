@@ -46,6 +46,7 @@ func (v *View) Cases(e *prefixes.Entry) (cases []*Solution, complete bool) {
 	var tried [][]guess
 	for len(pending) > 0 {
 		s := v.newSolution(e)
+		s.relayed, s.closed = v.solutions[e].relayed, v.solutions[e].closed
 		trial := &s.search
 		trial.isCase, trial.guesses, pending = true, pending[len(pending)-1], pending[:len(pending)-1]
 		v.depth++

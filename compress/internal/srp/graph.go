@@ -27,6 +27,7 @@ type Graph struct {
 	// OriginsOf is indexed by prefix.
 	OriginsOf [][]Origin
 	Checkers  []Checker
+	Relays    []Relay
 	// States says what becomes of each connection in the whole network.
 	States    []topology.State
 	Timelines []topology.Timeline

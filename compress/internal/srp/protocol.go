@@ -53,6 +53,7 @@ type Originated struct {
 	From     ir.IP
 	// Late is true if it may not be there from the start, and Passing if it is there for a while at most.
 	Late, Passing bool
+	Chance        Chance
 	// Needs lists the routes to other prefixes that it exists by, and Exactly those of them that must be
 	// the very same.
 	Needs   []Need

@@ -56,6 +56,12 @@ func (s *search) run() {
 }
 
 func (s *search) originate() {
+	for _, o := range s.relayed {
+		s.Add(o)
+	}
+	for _, e := range s.closed {
+		s.Replace(e)
+	}
 	for _, origin := range s.Graph.Origins(s.Entry) {
 		port := origin.Port
 		if !s.Includes(origin.VRF.Router.Index) || s.interiorOnly && origin.Exterior || port != nil && !s.IsUp(port) {

@@ -40,11 +40,13 @@ func (s *selection) gather(rib int32) (floor attribute.Rank) {
 	floor, s.candidates = attribute.WorstRank, s.candidates[:0]
 	for i := s.state(rib).firstOriginated; i != None; i = s.Originated[i].next {
 		o := &s.Originated[i]
+		sure := o.Chance == Sure
 		s.candidates = append(s.candidates,
-			attribute.Candidate{Route: o.Route, Edge: None, Origin: i, Cost: o.Cost, Guaranteed: true, Exact: true})
+			attribute.Candidate{Route: o.Route, Edge: None, Origin: i, Cost: o.Cost, Guaranteed: sure, Exact: sure})
 	}
 	if len(s.candidates) > 0 {
 		in.Preference.Rank(s.Pool, s.candidates)
+		floor = floorOfChances(s.Solution, s.candidates)
 	}
 	var last *topology.Edge
 	for id := in.In.Start; id < in.In.End; id++ {

@@ -41,6 +41,9 @@ type Solution struct {
 	assumed []int32
 	// replaced lists the peerings on which an originated route takes the place of any other.
 	replaced []any
+	// relayed holds the routes that a [Relay] brought, and closed the sessions that it left out.
+	relayed []Originated
+	closed  []*topology.Edge
 
 	search search
 	cache  transferCache
@@ -261,6 +264,8 @@ func (s *Solution) Target(c *attribute.Candidate) Target {
 	switch {
 	case e == nil:
 		return s.Originated[c.Origin].Target
+	case e.NextVRF:
+		return Target{VRF: s.Graph.VRFOf(e.From).VRF}
 	case c.NextHop == e.Sender && e.Direct || c.Port > 0:
 		return Target{Port: e.Port, IP: c.NextHop}
 	}

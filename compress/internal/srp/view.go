@@ -41,6 +41,8 @@ type View struct {
 	UsedConnections bool
 	// Costs remembers the IGP cost of next hops, for as long as the solutions behind them.
 	Costs map[NextHop]NextHopCost
+	// Deliveries remembers whose VXLAN packets reach each VTEP, while States stays the same.
+	Deliveries []topology.Deliveries
 	// ShiftingCosts marks the VRFs that have had a cost which Shifts.
 	ShiftingCosts map[int32]bool
 
@@ -80,7 +82,7 @@ func (s *Solver) NewView(in scenario.Scenario, states []topology.State) *View {
 
 // SetStates changes the connections' states, and forgets the solutions that may change with them.
 func (v *View) SetStates(states []topology.State) {
-	v.States = states
+	v.States, v.Deliveries = states, nil
 	v.forget(func(s *Solution) bool { return s.NeedsConnections })
 }
 
@@ -153,6 +155,9 @@ func (v *View) solveAnew(e *prefixes.Entry) *Solution {
 		v.Raise(&feature.Use{Feature: feature.Limits, Detail: "too long a chain of routes that need each other"})
 	}
 	s.search.run()
+	for i := 0; i < len(v.Graph.Relays) && !v.interiorOnly && !v.InDoubt(); i++ {
+		v.Graph.Relays[i].Relay(s)
+	}
 	v.depth--
 	s.failure = v.SwapDoubt(outer)
 	if len(s.assumed) > 0 {

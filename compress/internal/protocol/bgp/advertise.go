@@ -194,7 +194,7 @@ func (t *advertise) sentNextHop(
 		return set.IP, false
 	case set.Kind == policy.PeerNextHop:
 		return e.Receiver, false
-	case set.Kind == policy.SelfNextHop, !in.PathVector, !t.ibgp && set.Kind != policy.UnchangedNextHop,
+	case set.Kind == policy.SelfNextHop, !in.PathVector, in.Imported, !t.ibgp && set.Kind != policy.UnchangedNextHop,
 		r.NextHop == 0 && !r.Vague:
 		return e.Sender, false
 	}

@@ -24,6 +24,9 @@ func (t *advertise) outgoing(s *srp.Solution, r *attribute.Route) (out attribute
 		out.Protocol, out.Own = protocol, false
 		return out, t.source == fromMainRIB && !t.exportsFromBGPRIB
 	}
+	if in.LeakedFrom != 0 { // it is in the main RIB, and not in BGP's
+		return out, false
+	}
 	internal := t.ibgp && in.Protocol == ir.IBGP
 	reflected := internal && (in.FromClient && (t.betweenClients || !t.toClient) || !in.FromClient && t.toClient)
 	always := t.advertisesInactive || t.exportsFromBGPRIB && in.Own || reflected

@@ -34,7 +34,7 @@ func (m *matcher) addSession(s session) {
 	certain := !s.uncertain
 	for i, end := range s.ends {
 		ports[i] = end.Interface
-		if ports[i] == nil {
+		if ports[i] == nil && transport(end.BGPPeer) == end.vrf() {
 			ports[i] = m.directPort(end.vrf(), s.ends[1-i].ip)
 		}
 	}
@@ -79,7 +79,8 @@ func (s *session) connection() topology.Connection {
 	for i, from := range s.ends {
 		to := s.ends[1-i]
 		h := topology.Handshake{
-			From: from.vrf(), To: to.vrf(), InfersSource: from.LocalIP == 0, AnyVRF: to.ListensAnyVRF, Requires: to.LocalIP,
+			From: transport(from.BGPPeer), To: transport(to.BGPPeer),
+			InfersSource: from.LocalIP == 0, AnyVRF: to.ListensAnyVRF, Requires: to.LocalIP,
 			Packet: filter.Packet{Src: from.ip, Dst: from.Address, SrcPort: filter.EphemeralPort, DstPort: bgpPort},
 		}
 		if !s.ibgp && !from.Multihop {
@@ -103,6 +104,12 @@ func (m *matcher) faces(port, far *ir.Interface, ip ir.IP) bool {
 }
 
 func (m *matcher) addDirection(from, to sessionEnd, ibgp bool, e topology.Edge) {
+	if from.EVPN != nil && to.EVPN != nil {
+		m.EVPNSessions = append(m.EVPNSessions, build.Session{From: from.BGPPeer, To: to.BGPPeer, IBGP: ibgp, Edge: e})
+	}
+	if !from.IPv4 || !to.IPv4 {
+		return
+	}
 	sender, receiver := &m.VRFs[from.vrf().Index], &m.VRFs[to.vrf().Index]
 	t := advertise{
 		ibgp: ibgp, admin: receiver.BGP.EBGPAdmin, border: borderBetween(from.BGPPeer, to.BGPPeer),

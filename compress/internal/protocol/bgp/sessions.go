@@ -26,8 +26,12 @@ type sessionEnd struct {
 
 func (e sessionEnd) vrf() *ir.VRF { return e.Process.VRF }
 
+// transport returns the VRF that the packets of a peer's session travel in.
+func transport(p *ir.BGPPeer) *ir.VRF { return cmp.Or(p.SessionVRF, p.Process.VRF) }
+
 func compatible(a, b *ir.BGPPeer) bool {
-	return a.Process != b.Process && a.IPv4 && b.IPv4 && Expects(a, b) && Expects(b, a)
+	sharesFamily := a.IPv4 && b.IPv4 || a.EVPN != nil && b.EVPN != nil
+	return a.Process != b.Process && sharesFamily && Expects(a, b) && Expects(b, a)
 }
 
 // A matcher pairs peers into sessions.
@@ -55,6 +59,12 @@ func (Protocol) AddAdjacencies(b *build.Builder) {
 	for _, vrf := range b.Net.VRFs {
 		if vrf.BGP != nil {
 			m.index(vrf)
+		}
+	}
+	// A route that EVPN brings may have been at a RIB that is not settled, so a loop check can find any AS.
+	for asn := range m.soleUser {
+		if len(b.Relays) > 0 {
+			m.soleUser[asn] = nil
 		}
 	}
 	m.hiding = findHiding(m.peers)
@@ -119,7 +129,7 @@ func (m *matcher) eachSession(p *ir.BGPPeer, visit func(session)) {
 		for _, source := range m.sources(p) {
 			for _, other := range slices.Concat(m.byAddress[peerKey{there.Router.Index, source}], m.listening[there.Router]) {
 				if m.accepts(other, p, source, there) {
-					opens := !other.Listens && other.Process.VRF == there && slices.Contains(m.sources(other), p.Address)
+					opens := !other.Listens && transport(other) == there && slices.Contains(m.sources(other), p.Address)
 					pair(sessionEnd{p, source, true}, sessionEnd{other, cmp.Or(other.LocalIP, p.Address), opens})
 				}
 			}
@@ -129,21 +139,21 @@ func (m *matcher) eachSession(p *ir.BGPPeer, visit func(session)) {
 
 // accepts reports whether a listener takes the connection that p opens from source, and that arrives in a VRF.
 func (m *matcher) accepts(listener, p *ir.BGPPeer, source ir.IP, arrival *ir.VRF) bool {
-	vrf, own := listener.Process.VRF, listener.LocalIP
+	vrf, own := transport(listener), listener.LocalIP
 	return (!listener.Listens || listener.Prefix.Contains(source)) && (vrf == arrival || listener.ListensAnyVRF) &&
 		compatible(p, listener) && (own == 0 || m.MayOwn(vrf, own) && (!listener.ChecksLocalIP || own == p.Address))
 }
 
 // sources lists the addresses that a peer may open its connection from.
 func (m *matcher) sources(p *ir.BGPPeer) (ips []ir.IP) {
-	vrf := p.Process.VRF
+	vrf := transport(p)
 	if p.LocalIP != 0 {
 		if m.MayOwn(vrf, p.LocalIP) {
 			return []ir.IP{p.LocalIP}
 		}
 		return nil
 	}
-	if port := m.directPort(vrf, p.Address); port != nil {
+	if port := m.directPort(p.Process.VRF, p.Address); port != nil && port.VRF == vrf {
 		return []ir.IP{port.Primary}
 	}
 	for _, i := range vrf.Interfaces {

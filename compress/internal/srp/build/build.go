@@ -28,10 +28,20 @@ type Protocol interface {
 // A Builder is a graph that protocols are still adding to.
 type Builder struct {
 	*srp.Graph
+	// EVPNSessions is what BGP leaves for the protocol that shares its sessions.
+	EVPNSessions []Session
+
 	transferIDs map[transferKey]int32
 	prefixes    []ir.Prefix
 	// waiting holds the origins until the table of prefixes exists.
 	waiting []prefixOrigin
+}
+
+// A Session is one direction of a BGP session. Its edge lacks the RIBs, the transfer and the peering.
+type Session struct {
+	From, To *ir.BGPPeer
+	IBGP     bool
+	Edge     topology.Edge
 }
 
 type transferKey struct {

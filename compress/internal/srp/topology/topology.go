@@ -24,6 +24,7 @@ type Topology struct {
 	Connections []Connection
 	// Overlays gives the connection of each of Net.Overlays.
 	Overlays []int32
+	VXLAN    VXLAN
 	// outEdges lists the edges by the RIB that they leave.
 	outEdges []int32
 }
@@ -101,6 +102,8 @@ type Edge struct {
 	Direct bool
 	// OnlyPathVector is true for a session that takes no route of another protocol from the main RIB.
 	OnlyPathVector bool
+	// NextVRF is true if its routes send packets on to the VRF that they come from.
+	NextVRF bool
 	// AllPaths is true for a session that carries a route for each of the sender's next hops.
 	AllPaths bool
 

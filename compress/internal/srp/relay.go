@@ -1,0 +1,48 @@
+package srp
+
+import (
+	"bonsai/compress/internal/attribute"
+	"bonsai/compress/internal/srp/topology"
+	"bonsai/internal/ir"
+)
+
+// A Relay carries routes between RIBs by a solver of its own. It reads a solved prefix, and calls
+// [Solution.SolveWith] until the routes that it brings stay the same.
+type Relay interface{ Relay(s *Solution) }
+
+// A Relayed source is a route that a [Relay] brought.
+type Relayed interface {
+	// Via lists edges that are enough to bring it, through preferred routers where it can.
+	Via(prefer func(*ir.Router) bool) []*topology.Edge
+}
+
+// A Chance says whether an originated route is there.
+type Chance uint8
+
+// The chances. A RIB is certain to have at least one of its routes that are OneOf.
+const (
+	Sure Chance = iota
+	OneOf
+	Maybe
+)
+
+// SolveWith solves the prefix anew, with further originated routes and without some sessions.
+func (s *Solution) SolveWith(relayed []Originated, closed []*topology.Edge) {
+	for i := range s.ribs {
+		s.slots[s.ribs[i].rib] = 0
+	}
+	s.Originated, s.ribs, s.best, s.selected = s.Originated[:0], s.ribs[:0], s.best[:0], s.selected[:0]
+	s.replaced, s.Passing, s.relayed, s.closed = s.replaced[:0], nil, relayed, closed
+	s.search.run()
+}
+
+// floorOfChances returns the rank that the originated candidates which are OneOf are certain to reach.
+func floorOfChances(s *Solution, candidates []attribute.Candidate) attribute.Rank {
+	floor, first := attribute.WorstRank, true
+	for i := range candidates {
+		if c := &candidates[i]; s.Originated[c.Origin].Chance == OneOf && (first || floor.Beats(c.Rank)) {
+			floor, first = c.Rank, false
+		}
+	}
+	return floor
+}
