@@ -14,6 +14,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 
 	"bonsai/batfish"
 	"bonsai/internal/answer"
@@ -33,7 +34,8 @@ const (
 
 var ports = []string{"443", "23"}
 
-// A truth holds a snapshot's paths by destination and TCP port. It is empty if routing never settles.
+// A truth holds a snapshot's paths by destination and TCP port. It is empty if routing never
+// settles, or if Batfish fails to trace a packet.
 type truth map[netip.Addr]map[string]paths.Set
 
 // recorded returns the full network's paths, and first records the case if the cache lacks it or
@@ -126,7 +128,9 @@ func follow(ctx context.Context, snapshot *batfish.Snapshot, dsts []netip.Addr, 
 			from := []netip.Prefix{netip.PrefixFrom(netgen.Source, 32)}
 			doc, err := snapshot.Ask(ctx,
 				trace.Traceroute(nil, trace.Headers{SrcIPs: from, Protocol: "tcp", Ports: port}, dst))
-			if err != nil {
+			if err != nil && strings.Contains(err.Error(), "Failed to answer question") { // an exception in Batfish
+				return truth{}, nil
+			} else if err != nil {
 				return nil, err
 			}
 			flows, err := trace.Flows(doc)

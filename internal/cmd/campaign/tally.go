@@ -29,7 +29,7 @@ func (t *tally) add(r result) {
 	t.networks++
 	if r.verdicts == nil {
 		t.unsettled++
-		fmt.Fprintf(t.out, "%s: left out, as its routing never settles in Batfish\n", r.name)
+		fmt.Fprintf(t.out, "%s: left out, as Batfish cannot settle its routing or trace its packets\n", r.name)
 		return
 	}
 	var sizes, faults strings.Builder

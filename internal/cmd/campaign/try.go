@@ -18,7 +18,7 @@ import (
 	"bonsai/vi"
 )
 
-// A result says how one network fared. It has no verdicts if the network's routing never settles.
+// A result says how one network fared. It has no verdicts if Batfish gives no paths for it.
 type result struct {
 	subject
 	routers  int
@@ -168,7 +168,7 @@ func compareLive(ctx context.Context, client *batfish.Client, model *vi.Model, f
 
 func compare(slice *compress.Slice, full, small map[string]paths.Set) error {
 	if small == nil {
-		return errors.New("the slice's routing never settles")
+		return errors.New("Batfish cannot settle the slice's routing or trace its packets")
 	}
 	return eachPort(func(port string) error {
 		for source := range small[port] {
