@@ -41,7 +41,9 @@ func (p *predictor) Graph(class netip.Prefix) *forwarding.Graph {
 			if m.Kind == abstraction.Hears {
 				continue
 			}
-			move := forwarding.Move{Cell: forwarding.AllCells, From: m.From, To: m.To, Port: m.Hop.Port}
+			move := forwarding.Move{
+				Cell: forwarding.AllCells, From: m.From, To: m.To, Port: m.Hop.Port, ToPort: m.Hop.To, End: int(m.End),
+			}
 			if m.Cell >= forwarding.AllCells && m.Cell < w.f.Zones[0].End { // else NAT has changed the destination
 				move.Cell, m.Cell = int(m.Cell), 0
 			}

@@ -22,8 +22,8 @@ type ChangeKind string
 const (
 	Lost   ChangeKind = "lost"   // the packet's best or worst path ends worse than it did
 	Gained ChangeKind = "gained" // either ends better, and neither worse
-	Length ChangeKind = "length" // its paths end as they did, after other numbers of routers
-	Other  ChangeKind = "other"  // they end otherwise, but no better or worse
+	Length ChangeKind = "length" // it arrives as it did, after other numbers of routers
+	Other  ChangeKind = "other"  // its paths end otherwise or elsewhere, but no better or worse
 )
 
 // A Change holds the sources for which some packet to some destinations has the same old and new outcomes. Another
@@ -169,7 +169,7 @@ func kindOf(before, after []Outcome) ChangeKind {
 		return Lost
 	case worstAfter > worstBefore || bestAfter > bestBefore:
 		return Gained
-	case slices.EqualFunc(ends(before), ends(after), sameEnd):
+	case bestAfter > 0 && slices.EqualFunc(ends(before), ends(after), sameEnd):
 		return Length
 	}
 	return Other

@@ -148,6 +148,7 @@ func TestKindsOfChange(t *testing.T) {
 		"3ACCEPTED 2LOOP > 2LOOP":               Lost,
 		"1NO_ROUTE > 4EXITS_NETWORK":            Gained,
 		"3ACCEPTED > 3ACCEPTED 5ACCEPTED":       Length,
+		"4DENIED_IN > 1DENIED_IN":               Other,
 		"1NO_ROUTE > 2DENIED_IN":                Other,
 	} {
 		before, after, _ := strings.Cut(change, ">")

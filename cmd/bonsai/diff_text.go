@@ -133,7 +133,7 @@ func (l lister) reasons(heading string, list []query.Open) string {
 }
 
 // A changeBlock is the changes to some destinations. It stands for those to its other destinations, where a packet
-// may arrive in another way, and for those that are alike but for which routers they name.
+// may arrive in another way, and for those that are alike: but for which routers they name, or in their cause.
 type changeBlock struct {
 	changes             []query.Change
 	destinations, alike []netip.Prefix
@@ -154,16 +154,39 @@ func (l lister) changeBlocks(changes []query.Change) []*changeBlock {
 	if l.all {
 		return blocks
 	}
-	var leaders []*changeBlock
-	for _, alike := range gather(blocks, func(b *changeBlock) string {
+	blocks = leadersOf(blocks, func(b *changeBlock) string {
 		return look(b.changes, func(c query.Change) any { return fmt.Sprint(len(c.Sources), c.Files) })
-	}) {
+	})
+	return leadersOf(blocks, (*changeBlock).cause)
+}
+
+// leadersOf has the first block with each key stand for the others.
+func leadersOf(blocks []*changeBlock, key func(*changeBlock) string) (leaders []*changeBlock) {
+	for _, alike := range gather(blocks, key) {
 		for _, b := range alike[1:] {
-			alike[0].alike = append(alike[0].alike, b.destinations...)
+			alike[0].alike = slices.Concat(alike[0].alike, b.destinations, b.alike)
 		}
 		leaders = append(leaders, alike[0])
 	}
 	return leaders
+}
+
+// cause is equal for blocks whose packets begin or cease to be dropped at the same routers, in the same ways.
+func (b *changeBlock) cause() string {
+	var causes []string
+	for _, c := range b.changes {
+		path := c.PathAfter
+		if c.Kind == query.Gained {
+			path = c.PathBefore
+		}
+		if !slices.Contains(trace.Failure, path.Disposition) {
+			return fmt.Sprint(b.destinations, b.changes)
+		}
+		causes = append(causes, fmt.Sprintln(path.Hops[len(path.Hops)-1], path.Disposition,
+			c.Example.Protocol, c.Example.Port, c.Either, c.Expected))
+	}
+	slices.Sort(causes)
+	return fmt.Sprint(slices.Compact(causes))
 }
 
 // look is equal for lists of changes that differ at most in how packets arrive.
@@ -191,8 +214,11 @@ func arrivals(outcomes []query.Outcome) (words []string) {
 
 func (l lister) changes(heading string, changes []query.Change) string {
 	var w strings.Builder
-	blocks := l.changeBlocks(changes)
-	shown := l.limit(len(blocks), 3)
+	blocks, most := l.changeBlocks(changes), 1
+	if kind := changes[0].Kind; kind == query.Lost || kind == query.Gained {
+		most = 4
+	}
+	shown := l.limit(len(blocks), most)
 	for _, b := range blocks[:shown] {
 		l.changeBlock(&w, heading, b)
 	}
@@ -238,7 +264,7 @@ func (l lister) changeBlock(w io.Writer, heading string, b *changeBlock) {
 		fmt.Fprintf(w, "  expected by %s\n", first.Expected)
 	}
 	if len(b.alike) > 0 {
-		fmt.Fprintf(w, "  Likewise, with as many routers in each line (--all names them): %s\n", l.addresses(b.alike))
+		fmt.Fprintf(w, "  Likewise to %s; --all says from where.\n", l.addresses(b.alike))
 	}
 }
 

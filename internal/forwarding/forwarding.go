@@ -40,8 +40,10 @@ type Move struct {
 	Cell int
 	// To is nil where the path ends.
 	From, To *ir.VRF
-	// Port is the interface that the packet leaves by, if any.
-	Port *ir.Interface
+	// Port is the interface that the packet leaves by, and ToPort the one that it then comes in by, if any.
+	Port, ToPort *ir.Interface
+	// End is equal for paths that end with the same disposition. It is not negative.
+	End int
 	// Action is equal for moves that do the same to every packet, in any class of any network. It does not
 	// say where they lead.
 	Action string
@@ -66,16 +68,22 @@ type Fixed struct {
 type Test interface {
 	// ReadsSource reports whether the source address may matter.
 	ReadsSource() bool
+	// Passes reports whether the packet is in the set.
+	Passes(Header) bool
 }
 
 // Rules are the ACLs, NAT rules and policy routing that a packet meets at one router.
 type Rules struct {
+	// Tests has those on arrival first.
 	Tests []Test
 	// Unknown says what was not understood, if anything. Tests is incomplete then.
 	Unknown string
-	// Steers is true if more than the destination may choose the way on.
-	Steers bool
+	// Steers is true if more than the destination may choose the way on, and Rewrites if a header may change.
+	Steers, Rewrites bool
 }
+
+// OnlyFilter reports whether a packet goes on unchanged if it passes every test, and is denied otherwise.
+func (r Rules) OnlyFilter() bool { return r.Unknown == "" && !r.Steers && !r.Rewrites }
 
 // ReadSource reports whether the source address may matter to any of the tests.
 func (r Rules) ReadSource() bool { return slices.ContainsFunc(r.Tests, Test.ReadsSource) }

@@ -29,12 +29,12 @@ type partial struct {
 	rest []bdd.Node
 }
 
-// stepsPerPacket bounds the work: many partial packets can end as one.
-const stepsPerPacket = 1 << 14
+// maxSteps bounds the work, at a few seconds: many partial packets can end as one.
+const maxSteps = 1 << 22
 
 // Cover implements [forwarding.Model].
 func (Rulebook) Cover(tests []forwarding.Test, within forwarding.Range, limit int) ([]forwarding.Header, bool) {
-	c := &cover{apart: within.Apart, room: limit * stepsPerPacket}
+	c := &cover{apart: within.Apart, room: maxSteps}
 	for _, t := range tests {
 		c.tests = append(c.tests, t.(test))
 	}
@@ -131,11 +131,7 @@ func (c *cover) withProtocol(all []partial, protocol protocolChoice) (fixed []pa
 	for _, p := range all {
 		p.header.Protocol, p.rest = protocol.traced, slices.Clone(p.rest)
 		for i, t := range c.tests {
-			number := protocolField.Max() // which no name has
-			if known := slices.Index(t.filters.protocols, protocol.named); known >= 0 {
-				number = uint64(known)
-			}
-			p.rest[i] = t.filters.graph.Fix(p.rest[i], protocolField, number)
+			p.rest[i] = t.filters.graph.Fix(p.rest[i], protocolField, t.protocolNumber(protocol.named))
 		}
 		for i, r := range c.apart {
 			if len(r.Protocols) > 0 && !slices.Contains(r.Protocols, protocol.traced) {

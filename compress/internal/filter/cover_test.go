@@ -52,6 +52,10 @@ func TestCoverHasEveryCombinationOfResultsOnce(t *testing.T) {
 		covered := map[[4]bool]bool{}
 		for _, h := range headers {
 			covered[results(flowOf(h))] = true
+			passes := !slices.ContainsFunc(tests, func(t forwarding.Test) bool { return !t.Passes(h) })
+			if want := results(flowOf(h)); passes != (want[0] && want[1] && want[2]) {
+				t.Fatalf("round %d: passes is %v for %+v", round, passes, h)
+			}
 		}
 		if !complete || len(covered) != len(headers) {
 			t.Fatalf("round %d: %d packets for %d combinations; complete is %v",

@@ -6,6 +6,7 @@ import (
 	"math"
 	"net/netip"
 	"slices"
+	"strings"
 
 	"bonsai/compress/internal/bdd"
 	"bonsai/internal/forwarding"
@@ -22,6 +23,36 @@ type test struct {
 
 func (t test) ReadsSource() bool {
 	return !t.fixed.SrcIP.IsValid() && t.filters.graph.Var(t.set) < srcField.End()
+}
+
+func (t test) Passes(h forwarding.Header) bool {
+	g := t.filters.graph
+	set := g.Fix(t.set, dstField, uint64(ir.FromAddr(h.DstIP)))
+	fix := func(f bdd.Field, own uint64) {
+		if value, isFixed := t.valueOf(f); isFixed {
+			own = value
+		}
+		set = g.Fix(set, f, own)
+	}
+	fix(ingressField, 0)
+	fix(srcField, uint64(ir.FromAddr(h.SrcIP)))
+	fix(protocolField, t.protocolNumber(h.Protocol))
+	for _, f := range fieldsOf(h.Protocol, nil) {
+		if f.in == nil {
+			fix(f.Field, f.allowed[0].Low)
+		} else {
+			fix(f.Field, uint64(*f.in(&h)))
+		}
+	}
+	return set == bdd.True
+}
+
+func (t test) protocolNumber(name string) uint64 {
+	named := func(p string) bool { return strings.TrimPrefix(p, "UNNAMED_") == strings.TrimPrefix(name, "UNNAMED_") }
+	if i := slices.IndexFunc(t.filters.protocols, named); i >= 0 {
+		return uint64(i)
+	}
+	return protocolField.Max() // which no name has
 }
 
 // valueOf returns what the test sees in a field, unless that is the packet's own value.
@@ -48,6 +79,7 @@ func (f Rulebook) Rules(in, out *ir.Interface, fixed forwarding.Fixed) (rules fo
 	fixed.DstIP = netip.Addr{} // so that the tests of two addresses can be equal
 	add := func(port *ir.Interface, s *Stage, egress bool) {
 		rules.Unknown = cmp.Or(rules.Unknown, s.Unknown)
+		rules.Rewrites = rules.Rewrites || s.NAT != 0
 		rules.Steers = rules.Steers || s.NAT != 0 &&
 			slices.ContainsFunc(f.Rewrites, func(r Rewrite) bool { return r.Interface == port && r.Egress == egress })
 		for _, set := range s.Tests {
@@ -55,7 +87,7 @@ func (f Rulebook) Rules(in, out *ir.Interface, fixed forwarding.Fixed) (rules fo
 			if dst.IsValid() {
 				t.set, t.ingress = f.graph.Fix(f.For(set, ir.FromAddr(dst)), ingressField, uint64(ingress)), 0
 			}
-			if t.set != bdd.True && t.set != bdd.False {
+			if t.set != bdd.True {
 				rules.Tests = append(rules.Tests, t)
 			}
 		}

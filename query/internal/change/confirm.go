@@ -69,6 +69,9 @@ func NewConfirmer(c *Comparison, e *search.Explorer, shapes []*plan.Shape, packe
 type party struct {
 	sources [][2]lift.Source
 	starts  [2]string
+	fates   [2]*fate
+	// someSame is true if some of their packets are predicted not to differ, and so may not be traced.
+	someSame bool
 }
 
 // Confirm traces the packets of a piece in both versions. It is safe for concurrent use.
@@ -98,6 +101,9 @@ func (c *Confirmer) Confirm(ctx context.Context, p *Piece) (*Confirmation, error
 	}
 	for _, ports := range c.suspectPorts(p, cohorts) {
 		legs, one := portLegs(units, ports)
+		if ports[Before].VRF.Name == ports[After].VRF.Name {
+			one.fates = p.fates(cohortOf(cohorts, ports), ports[After].VRF.Name)
+		}
 		if err := c.compare(ctx, result, legs, []party{one}, plan.Hosts(ports[After])); err != nil {
 			return nil, err
 		}
@@ -112,7 +118,7 @@ func routerParties(p *Piece, units [2]*plan.Unit, cohorts []cohort) (parties []p
 			if p.sameFrom(c, vrf.Name) || !sends(first[Before], vrf.Name) || !sends(first[After], vrf.Name) {
 				continue
 			}
-			var next party
+			next := party{fates: p.fates(c, vrf.Name)}
 			for side, u := range units {
 				next.starts[side] = u.StandIns(int(c.groups[side]), first[side].Name)[0]
 			}
@@ -166,7 +172,8 @@ func (c *Confirmer) compare(
 				found = append(found, d)
 			}
 		}
-		always := len(found) == len(packets) && !slices.ContainsFunc(found, func(d Difference) bool {
+		always := !party.someSame && len(found) == len(packets)
+		always = always && !slices.ContainsFunc(found, func(d Difference) bool {
 			return !slices.Equal(d.Outcomes(Before), found[0].Outcomes(Before)) ||
 				!slices.Equal(d.Outcomes(After), found[0].Outcomes(After))
 		})
@@ -189,21 +196,42 @@ func (c *Confirmer) trace(
 	if len(headers.SrcIPs) == 0 {
 		headers = headers.From(hosts)
 	}
-	var watches []search.Watch
-	for _, party := range parties {
-		watches = append(watches, search.Watch{party.starts[:1], party.starts[1:]})
-	}
-	within := headers.To(result.Addresses)
-	within.Apart = c.packets.Apart
-	seen, err := c.explorer.Explore(ctx, legs, watches, within)
-	if err != nil {
-		return nil, err
-	}
 	if result.Seen == nil {
 		result.Seen = &search.Exploration{}
 	}
+	s := &screen{within: headers.To(result.Addresses)}
+	s.within.Apart = c.packets.Apart
+	for side, lead := range result.leads {
+		s.models[side] = c.Sides[side].Forwarding
+		s.leads[side] = addrs.Example(lead.Cells[result.Cells[side]].Destinations)
+	}
+	var watches []search.Watch
+	for i, party := range parties {
+		if !s.add(&parties[i]) {
+			watches = append(watches, search.Watch{party.starts[:1], party.starts[1:]})
+		}
+	}
+	if s.chosen == nil && watches == nil { // the forwarding has changed, so Batfish confirms that the outcome has not
+		s.chosen, _ = s.models[After].Cover(nil, s.within, 1)
+	}
+	var packets []search.Traced
+	for _, header := range s.chosen {
+		traced, err := c.explorer.Trace(ctx, legs, trace.Exactly(header), header.DstIP)
+		if err != nil {
+			return nil, err
+		}
+		packets = append(packets, traced)
+	}
+	result.Seen.Cut = result.Seen.Cut || s.cut
+	if watches == nil {
+		return packets, nil
+	}
+	seen, err := c.explorer.Explore(ctx, legs, watches, s.within)
+	if err != nil {
+		return nil, err
+	}
 	result.Seen.Cut, result.Seen.Doubts = result.Seen.Cut || seen.Cut, append(result.Seen.Doubts, seen.Doubts...)
-	return seen.Packets, nil
+	return append(packets, seen.Packets...), nil
 }
 
 // Outcomes returns those of the packet in one version.

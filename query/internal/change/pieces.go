@@ -23,6 +23,8 @@ type Piece struct {
 	Addresses []netip.Prefix
 
 	behaviours [2]behaviour
+	// leads holds the classes that the behaviours were made from.
+	leads [2]*compress.Slice
 }
 
 // Class returns the narrower of the piece's two classes.
@@ -42,12 +44,12 @@ type Comparison struct {
 // Suspects returns the pieces of dst for which some source is not predicted to fare as it did. They are in
 // address order by class, and none is partly in one of the cuts.
 func (c *Comparison) Suspects(ctx context.Context, dst []netip.Prefix, cuts [][]netip.Prefix) ([]*Piece, error) {
-	behaviours := map[*compress.Slice]func() behaviour{}
+	behaviours, leads := map[*compress.Slice]func() behaviour{}, map[*compress.Slice]*compress.Slice{}
 	for _, classes := range c.Sides {
 		for _, s := range classes.Shapes() {
 			once := sync.OnceValue(func() behaviour { return behaviourOf(s) })
 			for _, slice := range s.Slices {
-				behaviours[slice] = once
+				behaviours[slice], leads[slice] = once, s.Lead()
 			}
 		}
 	}
@@ -58,7 +60,7 @@ func (c *Comparison) Suspects(ctx context.Context, dst []netip.Prefix, cuts [][]
 			both := [2]behaviour{behaviours[pair[Before]](), behaviours[pair[After]]()}
 			cohorts := c.cohorts(pair, [2]bool{})
 			byClasses[i] = slices.DeleteFunc(byClasses[i], func(p *Piece) bool {
-				p.behaviours = both
+				p.behaviours, p.leads = both, [2]*compress.Slice{leads[pair[Before]], leads[pair[After]]}
 				return !slices.ContainsFunc(cohorts, p.suspects) && c.suspectPorts(p, cohorts) == nil
 			})
 		}
@@ -168,8 +170,20 @@ func (p *Piece) suspects(c cohort) bool {
 }
 
 func (p *Piece) sameFrom(c cohort, vrf string) bool {
-	was := p.behaviours[Before].of(p.Cells[Before], int(c.groups[Before]), vrf)
-	return was.sameAs(p.behaviours[After].of(p.Cells[After], int(c.groups[After]), vrf))
+	fates := p.fates(c, vrf)
+	return fates[Before].sameAs(fates[After])
+}
+
+func (p *Piece) fates(c cohort, vrf string) (fates [2]*fate) {
+	for side, b := range p.behaviours {
+		fates[side] = b.of(p.Cells[side], int(c.groups[side]), vrf)
+	}
+	return fates
+}
+
+func cohortOf(cohorts []cohort, ports [2]*ir.Interface) cohort {
+	routers := [2]*ir.Router{ports[Before].Router, ports[After].Router}
+	return cohorts[slices.IndexFunc(cohorts, func(c cohort) bool { return slices.Contains(c.routers, routers) })]
 }
 
 // suspectPorts returns the host ports whose packets may change otherwise than those of their routers.
@@ -186,10 +200,8 @@ func (c *Comparison) suspectPorts(p *Piece, cohorts []cohort) (ports [][2]*ir.In
 		if followsRouter(entrances[Before], entrances[After]) {
 			continue
 		}
-		routers := [2]*ir.Router{pair[Before].Router, pair[After].Router}
-		own := slices.IndexFunc(cohorts, func(c cohort) bool { return slices.Contains(c.routers, routers) })
 		sameKey := entrances[Before].Key == entrances[After].Key && entrances[After].Key != ""
-		if !sameKey || !p.sameFrom(cohorts[own], pair[After].VRF.Name) {
+		if !sameKey || !p.sameFrom(cohortOf(cohorts, pair), pair[After].VRF.Name) {
 			ports = append(ports, pair)
 		}
 	}

@@ -66,7 +66,7 @@ const MaxPackets = 128
 // Incomplete says why some packets may have gone unseen, counting the doubts that matter. It is empty if none has.
 func (x *Exploration) Incomplete(matters func(Doubt) bool) string {
 	if x.Cut {
-		return fmt.Sprintf("the rules on the way tell more than %d kinds of packet apart", MaxPackets)
+		return "the rules on the way tell too many kinds of packet apart"
 	}
 	if i := slices.IndexFunc(x.Doubts, matters); i >= 0 {
 		return fmt.Sprintf("a rule at %s is not modelled: %s", x.Doubts[i].Router, x.Doubts[i].Rule)
