@@ -126,13 +126,13 @@ func (h hunt) findings(c *checkup, found replies) (findings []Finding) {
 
 // finding carries the lead's reply to one class.
 func (h hunt) finding(classes *plan.Classes, u *plan.Unit, r search.Reply, p plan.Part) Finding {
-	f := Finding{Kind: h.fault, Destinations: p.Addresses, Partly: u.Mixed(), Either: u.Open}
+	f := Finding{Kind: h.fault, Destinations: p.Addresses, Partly: u.Mixed()}
 	lift.Carry(u, r, p.Slice, nil, func(s lift.Source, flow *trace.Flow) {
 		source := s.String()
 		if f.Sources == nil || source < f.Example.Source {
 			f.Example = exampleOf(flow, source, p.Addresses)
 		}
-		f.Sources = append(f.Sources, source)
+		f.Sources, f.Either = append(f.Sources, source), f.Either || u.IsOpenFrom(s.Router)
 	})
 	slices.Sort(f.Sources)
 	f.Sources = slices.Compact(f.Sources)

@@ -33,7 +33,7 @@ func harmlessShapes(
 	ctx context.Context, servers *search.Explorer, shapes []*plan.Shape, dst []netip.Prefix, claims []*claim,
 ) (map[*plan.Shape]bool, error) {
 	shapes = slices.DeleteFunc(slices.Clone(shapes), func(s *plan.Shape) bool {
-		return !s.Open || s.Literal || s.Where == nil
+		return !s.Open || s.Literal || s.Ties != nil || s.Where == nil
 	})
 	units := plan.UnitsOf(shapes, dst, plan.EveryCell)
 	ending := func(ends []string) search.Search {

@@ -65,7 +65,9 @@ type replies = map[*plan.Unit]search.Reply
 // judge tests the parts of a claim in turn, and reports the first that fails.
 func (t *trial) judge(ctx context.Context, harmless map[*plan.Shape]bool) (Verdict, error) {
 	verdict := Verdict{Name: t.Name, Status: Holds}
-	verdict.Either = slices.ContainsFunc(t.units, func(u *plan.Unit) bool { return u.Open && !harmless[u.Shape] })
+	verdict.Either = slices.ContainsFunc(t.units, func(u *plan.Unit) bool {
+		return u.Open && !harmless[u.Shape] && (u.Ties == nil || t.sources.Any(u.Classes.Routers, u.IsOpenFrom))
+	})
 	for _, test := range []struct {
 		applies bool
 		reason  string

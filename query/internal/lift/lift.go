@@ -107,6 +107,10 @@ func OutcomesOf(found []paths.Path) []Outcome {
 	for _, path := range found {
 		outcomes = append(outcomes, Outcome{path.Disposition, len(path.Hops)})
 	}
+	return distinct(outcomes)
+}
+
+func distinct(outcomes []Outcome) []Outcome {
 	slices.SortFunc(outcomes, compareOutcomes)
 	return slices.Compact(outcomes)
 }

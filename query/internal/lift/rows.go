@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"bonsai/compress"
+	"bonsai/internal/forwarding"
 	"bonsai/internal/parallel"
 	"bonsai/internal/paths"
 	"bonsai/internal/trace"
@@ -45,6 +46,7 @@ func NewAnswer(u *plan.Unit, r search.Reply) *Answer {
 	a := &Answer{Unit: u, splicer: newSplicer(u.Shape, r), entries: map[string][]entry{}}
 	type place struct{ standIn, vrf string }
 	found, dst := map[place][]paths.Path{}, netip.Addr{}
+	tied := map[place]Row{} // what the ties may make of the packet
 	firstStart := map[string]string{}
 	for _, doors := range u.Doors {
 		for _, door := range doors {
@@ -60,11 +62,17 @@ func NewAnswer(u *plan.Unit, r search.Reply) *Answer {
 				at.standIn = u.StandIns(groupOf(u.Shape, start), start)[0]
 			}
 			found[at], dst = append(found[at], flow.Paths...), flow.DstIP
+			if u.Ties != nil {
+				tied[at] = withOptions(tied[at], u.Ties, flow)
+			}
 		}
 	}
 	rowAt := map[place]Row{}
 	for at, list := range found {
 		rowAt[at] = a.row(list, dst)
+		if options := tied[at]; options.Either {
+			rowAt[at] = options
+		}
 		a.rows = append(a.rows, rowAt[at])
 	}
 	slices.SortFunc(a.rows, compareAnswers)
@@ -77,7 +85,25 @@ func NewAnswer(u *plan.Unit, r search.Reply) *Answer {
 }
 
 // Unsettled reports whether another stable solution may give other outcomes.
-func (a *Answer) Unsettled() bool { return a.Literal && a.Open || a.splicer != nil }
+func (a *Answer) Unsettled() bool {
+	return a.Literal && a.Open || a.splicer != nil || slices.ContainsFunc(a.rows, func(r Row) bool { return r.Either })
+}
+
+// withOptions adds to a row the outcomes that Batfish found for a flow, and those of the other ways in which its
+// ties can settle.
+func withOptions(row Row, ties forwarding.Ties, flow trace.Flow) Row {
+	options, open := ties.Outcomes(flow.Router, flow.VRF, flow.Port, flow.Header)
+	own := OutcomesOf(flow.Paths)
+	found := len(own)
+	for _, o := range options {
+		own = append(own, Outcome(o))
+	}
+	own = distinct(own)
+	all := distinct(slices.Concat(own, row.Outcomes))
+	// The members of a split group can differ although none of them has a choice left.
+	differs := row.Outcomes != nil && (len(all) > len(own) || len(all) > len(row.Outcomes))
+	return Row{Outcomes: all, Either: row.Either || open || differs || len(own) > found}
+}
 
 func (a *Answer) row(found []paths.Path, dst netip.Addr) Row {
 	row := Row{Outcomes: OutcomesOf(found)}

@@ -19,7 +19,7 @@ type splicer struct {
 
 // newSplicer returns nil if the packet fares alike from the members of each split group.
 func newSplicer(s *plan.Shape, r search.Reply) *splicer {
-	if !s.Open || s.Literal || !membersDiffer(s, r) {
+	if !s.Open || s.Literal || s.Ties != nil || !membersDiffer(s, r) {
 		return nil
 	}
 	sp, seen := &splicer{s, map[int][]paths.Path{}}, map[string]bool{}

@@ -40,5 +40,5 @@ func (m Mark) needsKeeping(s *compress.Slice) bool {
 		return false
 	}
 	_, whole := m.pattern(s.Groups())
-	return !whole || m.Waypoint && len(s.Ties) > 0 && !hasDecisiveTie(s)
+	return !whole || m.Waypoint && len(s.Ties) > 0
 }

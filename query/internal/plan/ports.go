@@ -22,6 +22,12 @@ type Sources struct {
 	Ports []*ir.Interface
 }
 
+// Any reports whether the router of some source passes the test, among all of a network's routers.
+func (s Sources) Any(all []string, test func(router string) bool) bool {
+	return slices.ContainsFunc(all, func(router string) bool { return s.Routers.Has(router) && test(router) }) ||
+		slices.ContainsFunc(s.Ports, func(port *ir.Interface) bool { return test(port.Router.Name) })
+}
+
 // Sources reads patterns as [Network.Match] does, and ROUTER[PORT] as a port. No pattern stands for all routers.
 func (n *Network) Sources(ctx context.Context, patterns []string) (Sources, error) {
 	var sources Sources

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"bonsai/compress"
+	"bonsai/internal/forwarding"
 )
 
 // A Shape is a set of classes for all of which one, the lead, is asked.
@@ -18,7 +19,9 @@ type Shape struct {
 	// Literal is true if no router may stand for another, so that the full network is asked from
 	// each. Such a class has a shape of its own.
 	Literal bool
-	Where   *Snapshot // set by [Classes.Place]
+	// Ties is set if the class has a decisive tie, and is asked in a slice all the same.
+	Ties  forwarding.Ties
+	Where *Snapshot // set by [Classes.Place]
 
 	groupOf func() map[string]int // the index in groups, by router
 }
@@ -86,13 +89,32 @@ func (c *Classes) Shapes() []*Shape {
 			continue
 		}
 		s := NewShape(slice, groups())
-		s.Literal = s.Literal || s.Open && c.scope.OpenIsLiteral
+		s.Ties = c.tiesOf(slice)
+		s.Literal = s.Literal && s.Ties == nil || s.Open && c.scope.OpenIsLiteral
 		s.Classes, shapes = c, append(shapes, s)
 		if !alone && !s.Literal {
 			byKey[key] = s
 		}
 	}
 	return shapes
+}
+
+// tiesOf returns the options of a class with a decisive tie, if they tell all that the tie leaves open.
+func (c *Classes) tiesOf(slice *compress.Slice) forwarding.Ties {
+	model, predicts := c.Forwarding.(forwarding.TieModel)
+	if !predicts || !hasDecisiveTie(slice) || hasMixedCell(slice) || c.scope.OpenIsLiteral {
+		return nil
+	}
+	return model.Ties(slice.Prefix, slice.Kept)
+}
+
+// IsOpenFrom reports whether the configuration may not settle the answer for a router of the shape's first class.
+func (s *Shape) IsOpenFrom(router string) bool {
+	j, known := s.GroupOf(router)
+	if s.Ties == nil || !known {
+		return s.Open
+	}
+	return slices.ContainsFunc(s.Groups[j].Kept, s.Ties.Meets)
 }
 
 // splitsAs reports whether a slice with the lead's digest has the same split groups.
@@ -108,7 +130,7 @@ func (s *Shape) StandIns(j int, member string) []string {
 	switch g := s.Groups[j]; {
 	case s.Literal && s.Classes != nil && s.Classes.scope.OpenIsLiteral:
 		return []string{member}
-	case g.Split && s.Where.IsFull(): // there, the kept members may all do the same
+	case g.Split && s.Where.IsFull() && s.Ties == nil: // there, the kept members may all do the same
 		return g.Members
 	case g.Split:
 		return g.Kept
