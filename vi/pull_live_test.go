@@ -131,20 +131,7 @@ func editAtRandom(random *rand.Rand, files batfish.Files) string {
 	borrow := func(pattern *regexp.Regexp) {
 		replace(pattern, func(old string) string { return pick(append(pattern.FindAllString(other, -1), old)...) })
 	}
-	kind := pick(
-		"delete",
-		"add",
-		"twin",
-		"rename",
-		"empty",
-		"address",
-		"address",
-		"number",
-		"mask",
-		"port",
-		"port",
-		"line",
-	)
+	kind := pick(strings.Fields("delete add twin rename empty address address number mask port port line")...)
 	switch kind {
 	case "delete":
 		delete(files, name)

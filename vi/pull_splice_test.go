@@ -44,10 +44,7 @@ func (l *pullLab) wantAnswersOf(whole string) {
 			texts[i] = fmt.Sprint(doc.Head, doc.Items, doc.Tail)
 		}
 		// Which of two files with one hostname Batfish reports as the duplicate changes from parse to parse.
-		if name := strings.TrimSuffix(
-			file,
-			".json.gz",
-		); (name == answer.FileParseStatus || name == answer.InitIssues) &&
+		if (strings.HasPrefix(file, answer.FileParseStatus) || strings.HasPrefix(file, answer.InitIssues)) &&
 			twins(whole) {
 			continue
 		}
