@@ -41,6 +41,9 @@ func (w *worker) findAbstraction(d *prefixes.Entry) (doubts []feature.Use) {
 	if len(w.opaque) > 0 {
 		return w.opaque
 	}
+	if use, refuted := w.refuted.Load(d.Prefix); refuted {
+		return []feature.Use{use.(feature.Use)}
+	}
 	if doubt == nil {
 		doubt = w.refine()
 	}

@@ -55,6 +55,8 @@ type Compressor struct {
 	// opaque lists what forces the whole network for every class.
 	opaque []feature.Use
 	whole  func() *Slice
+	// refuted holds a feature.Use for each class, by its prefix, in which Batfish has shown the solver wrong.
+	refuted sync.Map
 }
 
 // New decodes the model and compiles its policies. It fails if options.Keep matches no router.

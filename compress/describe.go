@@ -115,7 +115,7 @@ func (w *worker) describeWhole(class Class, doubts []feature.Use) *Slice {
 	s := new(*w.whole())
 	s.Class, s.Shape, s.Announced = class, abstraction.Digest(class.Prefix.AppendTo(nil)), w.announced()
 	if len(w.opaque) == 0 {
-		s.Unmerged = []Reason{reason(doubts[0])}
+		s.Unmerged, s.Announced = []Reason{reason(doubts[0])}, s.Announced || doubts[0].Feature == feature.Mismatch
 	}
 	s.Cells = w.cells(w.network.HasUnknownRules ||
 		slices.ContainsFunc(doubts, func(use feature.Use) bool { return slices.Contains(readsAddresses, use.Feature) }))

@@ -20,15 +20,20 @@ type predictor struct {
 	workers    sync.Pool // which remember the prefixes that many classes need
 }
 
+// worker returns one that must be put back.
+func (p *predictor) worker() *worker {
+	if w, ok := p.workers.Get().(*worker); ok {
+		return w
+	}
+	return p.compressor.newWorker()
+}
+
 func (p *predictor) Graph(class netip.Prefix) *forwarding.Graph {
 	d, err := p.compressor.entryOf(class)
 	if err != nil {
 		return nil
 	}
-	w, ok := p.workers.Get().(*worker)
-	if !ok {
-		w = p.compressor.newWorker()
-	}
+	w := p.worker()
 	defer p.workers.Put(w)
 	defer w.f.Done()
 	if w.findAbstraction(d) != nil || w.f.Cases.Prefix != nil {

@@ -58,6 +58,8 @@ type groupsFile struct {
 	Destinations []netip.Prefix   `json:"destinations"`
 	Groups       []compress.Group `json:"groups"`
 	Down         []compress.Port  `json:"down,omitempty"`
+	// Solver is the revision of the solver that made the groups. The first release wrote none.
+	Solver int `json:"solver"`
 }
 
 const (

@@ -24,6 +24,8 @@ type UploadOptions struct {
 	// is made from the slice's folder and content, so that uploading again replaces nothing.
 	Snapshot string
 	Progress batfish.Progress
+	// Confirm has Batfish compute each slice's data plane, and holds its routes against the predicted ones.
+	Confirm bool
 }
 
 // An Uploaded slice is parsed and ready for questions about its destinations.
@@ -31,6 +33,8 @@ type Uploaded struct {
 	Written
 	Network  string `json:"network"`
 	Snapshot string `json:"snapshot"`
+	// Confirmation is set if [UploadOptions.Confirm] was.
+	Confirmation *Confirmation `json:"confirmation,omitempty"`
 }
 
 // Upload uploads and parses the slices in dir, which is what [Compress] wrote or one slice of it.
@@ -47,18 +51,22 @@ func Upload(ctx context.Context, client *batfish.Client, dir string, options Upl
 		if options.Progress != nil {
 			options.Progress("uploading slices", i, len(all))
 		}
-		all[i] = Uploaded{written[i], cmp.Or(options.Network, DefaultNetwork), options.Snapshot}
-		if err := all[i].upload(ctx, client); err != nil {
+		all[i] = Uploaded{written[i], cmp.Or(options.Network, DefaultNetwork), options.Snapshot, nil}
+		snapshot, err := all[i].upload(ctx, client)
+		if err == nil && options.Confirm {
+			all[i].Confirmation, err = confirmSlice(ctx, snapshot, written[i])
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
 	return all, nil
 }
 
-func (u *Uploaded) upload(ctx context.Context, client *batfish.Client) error {
+func (u *Uploaded) upload(ctx context.Context, client *batfish.Client) (*batfish.Snapshot, error) {
 	files, err := batfish.ReadFiles(filepath.Join(u.Dir, "snapshot"))
 	if err != nil {
-		return err
+		return nil, err
 	}
 	byContent := u.Snapshot == ""
 	if byContent {
@@ -69,9 +77,9 @@ func (u *Uploaded) upload(ctx context.Context, client *batfish.Client) error {
 		snapshot, err = client.Snapshot(ctx, u.Network, u.Snapshot)
 	}
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return snapshot.Parse(ctx, batfish.ParseOptions{})
+	return snapshot, snapshot.Parse(ctx, batfish.ParseOptions{})
 }
 
 // unsafeInName matches what pybatfish refuses in a snapshot's name.

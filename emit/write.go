@@ -21,6 +21,7 @@ import (
 
 	"bonsai/compress"
 	"bonsai/internal/atomicdir"
+	"bonsai/internal/confirm"
 	"bonsai/vi"
 )
 
@@ -118,7 +119,7 @@ func (s *Slicer) write(ctx context.Context, dir string, slice *compress.Slice) e
 			return err
 		}
 	}
-	return writeJSON(dir, groupsName, groupsFile{format, slice.Destinations, slice.Groups(), slice.Down})
+	return writeJSON(dir, groupsName, groupsFile{format, slice.Destinations, slice.Groups(), slice.Down, confirm.Revision})
 }
 
 // packers are reused, as making one costs more than packing a small answer.

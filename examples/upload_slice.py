@@ -38,7 +38,8 @@ def upload_slice(snapshot: str, destination: str, network: str) -> tuple[Session
         if len(classes) > 1:
             sys.exit(f"{destination} spans {len(classes)} classes, each with its own slice: name one address")
         groups = json.loads((out / classes[0]["dir"] / "groups.json").read_bytes())["groups"]
-        uploaded = bonsai("upload", str(out), "--network", network)
+        # This exits if Batfish computes other routes than the groups rest on.
+        uploaded = bonsai("upload", str(out), "--network", network, "--confirm")
     if any(tie["decisive"] for tie in classes[0].get("ties") or []) or any(g.get("split") for g in groups):
         print("OPEN: the configuration does not settle the answer; the real network may differ.", file=sys.stderr)
 

@@ -59,13 +59,12 @@ func Ask(
 		return nil, err
 	}
 	defer r.Close(ctx)
-	classes, slice, err := question.slice(ctx, network, destinations, r.Report)
+	classes, check, err := question.compress(ctx, network, destinations, r.Report)
 	if err != nil {
 		return nil, err
 	}
 	result := &Answer{
-		Format: format, Problems: network.Problems, Notes: question.checked.Notes(),
-		Open: openClasses(classes.Shapes(), nil), Kept: len(slice.Kept), Routers: len(network.Routers),
+		Format: format, Problems: network.Problems, Notes: question.checked.Notes(), Routers: len(network.Routers),
 	}
 	var covered []compress.Class
 	for _, s := range classes.Slices {
@@ -79,7 +78,12 @@ func Ask(
 	if note != "" {
 		result.Notes = append(result.Notes, note)
 	}
-	table, err := r.Table(ctx, &network.SnapshotOf(slice).Snapshot, aimed)
+	where, err := r.confirmedSlice(ctx, classes, check)
+	if err != nil {
+		return nil, err
+	}
+	result.Open, result.Kept = openClasses(classes.Shapes(), nil), len(where.Slice.Kept)
+	table, err := r.Table(ctx, &where.Snapshot, aimed)
 	if err != nil {
 		return nil, err
 	}
@@ -87,10 +91,10 @@ func Ask(
 	return result, nil
 }
 
-// slice returns the destinations' classes, and one slice that is right for all of them and for the question.
-func (q *Question) slice(
+// compress returns the destinations' classes, and the test of whether a slice can answer the question.
+func (q *Question) compress(
 	ctx context.Context, network *plan.Network, destinations []netip.Prefix, progress batfish.Progress,
-) (*plan.Classes, *compress.Slice, error) {
+) (*plan.Classes, func(*compress.Slice) error, error) {
 	progress("Read the model", 0, 0)
 	topology, err := network.Model.Network(ctx)
 	if err != nil {
@@ -102,14 +106,29 @@ func (q *Question) slice(
 	}
 	scope := plan.Scope{Dst: destinations, Keep: needs.Keep, Marks: needs.Marks}
 	classes, err := plan.Compress(ctx, network, scope, progress)
-	if err != nil {
-		return nil, nil, err
+	return classes, needs.Check, err
+}
+
+// confirmedSlice uploads one slice that is right for all of the classes, unless check refuses it.
+func (r *run) confirmedSlice(
+	ctx context.Context, classes *plan.Classes, check func(*compress.Slice) error,
+) (*plan.Snapshot, error) {
+	for {
+		grown, err := classes.Compressor.Together(ctx, classes.Slices)
+		if err != nil {
+			return nil, err
+		}
+		if err := check(grown[0]); err != nil {
+			return nil, err
+		}
+		pack := plan.Pack{Snapshot: classes.SnapshotOf(grown[0])}
+		for _, slice := range classes.Slices { // each is asked itself
+			pack.Shapes = append(pack.Shapes, &plan.Shape{Classes: classes, Slices: []*compress.Slice{slice}})
+		}
+		if confirmed, err := r.confirmRoutes(ctx, classes, []plan.Pack{pack}); confirmed || err != nil {
+			return pack.Snapshot, err
+		}
 	}
-	grown, err := classes.Compressor.Together(ctx, classes.Slices)
-	if err != nil {
-		return nil, nil, err
-	}
-	return classes, grown[0], needs.Check(grown[0])
 }
 
 // A mistake is a fault of the question that shows only beside the network.

@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/tidwall/gjson"
@@ -53,6 +54,21 @@ func TestAskRefusesBeforeUploading(t *testing.T) {
 	}
 }
 
+// toTheQuestion breaks the answer to the user's question, and spares the list of routes that is asked for before it.
+func toTheQuestion(fault fakebatfish.Fault) fakebatfish.Fault {
+	var questions atomic.Int32
+	return func(w http.ResponseWriter, r *http.Request, healthy http.Handler) {
+		if r.Method == http.MethodPut {
+			questions.Add(1)
+		}
+		if questions.Load() < 2 {
+			healthy.ServeHTTP(w, r)
+			return
+		}
+		fault.On(fakebatfish.Answers)(w, r, healthy)
+	}
+}
+
 func TestAskTellsARejectedQuestionFromAFailedServer(t *testing.T) {
 	const failed = `{"status": "FAILURE", "answerElements": [{"answer": [
 		"org.batfish.common.BatfishException: Failed to answer question TracerouteQuestion", "Caused by: java.lang.`
@@ -64,7 +80,7 @@ func TestAskTellsARejectedQuestionFromAFailedServer(t *testing.T) {
 		`{"status": "SUCCESS", "answerElements": []}`:                                           false,
 	} {
 		server, options := replaying(t, "fattree-4")
-		server.Break(fakebatfish.Reply(http.StatusOK, answer).On(fakebatfish.Answers))
+		server.Break(toTheQuestion(fakebatfish.Reply(http.StatusOK, answer)))
 		_, err := Ask(t.Context(), fixture("fattree-4"), question, blocks("10.0.0.1"), options)
 		if errors.Is(err, batfish.ErrBadQuestion) != rejected || errors.As(err, new(*batfish.Error)) == rejected {
 			t.Errorf("%s: got %v", answer, err)
@@ -75,7 +91,7 @@ func TestAskTellsARejectedQuestionFromAFailedServer(t *testing.T) {
 func TestAskBlamesAQuestionThatBatfishCannotReadBack(t *testing.T) {
 	const reply = "Cannot construct instance of `org.batfish.SomeQuestion`, problem: inputRoutes must not be null"
 	server, options := replaying(t, "fattree-4")
-	server.Break(fakebatfish.Reply(http.StatusBadRequest, reply).On(fakebatfish.Answers))
+	server.Break(toTheQuestion(fakebatfish.Reply(http.StatusBadRequest, reply)))
 	question := must(ParseQuestion([]byte(`{` + tracerouteClass + `}`)))
 	_, err := Ask(t.Context(), fixture("fattree-4"), question, blocks("10.0.0.1"), options)
 	if !errors.Is(err, batfish.ErrBadQuestion) || !strings.Contains(err.Error(), "inputRoutes") {

@@ -186,37 +186,47 @@ func waypointsIn(network *plan.Network, claims []*claim) (marks []plan.Mark) {
 	return marks
 }
 
-// confirm finds the suspect pieces, and has Batfish compare them.
-func (d *differ) confirm(ctx context.Context) ([]*change.Confirmation, error) {
+// suspects finds the pieces in which the versions may differ, and places their shapes.
+func (d *differ) suspects(ctx context.Context) (pieces []*change.Piece, shapes []*plan.Shape, err error) {
 	var cuts [][]netip.Prefix
 	for _, c := range d.claims {
 		cuts = append(cuts, c.To)
 	}
-	var pieces []*change.Piece
 	if len(d.files.Changed) > 0 { // the same files may leave much unpredicted, and yet cannot differ
 		d.Report("Compare the predictions", 0, 0)
-		var err error
-		if pieces, err = d.Suspects(ctx, d.request.Destinations, cuts); err != nil {
-			return nil, err
+		pieces, err = d.Suspects(ctx, d.request.Destinations, cuts)
+		if err != nil {
+			return nil, nil, err
 		}
 	}
 	asked := map[*compress.Slice]bool{}
 	for _, p := range pieces {
 		asked[p.Slices[change.Before]], asked[p.Slices[change.After]] = true, true
 	}
-	var shapes []*plan.Shape
 	for side, version := range []*Version{&d.result.Before, &d.result.After} {
-		laid, err := d.lay(ctx, d.Sides[side], func(shapes []*plan.Shape) []*plan.Unit {
+		laid, err := d.tryToLay(ctx, d.Sides[side], func(shapes []*plan.Shape) []*plan.Unit {
 			return plan.UnitsOf(shapes, nil, func(s *compress.Slice, _ compress.Cell) bool { return asked[s] })
 		})
 		if err != nil {
-			return nil, err
+			return nil, nil, err
+		}
+		if laid == nil { // the pieces were found with a prediction that Batfish has now refuted
+			return d.suspects(ctx)
 		}
 		*version, shapes = Version{laid.work, d.Sides[side].Problems}, append(shapes, laid.shapes...)
 	}
+	return pieces, shapes, nil
+}
+
+// confirm has Batfish compare the suspect pieces.
+func (d *differ) confirm(ctx context.Context) ([]*change.Confirmation, error) {
+	pieces, shapes, err := d.suspects(ctx)
+	if err != nil {
+		return nil, err
+	}
 	confirmer := change.NewConfirmer(&d.Comparison, d.Explorer, shapes, d.packets)
 	confirmed := make([]*change.Confirmation, len(pieces))
-	err := d.Each(ctx, "Compare packets", len(pieces), func(ctx context.Context, i int) (err error) {
+	err = d.Each(ctx, "Compare packets", len(pieces), func(ctx context.Context, i int) (err error) {
 		confirmed[i], err = confirmer.Confirm(ctx, pieces[i])
 		return err
 	})

@@ -48,7 +48,7 @@ func TestTapedDiffGivesTheFullNetworksDifferences(t *testing.T) {
 					}
 				}
 			}
-			if result.Passed || result.After.Work.Via != Slices || result.Questions > 12 {
+			if result.Passed || result.After.Work.Via != Slices || result.Questions > 14 {
 				t.Errorf("passed is %v after %d questions: %+v", result.Passed, result.Questions, result.After.Work)
 			}
 		})

@@ -3,7 +3,8 @@
 //
 // Classes of one shape differ only by names and addresses, so one of them is asked and its answer
 // is carried to the others, group by group. The slices that are asked go into one snapshot, into
-// one each, or are replaced by the full network, whichever is estimated to cost least. Every
+// one each, or are replaced by the full network, whichever is estimated to cost least. No answer
+// is carried unless Batfish computed the routes that were predicted for that snapshot. Every
 // function deletes what it uploaded, also when its context is cancelled.
 package query
 
@@ -65,6 +66,8 @@ type Work struct {
 	Snapshots int `json:"snapshots"`
 	Largest   int `json:"largest"`
 	Questions int `json:"questions"`
+	// Why is the reason that the full network was asked, if it was.
+	Why string `json:"why,omitempty"`
 }
 
 // An Open is a class for which the configuration leaves the answer open. Under a decisive tie,

@@ -2,6 +2,7 @@ package query
 
 import (
 	"context"
+	"slices"
 
 	"bonsai/query/internal/plan"
 	"bonsai/query/internal/pool"
@@ -40,13 +41,28 @@ type layout struct {
 	work Work
 }
 
-// lay sorts classes into shapes, has cut say which units of them are asked, and places them. Every answer that
-// is lifted comes from a snapshot that was chosen here.
-func (r *run) lay(ctx context.Context, classes *plan.Classes, cut func([]*plan.Shape) []*plan.Unit) (*layout, error) {
+// A cutter says which units of the shapes are asked. It may be called again, with other shapes.
+type cutter func([]*plan.Shape) []*plan.Unit
+
+// lay sorts classes into shapes, places them, and has Batfish confirm the routes that they rest on. Every answer
+// that is lifted comes from a snapshot that was chosen here. It may replace some of classes.Slices.
+func (r *run) lay(ctx context.Context, classes *plan.Classes, cut cutter) (*layout, error) {
+	for {
+		if laid, err := r.tryToLay(ctx, classes, cut); laid != nil || err != nil {
+			return laid, err
+		}
+	}
+}
+
+// tryToLay returns nil if it had to replace slices. Each class is replaced at most once.
+func (r *run) tryToLay(ctx context.Context, classes *plan.Classes, cut cutter) (*layout, error) {
 	shapes := classes.Shapes()
 	units := cut(shapes)
 	packs, err := classes.Place(ctx, shapes, units, r.prefer)
 	if err != nil {
+		return nil, err
+	}
+	if confirmed, err := r.confirmRoutes(ctx, classes, packs); !confirmed {
 		return nil, err
 	}
 	work := Work{
@@ -55,10 +71,30 @@ func (r *run) lay(ctx context.Context, classes *plan.Classes, cut func([]*plan.S
 	}
 	for _, p := range packs {
 		if p.IsFull() {
-			work.Via, work.Largest = FullNetwork, work.Routers
+			work.Via, work.Largest, work.Why = FullNetwork, work.Routers, p.Why
 		} else {
 			work.Largest = max(work.Largest, len(p.Slice.Kept))
 		}
 	}
 	return &layout{shapes: shapes, units: units, work: work}, nil
+}
+
+// maxMismatches bounds the warnings: one fault of the solver can show in many shapes.
+const maxMismatches = 3
+
+// confirmRoutes reports whether Batfish found the predicted routes. If not, it warns, and the classes concerned
+// keep the whole network from now on.
+func (r *run) confirmRoutes(ctx context.Context, classes *plan.Classes, packs []plan.Pack) (bool, error) {
+	refutations, err := search.Confirm(ctx, r.Pool, packs)
+	if err != nil || len(refutations) == 0 {
+		return err == nil, err
+	}
+	var told []string
+	for _, refuted := range refutations {
+		if text := refuted.Mismatch.String(); !slices.Contains(told, text) && len(told) < maxMismatches {
+			told = append(told, text)
+			r.Warn("%s. So the full network answers for what rests on that, router by router", text)
+		}
+	}
+	return false, plan.Refute(ctx, classes, refutations)
 }

@@ -64,8 +64,8 @@ func interrupt(t *testing.T, server *pathreplay.Server, cancel func()) fakebatfi
 func TestOneSmallSnapshotAnswersAFatTree(t *testing.T) {
 	server, options := replaying(t, "fattree-4")
 	work := must(Reach(t.Context(), fixture("fattree-4"), ReachRequest{}, options)).Work
-	// Subnets, links, loopbacks and the rest; three cells in a subnet and two in a link.
-	if work.Via != Slices || work.Classes != 61 || work.Shapes != 4 || work.Questions != 7 {
+	// Subnets, links, loopbacks and the rest; three cells in a subnet and two in a link; and the routes.
+	if work.Via != Slices || work.Classes != 61 || work.Shapes != 4 || work.Questions != 8 {
 		t.Errorf("got %+v", work)
 	}
 	if uploads := server.Uploads(); !slices.Equal(uploads, []int{work.Largest}) || work.Largest > 8 {

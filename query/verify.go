@@ -42,6 +42,8 @@ type Verification struct {
 	Classes int `json:"classes"`
 	// Problems lists the files that Batfish did not read whole.
 	Problems []emit.Problem `json:"problems"`
+	// Mismatches describes the routes that Batfish computed otherwise in a slice than was predicted.
+	Mismatches []string `json:"mismatches,omitempty"`
 }
 
 // A Comparison holds one packet's paths from every router of the full network against a slice's.
@@ -92,20 +94,32 @@ func Verify(ctx context.Context, model *vi.Model, request VerifyRequest, options
 	}
 	units := plan.UnitsOf(shapes, request.Destinations, wanted)
 	var asked []*plan.Shape
+	var packs []plan.Pack
 	for _, u := range units {
 		if u.Where == nil {
 			u.Where, asked = network.SnapshotOf(u.Lead()), append(asked, u.Shape)
+			packs = append(packs, plan.Pack{Snapshot: u.Where, Shapes: []*plan.Shape{u.Shape}})
 		}
 	}
 	result := &Verification{
 		Format: format, Problems: network.Problems, Packet: packet, Open: openClasses(asked, request.Destinations),
 		Routers: len(network.Routers), Classes: len(classes.Slices),
 	}
+	refutations, err := search.Confirm(ctx, r.Pool, packs)
+	if err != nil {
+		return nil, err
+	}
+	for _, refuted := range refutations {
+		result.Mismatches = append(result.Mismatches, refuted.Mismatch.String())
+	}
+	slices.Sort(result.Mismatches)
+	result.Mismatches = slices.Compact(result.Mismatches)
 	result.Comparisons, err = compare(ctx, r.Pool, network, units, packet.headers())
 	if err != nil {
 		return nil, err
 	}
-	result.Agree = !slices.ContainsFunc(result.Comparisons, func(c Comparison) bool { return c.Difference != "" && !c.Either })
+	result.Agree = len(refutations) == 0 &&
+		!slices.ContainsFunc(result.Comparisons, func(c Comparison) bool { return c.Difference != "" && !c.Either })
 	return result, nil
 }
 

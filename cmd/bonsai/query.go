@@ -164,7 +164,7 @@ func outcomesText(outcomes []query.Outcome, joint string) string {
 
 func whereText(work query.Work) string {
 	if work.Via == query.FullNetwork {
-		return "the full network"
+		return "the full network (" + work.Why + ")"
 	}
 	return fmt.Sprintf("%s of at most %d of the %d routers",
 		count(work.Snapshots, "snapshot"), work.Largest, work.Routers)

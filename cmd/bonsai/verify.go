@@ -59,6 +59,9 @@ func (l lister) verification(w io.Writer, result *query.Verification) {
 			fmt.Fprintf(table, "%v\t%v\t%v\t%d of %d\t%s\n", c.Address, c.Class, c.Slice, c.Kept, result.Routers, found)
 		}
 	})
+	for _, mismatch := range result.Mismatches[:l.limit(len(result.Mismatches), 5)] {
+		fmt.Fprintf(w, "\nMISMATCH: %s.\n", mismatch)
+	}
 	l.open(w, result.Open)
 	fmt.Fprintf(w, "\nPackets that take the same paths from every router: %d of %d.\n", same, len(result.Comparisons))
 	if !result.Agree {

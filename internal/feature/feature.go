@@ -66,4 +66,5 @@ var (
 	UncertainSession = define("BGP sessions that may or may not come up", Whole)
 	OrderDependence  = define("routes that depend on Batfish's order of work", Whole)
 	Limits           = define("policies and routes beyond the limits", Whole)
+	Mismatch         = define("routes that Batfish computes otherwise than predicted", Whole)
 )

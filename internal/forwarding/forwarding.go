@@ -6,11 +6,13 @@ import (
 	"net/netip"
 	"slices"
 
+	"bonsai/internal/confirm"
 	"bonsai/internal/ir"
 )
 
 // A Model is one network's routes and filters. It is safe for concurrent use.
 type Model interface {
+	confirm.Solver
 	// Graph solves a class again. It returns nil if the whole network is kept, or its routing
 	// is split into cases.
 	Graph(class netip.Prefix) *Graph

@@ -26,6 +26,9 @@ type player struct {
 
 // answer gives, for each source, the lowest address that the question is looking for.
 func (s player) answer(question gjson.Result, snapshot batfish.Files) any {
+	if strings.HasSuffix(question.Get("class").Str, "RoutesQuestion") {
+		return s.routes(question, snapshot)
+	}
 	routers := routersIn(snapshot)
 	blocks, err := dst.Parse(question.Get("headers.dstIps").Str)
 	if err != nil {
@@ -49,8 +52,12 @@ func (s player) answer(question gjson.Result, snapshot batfish.Files) any {
 			}
 		}
 	}
-	columns := []object{{"name": "Flow"}, {"name": "Traces"}, {"name": "TraceCount"}}
-	return object{"status": "SUCCESS", "answerElements": []object{{"metadata": object{"columnMetadata": columns}, "rows": rows}}}
+	return table(rows, object{"name": "Flow"}, object{"name": "Traces"}, object{"name": "TraceCount"})
+}
+
+func table(rows []object, columns ...object) object {
+	element := object{"metadata": object{"columnMetadata": columns}, "rows": rows}
+	return object{"status": "SUCCESS", "answerElements": []object{element}}
 }
 
 // lowest finds the first address of span i in the sorted blocks.

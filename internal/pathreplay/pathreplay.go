@@ -3,7 +3,8 @@
 // it holds whichever slices, addresses and routers a query picks. A slice is played by leaving out
 // the paths that touch a router which it lacks. Every packet fares as the recorded one, to tcp/23.
 //
-// Tests in which headers, ports or Batfish's own quirks matter use a [Tape] instead.
+// The routes of a slice cannot be told from such a recording, so the fake has those that our solver predicts.
+// Tests in which routes, headers, ports or Batfish's own quirks matter use a [Tape] instead.
 package pathreplay
 
 import (

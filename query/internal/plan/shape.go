@@ -62,7 +62,15 @@ func (s *Shape) Steered() bool {
 
 // needsFullNetwork holds where a slice may settle otherwise than the network, or is no smaller.
 func (s *Shape) needsFullNetwork() bool {
-	return s.Literal || slices.ContainsFunc(s.Lead().Unmerged, func(r compress.Reason) bool { return r.Whole })
+	return s.Literal || whyWhole(s.Lead()) != nil
+}
+
+// whyWhole returns what made a class keep the whole network, or nil.
+func whyWhole(slice *compress.Slice) *compress.Reason {
+	if i := slices.IndexFunc(slice.Unmerged, func(r compress.Reason) bool { return r.Whole }); i >= 0 {
+		return &slice.Unmerged[i]
+	}
+	return nil
 }
 
 func hasMixedCell(slice *compress.Slice) bool {
