@@ -4,11 +4,14 @@ import (
 	"net/netip"
 	"slices"
 
+	"bonsai/compress/internal/diagnose"
 	"bonsai/compress/internal/fib"
 	"bonsai/compress/internal/predict"
 	"bonsai/compress/internal/scenario"
+	"bonsai/internal/cause"
 	"bonsai/internal/confirm"
 	"bonsai/internal/feature"
+	"bonsai/internal/forwarding"
 	"bonsai/internal/ir"
 )
 
@@ -17,7 +20,7 @@ func (p *predictor) Predict(in confirm.Snapshot, classes []netip.Prefix, routers
 	w := p.worker()
 	defer p.workers.Put(w)
 	routes := w.f.Whole
-	if in.Kept != nil {
+	if in.Kept != nil || in.Down != nil {
 		routes = fib.Of(routes.Solver, scenarioOf(w.net, in))
 		defer routes.Forget()
 	}
@@ -31,17 +34,32 @@ func (p *predictor) Predict(in confirm.Snapshot, classes []netip.Prefix, routers
 }
 
 func scenarioOf(net *ir.Network, in confirm.Snapshot) scenario.Scenario {
-	s := scenario.Scenario{Kept: &scenario.Subset{Has: make([]bool, len(net.Routers))}, Down: map[*ir.Interface]bool{}}
+	s := scenario.Scenario{Down: map[*ir.Interface]bool{}}
+	if in.Kept != nil {
+		s.Kept = &scenario.Subset{Has: make([]bool, len(net.Routers))}
+	}
 	for _, name := range in.Kept {
 		r := net.ByName[name]
 		s.Kept.Has[r.Index], s.Kept.List = true, append(s.Kept.List, r.Index)
-		for _, port := range r.Interfaces {
-			if slices.Contains(in.Down[name], port.Name) {
+	}
+	for name, ports := range in.Down {
+		for _, port := range net.ByName[name].Interfaces {
+			if slices.Contains(ports, port.Name) {
 				s.Down[port] = true
 			}
 		}
 	}
 	return s
+}
+
+// Diagnose implements [forwarding.Model].
+func (p *predictor) Diagnose(configs *cause.Configs, in confirm.Snapshot) forwarding.Diagnosis {
+	c := p.compressor
+	routes := fib.Whole(c.network.NewSolver())
+	if in.Kept != nil || in.Down != nil {
+		routes = fib.Of(routes.Solver, scenarioOf(c.net, in))
+	}
+	return diagnose.New(routes, configs, len(c.opaque) > 0)
 }
 
 // Refute implements [confirm.Solver].

@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"bonsai/internal/cause"
 	"bonsai/internal/confirm"
 	"bonsai/internal/ir"
 )
@@ -13,6 +14,8 @@ import (
 // A Model is one network's routes and filters. It is safe for concurrent use.
 type Model interface {
 	confirm.Solver
+	// Diagnose starts to look for causes, in the whole network or with some of it down.
+	Diagnose(configs *cause.Configs, in confirm.Snapshot) Diagnosis
 	// Graph solves a class again. It returns nil if the whole network is kept, or its routing
 	// is split into cases.
 	Graph(class netip.Prefix) *Graph

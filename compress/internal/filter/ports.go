@@ -8,15 +8,20 @@ import (
 	"bonsai/internal/ir"
 )
 
-// Compile compiles the rules of every active interface.
-func Compile(net *ir.Network, maxNodes int) *Filters {
+func newCompiler(ports, maxNodes int) *compiler {
 	c := &compiler{
-		Filters: &Filters{ports: make([]*Port, len(net.Interfaces)), protocols: slices.Clone(withPorts)},
+		Filters: &Filters{ports: make([]*Port, ports), protocols: slices.Clone(withPorts)},
 		b:       bdd.NewBuilder(lengthField.End(), maxNodes), trees: bdd.Trees{},
 		shared: map[*ir.Expr]verdict{}, nats: map[*ir.Expr]int32{},
 	}
 	c.tellsIngress = map[*ir.Router]bool{}
 	c.natDigests = []bdd.Digest{c.trees.Digest(nil)}
+	return c
+}
+
+// Compile compiles the rules of every active interface.
+func Compile(net *ir.Network, maxNodes int) *Filters {
+	c := newCompiler(len(net.Interfaces), maxNodes)
 	for _, r := range net.Routers {
 		if slices.ContainsFunc(r.Interfaces, func(i *ir.Interface) bool { return i.Active && i.Rules != nil }) {
 			c.router(r)

@@ -29,6 +29,8 @@ type state struct {
 	inCallExpr, inCallStatement           bool
 	defaultPolicy                         *ir.Expr
 	result
+	// clause is set only for [Clauses].
+	clause string
 }
 
 // A result is the outcome of the last statement or expression.
@@ -163,7 +165,7 @@ func (r *run) statement(e *ir.Expr, flows []flow) []flow {
 		exited = append(exited, r.block(e.List("trueStatements"), yes)...)
 		return append(exited, r.block(e.List("falseStatements"), no)...)
 	case "TraceableStatement":
-		return r.block(e.List("innerStatements"), flows)
+		return blame(e, r.block(e.List("innerStatements"), flows))
 	case "CallStatement":
 		return r.callAndRestore(e.Field("target"), flows, false)
 	}
@@ -212,7 +214,7 @@ func (r *run) condition(e *ir.Expr, flows []flow) []flow {
 			}
 		}
 	}
-	return out
+	return blame(e, out)
 }
 
 // chain tries policies in turn, and the default policy on the routes that fall through the last.
