@@ -18,7 +18,14 @@ linters:
       rules:
         protocols:
           list-mode: lax
-          files: ["**/compress/internal/protocol/**", "!$test"]
+          files: ["**/compress/internal/protocol/**", "!**/protocol/bgp/**", "!$test"]
+          deny:
+            - pkg: bonsai/compress/internal/protocol/
+              desc: a protocol knows no other; routes pass between them through the main RIB
+        bgp:
+          list-mode: lax
+          files: ["**/compress/internal/protocol/bgp/**", "!$test"]
+          allow: [bonsai/compress/internal/protocol/bgp/]
           deny:
             - pkg: bonsai/compress/internal/protocol/
               desc: a protocol knows no other; routes pass between them through the main RIB

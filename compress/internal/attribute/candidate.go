@@ -1,5 +1,7 @@
 package attribute
 
+import "bonsai/internal/ir"
+
 // A Best route is one that a RIB passes on: in every stable solution if Always, else in some.
 type Best struct {
 	Route
@@ -33,4 +35,16 @@ func Carry(in []Best, out []Candidate, transfer func(r *Route, c *Candidate) boo
 		}
 	}
 	return out
+}
+
+// PathsMatch reports whether two candidates have AS paths that are alike enough for multipath.
+func PathsMatch(mode ir.PathMatch, a, b *Candidate) bool {
+	switch mode {
+	case ir.ExactPath:
+		return a.Path != 0 && a.Path == b.Path
+	case ir.FirstAS:
+		return a.FirstAS == b.FirstAS && (a.FirstAS != 0 || a.HasEmptyPath() && b.HasEmptyPath())
+	default:
+		return true
+	}
 }

@@ -113,3 +113,6 @@ func (r *Route) SharesBound(other *Route) bool {
 	return r.Attrs == other.Attrs && r.NextHop == other.NextHop && r.Originator == other.Originator &&
 		r.Port == other.Port && r.Vague == other.Vague
 }
+
+// IsRedistributed reports whether a path-vector route was made here from one of another protocol.
+func (a *Attributes) IsRedistributed() bool { return a.Own && a.Protocol != ir.Aggregate }

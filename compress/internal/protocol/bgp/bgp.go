@@ -8,6 +8,8 @@ import (
 
 	"bonsai/compress/internal/mainrib"
 	"bonsai/compress/internal/policy"
+	"bonsai/compress/internal/protocol/bgp/aggregate"
+	"bonsai/compress/internal/protocol/bgp/history"
 	"bonsai/compress/internal/srp"
 	"bonsai/compress/internal/srp/build"
 	"bonsai/compress/internal/srp/topology"
@@ -32,6 +34,12 @@ type process struct {
 }
 
 func processOf(g *srp.Graph, rib int32) *process { return g.Selectors[rib].(*process) }
+
+// IsMultipath implements [history.Process].
+func (p *process) IsMultipath() bool { return p.Multipath }
+
+// SharesPeerAddress implements [history.Process].
+func (p *process) SharesPeerAddress() bool { return p.sharesPeerAddress }
 
 func newProcess(b *build.Builder, config *ir.BGPProcess) *process {
 	p := &process{BGPProcess: *config, routerID: config.RouterID,
@@ -95,7 +103,7 @@ func (Protocol) AddOrigins(b *build.Builder, vrf *topology.VRF) {
 	for n := range config.Aggregates {
 		a := &config.Aggregates[n]
 		b.SpellsPaths = b.SpellsPaths || a.CommonPath
-		originate(a.Prefix, (*aggregate)(a))
+		originate(a.Prefix, (*aggregate.Source)(a))
 	}
 	for n := range config.Announcements {
 		originate(config.Announcements[n].Prefix, (*announcement)(&config.Announcements[n]))
@@ -109,8 +117,8 @@ func (Protocol) AddOrigins(b *build.Builder, vrf *topology.VRF) {
 
 // Check implements [srp.Checker].
 func (Protocol) Check(s *srp.Solution) {
-	checkAggregates(s)
-	checkHistory(s)
+	aggregate.Check(s)
+	history.Check(s)
 }
 
 // reach reports whether BGP finds a next hop reachable, and at what IGP cost.
@@ -126,7 +134,7 @@ func reach(s *srp.Solution, rib int32, ip ir.IP) (cost uint32, reachable bool) {
 		for i := 0; i < len(found.Routes) && !reachable; i++ {
 			reachable = found.Permits(allows, vrf.VRF, &found.Routes[i].Route)
 		}
-		cost, shifts = found.Cost(s.View, vrf, ip), costMayShift(s, vrf, found)
+		cost, shifts = found.Cost(s.View, vrf, ip), history.CostMayShift(s, vrf, found)
 	}
 	if shifts {
 		s.ShiftingCosts[vrf.Index] = true

@@ -38,12 +38,9 @@ func (p *process) Rank(pool *attribute.Pool, candidates []attribute.Candidate) {
 	}
 }
 
-// isRedistributed reports whether a route was made here from one of another protocol.
-func isRedistributed(a *attribute.Attributes) bool { return a.Own && a.Protocol != ir.Aggregate }
-
 func hasRedistributed(s *srp.Solution, candidates []attribute.Candidate) bool {
 	for i := range candidates {
-		if isRedistributed(s.Of(&candidates[i].Route)) {
+		if s.Of(&candidates[i].Route).IsRedistributed() {
 			return true
 		}
 	}
@@ -58,10 +55,10 @@ func (p *process) Discard(s *srp.Solution, candidates []attribute.Candidate) []a
 	winners := slices.Clone(candidates)
 	return slices.DeleteFunc(candidates, func(loser attribute.Candidate) bool {
 		l := s.Of(&loser.Route)
-		return isRedistributed(l) && slices.ContainsFunc(winners, func(winner attribute.Candidate) bool {
+		return l.IsRedistributed() && slices.ContainsFunc(winners, func(winner attribute.Candidate) bool {
 			w := s.Of(&winner.Route)
 			switch {
-			case !isRedistributed(w) || !winner.Exact:
+			case !w.IsRedistributed() || !winner.Exact:
 				return false
 			case w.ByNetwork != l.ByNetwork:
 				return w.ByNetwork && p.PrefersNetwork || !w.ByNetwork && p.PrefersRedistributed
@@ -79,7 +76,7 @@ func (p *process) Contests(
 	s *srp.Solution, bound *attribute.Candidate, floor attribute.Rank, candidates []attribute.Candidate,
 ) bool {
 	if floor.Beats(bound.Rank) {
-		return isRedistributed(s.Of(&bound.Route)) && hasRedistributed(s, candidates) // see Discard
+		return s.Of(&bound.Route).IsRedistributed() && hasRedistributed(s, candidates) // see Discard
 	}
 	if bound.Rank != floor || bound.Reflections == 0 {
 		return true
@@ -107,7 +104,7 @@ func (p *process) Select(
 	first, firstAttrs := &best[0], s.Of(&best[0].Route)
 	for i := range best {
 		c, a := &best[i], s.Of(&best[i].Route)
-		matching = matching && (i == 0 || pathsMatch(p.PathMatch, c, first))
+		matching = matching && (i == 0 || attribute.PathsMatch(p.PathMatch, c, first))
 		decided = decided && c.Always && c.Exact && (i == 0 || !p.ArrivalOrder || a.Protocol != ir.BGP)
 		oneNextHop = oneNextHop && c.NextHop == first.NextHop && c.Port == first.Port &&
 			a.NonRouting == firstAttrs.NonRouting
@@ -130,17 +127,6 @@ func (p *process) Select(
 		installed[i].Always = installed[i].Always && !chooses || routed && oneNextHop
 	}
 	return installed, passed
-}
-
-func pathsMatch(mode ir.PathMatch, a, b *attribute.Candidate) bool {
-	switch mode {
-	case ir.ExactPath:
-		return a.Path != 0 && a.Path == b.Path
-	case ir.FirstAS:
-		return a.FirstAS == b.FirstAS && (a.FirstAS != 0 || a.HasEmptyPath() && b.HasEmptyPath())
-	default:
-		return true
-	}
 }
 
 // bestPath returns the index of the candidate that wins the last tie-breaks, or none if two tie still.

@@ -29,6 +29,9 @@ type peering struct {
 	senderID, receiverID            ir.IP  `reads:"name"`
 }
 
+// IsUnnumbered implements [history.Session].
+func (p *peering) IsUnnumbered() bool { return p.unnumbered }
+
 func (m *matcher) addSession(s session) {
 	var ports [2]*ir.Interface
 	certain := !s.uncertain
@@ -149,6 +152,39 @@ func (m *matcher) addDirection(from, to sessionEnd, ibgp bool, e topology.Edge) 
 		source := &peerDefault{leaving(sender.PathVector, fromPeerConfig), &from.Generated[n]}
 		m.OriginateIfListed(route.Prefix, srp.Origin{VRF: sender.VRF, Source: source, Exterior: true})
 	}
+}
+
+// markSharedAddresses finds the processes that have several sources of routes with one address.
+func markSharedAddresses(b *build.Builder) {
+	sources := map[srp.NextHop]any{}
+	add := func(rib int32, from ir.IP, source any) {
+		key := srp.NextHop{VRF: b.RIBs[rib].VRF, IP: from}
+		if first, seen := sources[key]; !seen {
+			sources[key] = source
+		} else if first != source {
+			processOf(b.Graph, rib).sharesPeerAddress = true
+		}
+	}
+	for i := range b.Edges {
+		e := &b.Edges[i]
+		if p, ok := e.Peering.(*peering); ok && !p.unnumbered && b.VRFOf(e.To).PathVector == e.To {
+			add(e.To, e.Sender, p)
+		}
+	}
+	for i := range b.VRFs {
+		for vrf, n := &b.VRFs[i], 0; vrf.BGP != nil && n < len(vrf.BGP.Announcements); n++ {
+			add(vrf.PathVector, vrf.BGP.Announcements[n].Peer.Address, n)
+		}
+	}
+}
+
+// uncertainSession is the doubt about a route that crosses a session which is not certain to be up.
+func uncertainSession(s *srp.Solution, e *topology.Edge) *feature.Use {
+	session := "the session with " + e.Sender.String()
+	if e.Connection != srp.None && s.Timelines[e.Connection] == topology.Lost {
+		return s.Use(feature.OrderDependence, e.To, session+" may go down again, while its routes stay")
+	}
+	return s.Use(feature.UncertainSession, e.To, session)
 }
 
 // VisibleASes lists those of a router's AS numbers that a loop check elsewhere, or a policy, could

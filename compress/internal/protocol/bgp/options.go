@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"bonsai/compress/internal/attribute"
+	"bonsai/compress/internal/protocol/bgp/history"
 	"bonsai/compress/internal/srp"
 	"bonsai/compress/internal/srp/topology"
 	"bonsai/internal/feature"
@@ -44,7 +45,8 @@ func (b *bestExternal) Check(s *srp.Solution) {
 				continue
 			}
 			// It also takes the place of any other route on the session.
-			if offers := sent(s, e, unsent); mayWin(s, e.To, offers) || len(offers) > 0 && carriesRoute(s, id) {
+			offers := history.Sent(s, e, unsent)
+			if history.MayWin(s, e.To, offers) || len(offers) > 0 && history.CarriesRoute(s, id) {
 				s.Raise(vrf.Use(feature.ExtraPaths, "advertise-external sends "+s.Graph.RouterOf(e.To).Name+
 					" a route to "+s.Entry.String()+" that it may use"))
 			}

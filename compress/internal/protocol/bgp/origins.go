@@ -75,6 +75,9 @@ type peerDefault struct {
 	route *ir.GeneratedRoute
 }
 
+// IsForOnePeer implements [history.PeerRoute].
+func (*peerDefault) IsForOnePeer() {}
+
 func (d *peerDefault) Originate(s *srp.Solution, o *srp.Originated) bool {
 	var sent attribute.Route
 	o.Edge, o.RIB = &d.edge, d.edge.To

@@ -1,4 +1,4 @@
-package bgp
+package history
 
 import (
 	"slices"
@@ -6,7 +6,6 @@ import (
 	"bonsai/compress/internal/attribute"
 	"bonsai/compress/internal/past"
 	"bonsai/compress/internal/srp"
-	"bonsai/compress/internal/srp/build"
 	"bonsai/compress/internal/srp/topology"
 	"bonsai/internal/feature"
 	"bonsai/internal/ir"
@@ -31,7 +30,7 @@ func (c *course) checkOwn() {
 	own := slices.DeleteFunc(c.offers(), func(r attribute.Candidate) bool { return !isOwn(r) })
 	for _, r := range own {
 		a := c.Of(&r.Route)
-		if !isRedistributed(a) || past.Loses(c.Solution, c.rib, r) {
+		if !a.IsRedistributed() || past.Loses(c.Solution, c.rib, r) {
 			continue
 		}
 		isAggregate := func(o srp.Originated) bool { return o.RIB == c.rib && c.Of(&o.Route).Protocol == ir.Aggregate }
@@ -47,32 +46,8 @@ func (c *course) checkOwn() {
 	}
 }
 
-// markSharedAddresses finds the processes that have several sources of routes with one address.
-func markSharedAddresses(b *build.Builder) {
-	sources := map[srp.NextHop]any{}
-	add := func(rib int32, from ir.IP, source any) {
-		key := srp.NextHop{VRF: b.RIBs[rib].VRF, IP: from}
-		if first, seen := sources[key]; !seen {
-			sources[key] = source
-		} else if first != source {
-			processOf(b.Graph, rib).sharesPeerAddress = true
-		}
-	}
-	for i := range b.Edges {
-		e := &b.Edges[i]
-		if p, ok := e.Peering.(*peering); ok && !p.unnumbered && b.VRFOf(e.To).PathVector == e.To {
-			add(e.To, e.Sender, p)
-		}
-	}
-	for i := range b.VRFs {
-		for vrf, n := &b.VRFs[i], 0; vrf.BGP != nil && n < len(vrf.BGP.Announcements); n++ {
-			add(vrf.PathVector, vrf.BGP.Announcements[n].Peer.Address, n)
-		}
-	}
-}
-
 func (c *course) checkPeerAddresses() {
-	if !processOf(c.Graph, c.rib).sharesPeerAddress {
+	if !processOf(c.Graph, c.rib).SharesPeerAddress() {
 		return
 	}
 	c.ReadsNames = true
@@ -81,7 +56,7 @@ func (c *course) checkPeerAddresses() {
 		if e == nil {
 			return c.Originated[r.Origin].From, r.Origin
 		}
-		if p, ok := e.Peering.(*peering); ok && !p.unnumbered {
+		if p, ok := e.Peering.(Session); ok && !p.IsUnnumbered() {
 			return e.Sender, p
 		}
 		return 0, nil
@@ -105,8 +80,8 @@ func (c *course) checkPeerAddresses() {
 func checkEvictingSessions(s *srp.Solution) {
 	check := func(e *topology.Edge, old []attribute.Candidate) {
 		isOthers := func(c attribute.Candidate) bool { by := s.EdgeOf(&c); return by == nil || by.Peering != e.Peering }
-		if processOf(s.Graph, e.To).Multipath && slices.ContainsFunc(s.Selected(e.To), isOthers) &&
-			mayWin(s, e.To, old) {
+		if processOf(s.Graph, e.To).IsMultipath() && slices.ContainsFunc(s.Selected(e.To), isOthers) &&
+			MayWin(s, e.To, old) {
 			s.Raise(s.Use(feature.OrderDependence, e.To, "a route to "+s.Entry.String()+" that "+
 				s.Graph.RouterOf(e.From).Name+" replaces may hide the best one"))
 		}
@@ -114,7 +89,7 @@ func checkEvictingSessions(s *srp.Solution) {
 	for i := range s.Originated {
 		o := &s.Originated[i]
 		c := course{Solution: s, vrf: &s.Graph.VRFs[o.VRF.Index]}
-		switch _, generated := o.Source.(*peerDefault); {
+		switch _, generated := o.Source.(PeerRoute); {
 		case generated && past.Loses(s, o.RIB, attribute.Candidate{Route: o.Route, Cost: o.Cost}):
 			for _, id := range slices.Concat(s.Graph.OutOf(c.vrf.Main), s.Graph.OutOf(c.vrf.PathVector)) {
 				if e := &s.Graph.Edges[id]; e.Peering == o.Edge.Peering {
@@ -125,7 +100,7 @@ func checkEvictingSessions(s *srp.Solution) {
 			slices.ContainsFunc(s.Best(c.vrf.Main), c.isBGP):
 			for _, id := range s.Graph.OutOf(c.vrf.Main) {
 				e := &s.Graph.Edges[id]
-				if old := sent(s, e, []attribute.Best{{Route: o.Route}}); len(old) > 0 && carriesRoute(s, id) {
+				if old := Sent(s, e, []attribute.Best{{Route: o.Route}}); len(old) > 0 && CarriesRoute(s, id) {
 					check(e, old)
 				}
 			}

@@ -1,4 +1,5 @@
-package bgp
+// Package aggregate makes BGP's aggregates from their contributors.
+package aggregate
 
 import (
 	"slices"
@@ -12,9 +13,11 @@ import (
 
 const aggregateWeight = 32768
 
-type aggregate ir.BGPAggregate
+// A Source is the [srp.Source] of one aggregate.
+type Source ir.BGPAggregate
 
-func (a *aggregate) Originate(s *srp.Solution, o *srp.Originated) bool {
+// Originate implements [srp.Source].
+func (a *Source) Originate(s *srp.Solution, o *srp.Originated) bool {
 	vrf := &s.Graph.VRFs[o.VRF.Index]
 	condition, from := s.Policies.Of(vrf.Router, a.Condition), vrf.PathVector
 	test := func(other *attribute.Evaluator, r *attribute.Route) bool {
@@ -45,11 +48,11 @@ func (a *aggregate) Originate(s *srp.Solution, o *srp.Originated) bool {
 	return s.SetAttributes(vrf.VRF, a.Attributes, &made, &o.Route)
 }
 
-// checkAggregates raises doubt where an aggregate made from the main RIB gives way to a better route there.
-func checkAggregates(s *srp.Solution) {
+// Check raises doubt where an aggregate made from the main RIB gives way to a better route there.
+func Check(s *srp.Solution) {
 	for i := range s.Originated {
 		o := &s.Originated[i]
-		if _, isAggregate := o.Source.(*aggregate); !isAggregate || !o.VRF.Router.AggregatesFromMainRIB {
+		if _, isAggregate := o.Source.(*Source); !isAggregate || !o.VRF.Router.AggregatesFromMainRIB {
 			continue
 		}
 		if slices.ContainsFunc(s.Best(s.Graph.VRFOf(o.RIB).Main), func(b attribute.Best) bool { return b.Attrs != o.Attrs }) {
@@ -109,9 +112,9 @@ func witnesses(s *srp.Solution, found []mainrib.Contributor, test mainrib.Test) 
 		// A multipath set contributes whole, so look at what BGP's own RIB selects.
 		bgp := vrf.PathVector
 		certain := c.RIB == bgp || !slices.ContainsFunc(other.Best(c.RIB), func(b attribute.Best) bool { return !isBGP(b) })
-		routes, p := other.Selected(bgp), processOf(s.Graph, bgp)
-		multipath := p.Multipath &&
-			!slices.ContainsFunc(routes, func(r attribute.Candidate) bool { return !pathsMatch(p.PathMatch, &r, &routes[0]) })
+		routes, p := other.Selected(bgp), vrf.BGP
+		differs := func(r attribute.Candidate) bool { return !attribute.PathsMatch(p.PathMatch, &r, &routes[0]) }
+		multipath := p.Multipath && !slices.ContainsFunc(routes, differs)
 		for n := range routes {
 			r := &routes[n]
 			if c.RIB != bgp && s.Of(&r.Route).NonRouting || !test(&other.Evaluator, &r.Route) {
