@@ -57,6 +57,9 @@ type decoder struct {
 	svis           map[*ir.Interface]svi
 	// vrfOf holds each interface's VRF name until the VRFs exist.
 	vrfOf []string
+	// An interface's IS-IS and EIGRP settings wait for the process of its VRF.
+	isisSettings, eigrpSettings map[*ir.Interface]gjson.Result
+	processMatches              []processMatches
 	// The ends of tunnels wait until all routers exist.
 	greEnds   []greEnd
 	ipsecEnds []ipsecEnd

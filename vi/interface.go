@@ -14,7 +14,7 @@ import (
 var interfaceFields = harmless("name", "humanName", "description", "declaredNames", "accessVlan", "adminUp", "allowedVlans",
 	"autostate", "bandwidth", "speed", "blacklisted", "channelGroupMembers", "dhcpRelayAddresses", "encapsulationVlan",
 	"hsrpVersion", "inactiveReason", "inboundFilter", "lineUp", "mlagId", "mtu", "nativeVlan", "spanningTreePortfast",
-	"switchportMode", "switchportTrunkEncapsulation", "vlan", "zone", "eigrp", "isis", "cryptoMap",
+	"switchportMode", "switchportTrunkEncapsulation", "vlan", "zone", "cryptoMap",
 	"channelGroup", "switchport")
 
 func (d *decoder) decodeInterfaces(all gjson.Result) {
@@ -71,6 +71,10 @@ func (d *decoder) decodeInterface(i *ir.Interface, object gjson.Result, b *bindi
 			ripPassive = v.Bool()
 		case "ospfSettings":
 			ospf = v
+		case "isis":
+			d.isisSettings[i] = v
+		case "eigrp":
+			d.eigrpSettings[i] = v
 		case "hsrpGroups", "vrrpGroups":
 			later = append(later, func() { d.gateways(i, key, v) })
 		case "firewallSessionInterfaceInfo":

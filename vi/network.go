@@ -71,6 +71,7 @@ func (m *Model) decode(ctx context.Context) (*ir.Network, error) {
 		if d.router.Junos {
 			m.findJunosOptions(d)
 		}
+		m.findRedistributedEIGRP(d)
 		net.Opaque = append(net.Opaque, d.opaque...)
 	}
 	m.findLayer1(net)

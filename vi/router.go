@@ -23,6 +23,7 @@ func decodeRouter(node answer.Item, pool *exprPool) *decoder {
 	d := &decoder{
 		structures: structures{pool: pool, tables: map[string]map[string]gjson.Result{}, decoded: map[string]*ir.Expr{}},
 		router:     r, interfaces: map[string]*ir.Interface{}, vrfs: map[string]*ir.VRF{},
+		isisSettings: map[*ir.Interface]gjson.Result{}, eigrpSettings: map[*ir.Interface]gjson.Result{},
 	}
 	var interfaces, vrfs gjson.Result
 	ipsec := map[string]gjson.Result{}
@@ -60,5 +61,6 @@ func decodeRouter(node answer.Item, pool *exprPool) *decoder {
 	d.decodeVRFs(vrfs)
 	d.ipsecPeers(ipsec)
 	d.structures = structures{} // the tables are large, and nothing else names them
+	d.isisSettings, d.eigrpSettings = nil, nil
 	return d
 }

@@ -26,7 +26,9 @@ ReplaceAsesInAsSequence asSequenceExpr asReplacementExpr
 ReplaceAsesInAsSequence$AnyAs
 ReplaceAsesInAsSequence$AsSequence sequence
 ReplaceAsesInAsSequence$LocalAsOrConfedIfNeighborNotInConfed
-SetEigrpMetric
+SetEigrpMetric metric
+LiteralEigrpMetric metric:EigrpMetricValues
+EigrpMetricValues bandwidth delay effectiveBandwidth reliability mtu
 SetIsisLevel
 SetIsisMetricType
 
@@ -50,6 +52,7 @@ MatchPeerAddress peers
 MatchSourceVrf sourceVrf
 MatchLocalRouteSourcePrefixLength matchLength
 MatchBgpSessionType types
+MatchProcessAsn
 MatchCommunities communitySetExpr communitySetMatchExpr
 MatchAsPath asPathExpr asPathMatchExpr
 LegacyMatchAsPath expr
@@ -164,7 +167,7 @@ TrackRoute prefix protocols ribType vrf
 `)
 
 // contentless classes are known to matter, or not to matter, whatever their fields say.
-var contentless = set("Comment", "SetEigrpMetric", "SetIsisLevel", "SetIsisMetricType")
+var contentless = set("Comment", "MatchProcessAsn", "SetIsisLevel", "SetIsisMetricType")
 
 // annotations are the fields of any expression that only describe it.
 var annotations = set("class", "comment", "traceElement", "vendorStructureId", "name", "description", "sourceName", "sourceType")

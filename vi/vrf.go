@@ -7,9 +7,7 @@ import (
 	"bonsai/internal/ir"
 )
 
-var vrfFields = harmless("name", "description", "snmpServer", "routeDistinguisher").
-	with(feature.EIGRP, "eigrpProcesses").
-	with(feature.ISIS, "isisProcess")
+var vrfFields = harmless("name", "description", "snmpServer", "routeDistinguisher")
 
 func (d *decoder) decodeVRFs(all gjson.Result) {
 	var objects []gjson.Result
@@ -54,6 +52,12 @@ func (d *decoder) decodeVRF(vrf *ir.VRF, object gjson.Result) {
 		case "ospfProcesses":
 			for id, process := range fields(v) {
 				vrf.OSPF = append(vrf.OSPF, d.ospfProcess(vrf, id, process))
+			}
+		case "isisProcess":
+			vrf.ISIS = d.isisProcess(vrf, v)
+		case "eigrpProcesses":
+			for process := range items(v) {
+				vrf.EIGRP = append(vrf.EIGRP, d.eigrpProcess(vrf, process))
 			}
 		case "ripProcess":
 			vrf.RIP = d.ripInterfaces(vrf, v)

@@ -49,8 +49,7 @@ var (
 var (
 	UnknownField     = define("unknown VI fields", Whole)
 	UnknownPolicy    = define("unknown policy statements", Whole)
-	EIGRP            = define("EIGRP", Whole)
-	ISIS             = define("IS-IS", Whole)
+	EIGRP            = define("unusual EIGRP metrics", Whole)
 	VXLAN            = define("VXLAN and EVPN", Whole)
 	Tunnels          = define("tunnels and IPsec", Whole)
 	Leaking          = define("route leaking between VRFs", Whole)

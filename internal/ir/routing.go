@@ -22,11 +22,18 @@ const (
 	OSPFE1
 	OSPFE2
 	HMM
+	ISISL1
+	ISISL2
+	ISISEL1
+	ISISEL2
+	EIGRP
+	EIGRPEX
 )
 
 // ProtocolNames holds Batfish's name for each [Protocol].
 var ProtocolNames = [...]string{"none", "connected", "local", "static", "kernel", "aggregate", "bgp", "ibgp",
-	"rip", "ospf", "ospfIS", "ospfIA", "ospfE1", "ospfE2", "hmm"}
+	"rip", "ospf", "ospfIS", "ospfIA", "ospfE1", "ospfE2", "hmm",
+	"isisL1", "isisL2", "isisEL1", "isisEL2", "eigrp", "eigrpEX"}
 
 // IsDynamic reports whether routes of this kind come from a routing protocol, not from configuration.
 func (p Protocol) IsDynamic() bool {
@@ -61,8 +68,10 @@ type VRF struct {
 	// Resolution limits the routes that may resolve a next hop; FIBExport, those that forward.
 	Resolution, FIBExport Named
 
-	BGP  *BGPProcess
-	OSPF []*OSPFProcess
+	BGP   *BGPProcess
+	OSPF  []*OSPFProcess
+	ISIS  *ISISProcess
+	EIGRP []*EIGRPProcess
 	// RIP lists the interfaces whose subnets RIP announces. It is nil without a RIP process.
 	RIP []*Interface
 	// Leaks is nil in a VRF that takes no routes from another.

@@ -3,6 +3,7 @@ package solver
 import (
 	"fmt"
 	"net/netip"
+	"slices"
 
 	"bonsai/internal/netgen"
 )
@@ -13,6 +14,7 @@ func (n Network) addEIGRP(prefix netip.Prefix, local, own table) error {
 	speaks := func(p *netgen.Port) bool {
 		return p.EIGRP != nil && p.Far.EIGRP != nil && !p.EIGRP.Passive && p.Router.EIGRP.AS == p.Far.Router.EIGRP.AS
 	}
+	toNeighbour := func(e exit) bool { return e.port != nil && e.port.Far != nil && speaks(e.port) }
 	delay := func(p *netgen.Port) int { return p.EIGRP.Delay }
 	inside, outside := n.shortestPaths(speaks, delay), n.shortestPaths(speaks, delay)
 	for _, p := range n.attached(prefix) {
@@ -27,6 +29,9 @@ func (n Network) addEIGRP(prefix netip.Prefix, local, own table) error {
 		if into := redistribution(r.EIGRP.Redistribute, held.from); into != nil {
 			if held.distance > staticDistance {
 				return fmt.Errorf("%w: %s redistributes a floating route into EIGRP", ErrBeyond, r.Name)
+			}
+			if slices.ContainsFunc(held.exits, toNeighbour) {
+				return fmt.Errorf("%w: split horizon holds back a route that %s redistributes", ErrBeyond, r.Name)
 			}
 			outside.improve(r, cost{2: netgen.ExternalDelay + into.Metric})
 		}

@@ -53,7 +53,9 @@ func (c chooser) IntN(n int) int { return int(evenly.Draw(c.t, "") % uint64(n)) 
 
 var evenly = rapid.Uint64()
 
-var networks = rapid.Custom(func(t *rapid.T) story { return story{netgen.Basic(chooser{t})} })
+var networks = rapid.Custom(func(t *rapid.T) story {
+	return story{drawOn(igps[chooser{t}.IntN(len(igps))], chooser{t})}
+})
 
 var igps = []netgen.Protocol{netgen.FromOSPF, netgen.FromISIS, netgen.FromEIGRP}
 

@@ -53,8 +53,10 @@ type Attributes struct {
 	FromClient     bool
 	// Imported marks a BGP route from another VRF's BGP RIB, or from EVPN. It is not exported again.
 	Imported bool
-	// Generated marks an OSPF process's own generated route.
-	Generated    bool
+	// Generated marks an OSPF process's own generated route, or the default route of an attached IS-IS router.
+	Generated bool
+	// Overloaded marks an IS-IS route that has been through an overloaded router.
+	Overloaded   bool
 	SubnetLength uint8
 
 	Admin, Metric, LocalPref, Weight, Area uint32
@@ -65,6 +67,7 @@ type Attributes struct {
 	Tag         int64
 	Communities policy.Set
 	PathState   policy.PathState
+	Composite   Composite
 }
 
 const (
@@ -78,6 +81,9 @@ const (
 func (a *Attributes) MetricOf(r *Route) uint32 {
 	if a.MetricIsDistance {
 		return r.Distance
+	}
+	if a.Composite.Formula != 0 {
+		return uint32(min(a.Composite.RIBMetric(r.Distance), math.MaxUint32))
 	}
 	return a.Metric
 }

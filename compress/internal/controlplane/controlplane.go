@@ -7,7 +7,9 @@ import (
 	"bonsai/compress/internal/filter"
 	"bonsai/compress/internal/policyset"
 	"bonsai/compress/internal/protocol/bgp"
+	"bonsai/compress/internal/protocol/eigrp"
 	"bonsai/compress/internal/protocol/evpn"
+	"bonsai/compress/internal/protocol/isis"
 	"bonsai/compress/internal/protocol/leak"
 	"bonsai/compress/internal/protocol/ospf"
 	"bonsai/compress/internal/protocol/rip"
@@ -26,6 +28,8 @@ func protocols() []build.Protocol {
 		static.Protocol{},
 		&rip.Protocol{},
 		&ospf.Protocol{},
+		&isis.Protocol{},
+		&eigrp.Protocol{},
 		bgp.Protocol{},
 		&evpn.Protocol{},
 		&leak.Protocol{},

@@ -25,7 +25,10 @@ var otherCases = flag.String("cases", "", "hold the cases that match these patte
 type recorded map[netip.Addr]map[string]map[string][][2]any
 
 func TestNextHopsAreThoseThatBatfishRecorded(t *testing.T) {
-	for _, name := range []string{"confederation-prepend", "as-rewrite-forgotten", "add-path-ospf-cost", "ipsec-branches"} {
+	for _, name := range []string{
+		"confederation-prepend", "as-rewrite-forgotten", "add-path-ospf-cost", "ipsec-branches",
+		"isis-levels", "eigrp-campus-delay",
+	} {
 		t.Run(name, func(t *testing.T) { checkRecorded(t, modeltest.Dir(t, name), t.Errorf) })
 	}
 	for pattern := range strings.FieldsSeq(*otherCases) {

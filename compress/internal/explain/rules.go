@@ -37,7 +37,7 @@ const (
 
 func rulesOf(g *srp.Graph, r *ir.Router) (rules []rule) {
 	policyset.Purposes(r, func(p policyset.Purpose) {
-		next := rule{slot: p.What, owner: r, function: g.Policies.Func(p), definesRole: p.Peer != nil || p.ForOSPF,
+		next := rule{slot: p.What, owner: r, function: g.Policies.Func(p), definesRole: p.Peer != nil || p.ForIGP,
 			forOthers: p.What == exportSlot || strings.Contains(p.What, "redistribution") || strings.Contains(p.What, "network statements")}
 		if !strings.HasPrefix(p.Name, "~") { // Batfish's own names are in no config
 			next.name = p.Name

@@ -13,8 +13,12 @@ import (
 // act executes a statement that does not branch. It reports false for one that it does not know.
 func (r *run) act(e *ir.Expr, s *state) bool {
 	switch e.Class {
-	case "Comment", "SetEigrpMetric", "SetIsisLevel", "SetIsisMetricType": // only for protocols that are not modelled
+	case "Comment":
 		return true
+	case "SetIsisLevel", "SetIsisMetricType":
+		return !r.NotBGP
+	case "SetEigrpMetric":
+		return !r.NotBGP || s.setEIGRPMetric(e.Field("metric").Field("metric"))
 	case "Statements$StaticStatement":
 		return r.control(e.Str("type"), s)
 	case "SetDefaultPolicy":
@@ -44,6 +48,13 @@ func (r *run) act(e *ir.Expr, s *state) bool {
 		return r.NotBGP || r.setBGPAttribute(e, s)
 	}
 	return false
+}
+
+func (s *state) setEIGRPMetric(values *ir.Expr) bool {
+	bandwidth, hasBandwidth := values.Int("bandwidth")
+	delay, hasDelay := values.Int("delay")
+	s.output.EIGRPMetric = ir.EIGRPMetric{Bandwidth: uint64(bandwidth), Delay: uint64(delay)}
+	return hasBandwidth && hasDelay && bandwidth > 0
 }
 
 func (r *run) control(kind string, s *state) bool {

@@ -18,6 +18,7 @@ type Effect struct {
 	Origin                                ir.Origin
 	// MetricType is OSPFE1 or OSPFE2, if set.
 	MetricType  ir.Protocol
+	EIGRPMetric ir.EIGRPMetric
 	NextHop     NextHop
 	Prepend     Prepend
 	Communities Rewrite

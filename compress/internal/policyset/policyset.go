@@ -25,8 +25,8 @@ type Purpose struct {
 	VRF  *ir.VRF
 	Peer *ir.BGPPeer
 	ir.Named
-	// ForOSPF is true if it makes OSPF routes.
-	ForOSPF bool
+	// ForIGP is true if it makes or filters the routes of an IGP.
+	ForIGP bool
 }
 
 // Purposes calls visit for each use of a policy or prefix list by a router, even where it has none.
@@ -44,17 +44,18 @@ func Purposes(r *ir.Router, visit func(Purpose)) {
 		generated(vrf.Generated)
 		eachLeak(vrf, func(leak ir.Leak) { add("import from VRF "+leak.From.Name, leak.Policy) })
 		for _, process := range vrf.OSPF {
-			visit(Purpose{What: "redistribution into OSPF", VRF: vrf, Named: process.Export, ForOSPF: true})
+			visit(Purpose{What: "redistribution into OSPF", VRF: vrf, Named: process.Export, ForIGP: true})
 			generated(process.Generated)
 			for _, area := range process.Areas {
 				add("OSPF summary filter", area.SummaryFilter)
 				for _, i := range area.Interfaces {
 					if i.OSPF != nil {
-						visit(Purpose{What: "OSPF distribute list", VRF: vrf, Named: i.OSPF.DistributeList, ForOSPF: true})
+						visit(Purpose{What: "OSPF distribute list", VRF: vrf, Named: i.OSPF.DistributeList, ForIGP: true})
 					}
 				}
 			}
 		}
+		igpPurposes(vrf, visit)
 		if vrf.BGP == nil {
 			continue
 		}
@@ -79,6 +80,23 @@ func Purposes(r *ir.Router, visit func(Purpose)) {
 	}
 }
 
+func igpPurposes(vrf *ir.VRF, visit func(Purpose)) {
+	add := func(what string, named ir.Named) { visit(Purpose{What: what, VRF: vrf, Named: named, ForIGP: true}) }
+	if vrf.ISIS != nil {
+		add("redistribution into IS-IS", vrf.ISIS.Export)
+	}
+	for _, process := range vrf.EIGRP {
+		add("redistribution into EIGRP", process.Export)
+		add("redistribution between EIGRP processes", process.ExportNamed)
+		for _, i := range vrf.Interfaces {
+			if settings := process.Interfaces[i]; settings != nil {
+				add("incoming EIGRP distribute list", settings.Import)
+				add("outgoing EIGRP distribute list", settings.Export)
+			}
+		}
+	}
+}
+
 // Compile compiles each distinct policy once.
 func Compile(net *ir.Network, maxNodes int) *Set {
 	p := &Set{funcs: map[policyUse]policy.Func{}}
@@ -86,7 +104,7 @@ func Compile(net *ir.Network, maxNodes int) *Set {
 	var bodies []*ir.Expr
 	for _, r := range net.Routers {
 		Purposes(r, func(purpose Purpose) {
-			u := policyUse{purpose.Body, policy.Mode{ReadsOutput: r.Junos, NotBGP: purpose.ForOSPF}}
+			u := policyUse{purpose.Body, policy.Mode{ReadsOutput: r.Junos, NotBGP: purpose.ForIGP}}
 			if _, seen := p.funcs[u]; !seen {
 				p.funcs[u], uses, bodies = policy.Reject, append(uses, u), append(bodies, u.body)
 			}
@@ -133,5 +151,5 @@ func (p *Set) Func(purpose Purpose) policy.Func {
 	if purpose.Body == nil {
 		return p.Accept
 	}
-	return p.funcs[policyUse{purpose.Body, policy.Mode{ReadsOutput: purpose.VRF.Router.Junos, NotBGP: purpose.ForOSPF}}]
+	return p.funcs[policyUse{purpose.Body, policy.Mode{ReadsOutput: purpose.VRF.Router.Junos, NotBGP: purpose.ForIGP}}]
 }

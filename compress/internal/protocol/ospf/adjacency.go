@@ -31,7 +31,7 @@ func (p *Protocol) addAdjacency(b *build.Builder, i *ir.Interface, adjacency ir.
 	area, theirs := i.OSPF.Area, adjacency.Neighbour.OSPF.Area
 	receiver, sender := area.Process, theirs.Process
 	to, from, all := p.processes[receiver], p.processes[sender], b.Policies.Accept
-	imports := b.Policies.Func(policyset.Purpose{VRF: i.VRF, Named: i.OSPF.DistributeList, ForOSPF: true})
+	imports := b.Policies.Func(policyset.Purpose{VRF: i.VRF, Named: i.OSPF.DistributeList, ForIGP: true})
 	edge := func(from, to int32, t hop, export policy.Func) topology.Edge {
 		t.admin, t.area = receiver.Admin[t.makes], area.ID
 		t.toBorder, t.normalArea = receiver.BordersAreas(), !area.Stub && !area.NSSA

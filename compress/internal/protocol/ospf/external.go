@@ -13,7 +13,7 @@ import (
 )
 
 func exportPolicy(policies *policyset.Set, process *ir.OSPFProcess) policy.Func {
-	return policies.Func(policyset.Purpose{VRF: process.VRF, Named: process.Export, ForOSPF: true})
+	return policies.Func(policyset.Purpose{VRF: process.VRF, Named: process.Export, ForIGP: true})
 }
 
 // addExternals adds the edges around the RIB of one type of external route.
