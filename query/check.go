@@ -1,14 +1,18 @@
 package query
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"net/netip"
 	"slices"
 
+	"go4.org/netipx"
+
 	"bonsai/emit"
 	"bonsai/query/internal/addrs"
 	"bonsai/query/internal/plan"
+	"bonsai/query/internal/pool"
 	"bonsai/vi"
 )
 
@@ -25,12 +29,14 @@ type CheckRequest struct {
 	Unannounced bool
 	// AllowOpen lets a check pass although some answers are open. They are listed all the same.
 	AllowOpen bool
+	// Baseline, if set, lets the findings pass that it knows.
+	Baseline *Baseline
 }
 
 // A Report is the result of [Check].
 type Report struct {
 	Format int `json:"format"`
-	// Passed is false on a finding, on a statement that is violated or undecided and, unless the
+	// Passed is false on a finding that is not accepted, on a statement that is violated or undecided and, unless the
 	// request allows it, on an open answer that is not harmless.
 	Passed   bool      `json:"passed"`
 	Findings []Finding `json:"findings"`
@@ -43,6 +49,12 @@ type Report struct {
 	Work Work   `json:"work"`
 	// Problems lists the files that Batfish did not read whole.
 	Problems []emit.Problem `json:"problems"`
+	// Causes groups the findings, the most urgent first.
+	Causes []CauseGroup `json:"causes"`
+	// Coverage is nil if no faults were looked for, or routing never settles.
+	Coverage *Coverage `json:"coverage,omitempty"`
+	// Gone counts the baseline's entries that no finding has any more.
+	Gone int `json:"gone,omitempty"`
 }
 
 // Check looks through all packets, from every router and host port, for each kind of [Fault],
@@ -60,18 +72,33 @@ func Check(ctx context.Context, model *vi.Model, request CheckRequest, options O
 	if err := c.prepare(ctx, network); err != nil {
 		return nil, err
 	}
-	if err := c.inspect(ctx); err != nil {
-		return nil, err
+	unsettled := c.oscillations(false)
+	if unsettled == nil {
+		if err := c.askBatfish(ctx); pool.NeverSettles(err) {
+			unsettled = c.oscillations(true)
+		} else if err != nil {
+			return nil, err
+		}
 	}
-	if err := c.judge(ctx); err != nil {
-		return nil, err
+	if unsettled != nil {
+		c.giveUp(unsettled)
 	}
-	report := c.report
-	report.Passed = len(report.Findings) == 0 &&
-		(request.AllowOpen || !slices.ContainsFunc(report.Open, func(o Open) bool { return !o.Harmless })) &&
-		!slices.ContainsFunc(report.Verdicts, func(v Verdict) bool { return v.Status != Holds })
-	report.Work.Questions = r.Questions()
-	return report, nil
+	c.report.Judge(request)
+	c.report.Work.Questions = r.Questions()
+	return c.report, nil
+}
+
+// Judge sets Passed, Causes and Gone, and says which findings are accepted. [Check] has done so for its own
+// request. Call it to apply another baseline.
+func (r *Report) Judge(request CheckRequest) {
+	r.Gone = cmp.Or(request.Baseline, &Baseline{}).accept(r.Findings)
+	r.Causes = groupByCause(r.Findings)
+	r.Passed = !slices.ContainsFunc(r.Findings, func(f Finding) bool { return !f.Accepted }) &&
+		(request.AllowOpen || !slices.ContainsFunc(r.Open, func(o Open) bool { return !o.Harmless })) &&
+		!slices.ContainsFunc(r.Verdicts, func(v Verdict) bool { return v.Status != Holds })
+	if r.Coverage == nil || len(request.Destinations) > 0 {
+		r.Gone = 0 // they were not looked for
+	}
 }
 
 // A checkup is one run of [Check].
@@ -83,9 +110,14 @@ type checkup struct {
 	shapes  []*plan.Shape
 	hunts   []hunt
 	report  *Report
+
+	examiner *examiner
+	// hosts holds the addresses of the host subnets.
+	hosts      *netipx.IPSet
+	ownRouters plan.Selection
 }
 
-// prepare plans every question, so that one snapshot can serve them all.
+// prepare compresses the classes that any part of the request is about.
 func (c *checkup) prepare(ctx context.Context, network *plan.Network) (err error) {
 	c.claims, err = claimsOf(ctx, network, c.request.Policy)
 	if err != nil {
@@ -102,9 +134,34 @@ func (c *checkup) prepare(ctx context.Context, network *plan.Network) (err error
 	if err != nil {
 		return err
 	}
+	c.examiner, c.hosts, c.ownRouters = newExaminer(c.classes), hostSubnets(c.classes.Topology), ownRouters(c.classes.Topology)
+	c.startReport(Work{Via: Slices, Routers: len(network.Routers), Classes: len(c.classes.Slices)})
+	return nil
+}
+
+func (c *checkup) startReport(work Work) {
+	c.report = &Report{
+		Format: format, Problems: c.classes.Problems, Work: work,
+		Findings: []Finding{}, Verdicts: []Verdict{}, Open: []Open{},
+	}
+}
+
+// giveUp reports that routing never settles, so that Batfish has no data plane to follow packets in.
+func (c *checkup) giveUp(unsettled []Finding) {
+	c.startReport(c.report.Work)
+	for _, f := range unsettled {
+		c.report.Findings = append(c.report.Findings, f.filled())
+	}
+	for _, claim := range c.claims {
+		c.report.Verdicts = append(c.report.Verdicts, Verdict{Name: claim.Name, Status: Undecided, Reason: "routing never settles"})
+	}
+}
+
+// askBatfish plans every question first, so that one snapshot can serve them all.
+func (c *checkup) askBatfish(ctx context.Context) error {
 	laid, err := c.lay(ctx, c.classes, func(shapes []*plan.Shape) (units []*plan.Unit) {
 		if !c.request.PolicyOnly {
-			c.hunts = huntsIn(shapes, c.request.Destinations, hostSubnets(c.classes.Topology))
+			c.hunts = huntsIn(shapes, c.request.Destinations, c.hosts)
 		}
 		for _, h := range c.hunts {
 			units = append(units, h.units...)
@@ -118,12 +175,11 @@ func (c *checkup) prepare(ctx context.Context, network *plan.Network) (err error
 	if err != nil {
 		return err
 	}
-	c.shapes = laid.shapes
-	c.report = &Report{
-		Format: format, Problems: network.Problems, Work: laid.work,
-		Findings: []Finding{}, Verdicts: []Verdict{}, Open: []Open{},
+	c.shapes, c.report.Work = laid.shapes, laid.work
+	if err := c.inspect(ctx); err != nil {
+		return err
 	}
-	return nil
+	return c.judge(ctx)
 }
 
 func (c *checkup) inspect(ctx context.Context) error {
@@ -156,7 +212,7 @@ func (c *checkup) judge(ctx context.Context) error {
 		}
 	}
 	for _, claim := range c.claims {
-		verdict, err := (&trial{claim, c.Explorer, c.classes}).judge(ctx, harmless)
+		verdict, err := (&trial{claim, c.Explorer, c.classes, c.examiner}).judge(ctx, harmless)
 		if err != nil {
 			return err
 		}

@@ -75,7 +75,7 @@ func TestUnannouncedAddressesFailNothingUnlessAsked(t *testing.T) {
 }
 
 func TestAnOpenAnswerNeverPassesSilently(t *testing.T) {
-	short := []Statement{{From: []string{"^(tor-0-0|b-0)$"}, To: blocks("10.0.0.1"), Within: 9}}
+	short := []Statement{{From: []string{"^(tor-1-0|b-0)$"}, To: blocks("10.0.0.1"), Within: 9}}
 	for _, name := range []string{"odd-tie-decides", "gadget-3"} {
 		for _, request := range []CheckRequest{{Policy: short}, {Policy: short, PolicyOnly: true}, {Policy: short, AllowOpen: true}} {
 			report := must(Check(t.Context(), fixture(name), request, replayed(t, name)))

@@ -19,7 +19,13 @@ type Fault string
 const (
 	// NoRouter is a config file of which Batfish made no router.
 	NoRouter Fault = "no-router"
-	Loop     Fault = "loop"
+	// Oscillation is routing that never settles. No packet can be followed then.
+	Oscillation Fault = "oscillation"
+	// SessionDown is a BGP session that is configured at both ends and cannot come up.
+	SessionDown Fault = "session-down"
+	// Unlearned is a host subnet that its router is configured to announce, and that no other router learns.
+	Unlearned Fault = "unlearned-subnet"
+	Loop      Fault = "loop"
 	// BlackHole is an announced address to which routing, not an ACL, drops packets.
 	BlackHole Fault = "black-hole"
 	// Inconsistency is a packet that arrives on one of its paths and is dropped on another.
@@ -30,7 +36,7 @@ const (
 type inspection func(context.Context, *checkup) ([]Finding, error)
 
 // inspections are run, and their findings listed, in this order: causes come before their effects.
-var inspections = []inspection{filesWithoutRouter, faultyPackets}
+var inspections = []inspection{filesWithoutRouter, downSessions, unlearnedSubnets, faultyPackets}
 
 // A Finding is a fault. One that no packet shows has a Detail in place of an Example.
 type Finding struct {
@@ -45,9 +51,15 @@ type Finding struct {
 	Example Example  `json:"example,omitzero"`
 	// Either is true if the answer is open, so that the real network may not have the fault.
 	Either bool `json:"either"`
-	// Detail gives the cause in words, and Files the files that it lies in.
+	// Detail describes it in words, and Files names the files that gave no router.
 	Detail string   `json:"detail,omitempty"`
 	Files  []string `json:"files,omitempty"`
+	// Causes is empty where none was found.
+	Causes []Cause `json:"causes,omitempty"`
+	// Hosts is true if the destinations are in a subnet of /29 or shorter.
+	Hosts bool `json:"hosts,omitempty"`
+	// Accepted is true if the baseline has it, so that it does not fail the check.
+	Accepted bool `json:"accepted,omitempty"`
 }
 
 // filled has empty lists in place of none, which JSON would write as null.

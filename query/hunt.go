@@ -108,10 +108,11 @@ func (h hunt) findings(c *checkup, found replies) (findings []Finding) {
 				counted[p.Slice] = true
 				continue
 			}
-			f := h.finding(c.classes, u, found[u], p)
+			f := h.finding(c, u, found[u], p)
 			key := fmt.Sprint(p.Slice.Prefix, f.Partly, f.Sources, f.At)
 			if i, ok := merged[key]; ok {
 				findings[i].Destinations = addrs.Union(findings[i].Destinations, f.Destinations)
+				findings[i].Causes = mergeCauses(findings[i].Causes, f.Causes)
 				if !p.Slice.Cells[u.Cell].Edge {
 					findings[i].Example = f.Example // one that a host could be sent
 				}
@@ -125,9 +126,13 @@ func (h hunt) findings(c *checkup, found replies) (findings []Finding) {
 }
 
 // finding carries the lead's reply to one class.
-func (h hunt) finding(classes *plan.Classes, u *plan.Unit, r search.Reply, p plan.Part) Finding {
+func (h hunt) finding(c *checkup, u *plan.Unit, r search.Reply, p plan.Part) Finding {
 	f := Finding{Kind: h.fault, Destinations: p.Addresses, Partly: u.Mixed()}
-	lift.Carry(u, r, p.Slice, nil, func(s lift.Source, flow *trace.Flow) {
+	var routers plan.Selection
+	if h.fault == BlackHole && len(addrs.Without(p.Addresses, privateSpace)) == 0 {
+		routers = c.ownRouters // an ISP is not meant to reach those
+	}
+	lift.Carry(u, r, p.Slice, routers, func(s lift.Source, flow *trace.Flow) {
 		source := s.String()
 		if f.Sources == nil || source < f.Example.Source {
 			f.Example = exampleOf(flow, source, p.Addresses)
@@ -140,8 +145,29 @@ func (h hunt) finding(classes *plan.Classes, u *plan.Unit, r search.Reply, p pla
 	if h.sought.Inconsistent {
 		faulty = trace.Failure
 	}
-	f.At = lift.Follow(classes, u, p.Slice).Culprits(r, faulty)
+	if len(f.Sources) > 0 {
+		f.At = lift.Follow(c.classes, u, p.Slice).Culprits(r, routers, faulty)
+		f.Causes = c.examiner.ofReply(u, r, p, routers, faulty, f.Example.DstIP)
+		f.Hosts = c.hosts.Contains(f.Example.DstIP)
+	}
 	return f
+}
+
+// privateSpace holds the addresses of RFC 1918, RFC 6598 and RFC 3927, which the internet does not route.
+var privateSpace = []netip.Prefix{
+	netip.MustParsePrefix("10.0.0.0/8"), netip.MustParsePrefix("100.64.0.0/10"), netip.MustParsePrefix("169.254.0.0/16"),
+	netip.MustParsePrefix("172.16.0.0/12"), netip.MustParsePrefix("192.168.0.0/16"),
+}
+
+// ownRouters leaves out the nodes that Batfish made to stand for ISPs and the internet.
+func ownRouters(net *ir.Network) plan.Selection {
+	own := plan.Selection{}
+	for _, r := range net.Routers {
+		if len(r.Files) > 0 || r.Format == "AWS" || r.Format == "AZURE" {
+			own[r.Name] = true
+		}
+	}
+	return own
 }
 
 // excuseOtherVRFs takes out the sources that merely have no route, if no VRF of their name reaches

@@ -38,6 +38,16 @@ type Reachability struct {
 	Work  Work   `json:"work"`
 	// Problems lists the files that Batfish did not read whole.
 	Problems []emit.Problem `json:"problems"`
+	// Drops explains the paths that fail, for the first 20 classes with one that the request names.
+	Drops []Drop `json:"drops,omitempty"`
+	// HostSubnets lists the subnets of /29 or shorter, if the request names no destination.
+	HostSubnets []netip.Prefix `json:"host_subnets,omitempty"`
+}
+
+// A Drop says why the packet does not get to some destinations, from some of the sources or on some paths.
+type Drop struct {
+	Destinations []netip.Prefix `json:"destinations"`
+	Causes       []Cause        `json:"causes"`
 }
 
 // A Row holds the sources with equal outcomes for some destinations. Rows may share their lists.
@@ -123,6 +133,11 @@ func Reach(ctx context.Context, model *vi.Model, request ReachRequest, options O
 	if sole != "" && len(request.Destinations) > 0 && len(classes.Slices) == 1 {
 		i := hostsUnit(units)
 		result.Paths = distinctPaths(units[i], replies[i], sources.Routers)
+	}
+	if len(request.Destinations) > 0 {
+		result.Drops = explainDrops(classes, units, replies, sources.Routers)
+	} else {
+		result.HostSubnets = hostSubnets(classes.Topology).Prefixes()
 	}
 	result.Work.Questions = r.Questions()
 	return result, nil

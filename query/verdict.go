@@ -30,6 +30,8 @@ type Verdict struct {
 	Either bool `json:"either"`
 	// Stopped is set if the statement holds from its routers, but not from all the hosts behind them.
 	Stopped []StoppedPort `json:"stopped,omitempty"`
+	// Causes says why the example is dropped, if it must arrive.
+	Causes []Cause `json:"causes,omitempty"`
 }
 
 // A StoppedPort is a host port whose inbound ACL denies a packet that would arrive if the router sent it. The
@@ -46,14 +48,15 @@ type Status string
 const (
 	Holds     Status = "holds"
 	Violated  Status = "violated"
-	Undecided Status = "undecided" // path lengths could only be sampled
+	Undecided Status = "undecided" // path lengths could only be sampled, or routing never settles
 )
 
 // A trial holds one claim against a network.
 type trial struct {
 	*claim
-	servers *search.Explorer
-	classes *plan.Classes
+	servers  *search.Explorer
+	classes  *plan.Classes
+	examiner *examiner
 }
 
 // A finder returns, for each unit, a packet from each of the starts that has one which breaks a claim. An empty src
@@ -86,7 +89,7 @@ func (t *trial) judge(ctx context.Context, harmless map[*plan.Shape]bool) (Verdi
 			return verdict, err
 		}
 		if len(v.bySource) > 0 {
-			return v.verdict(ctx, t.servers.Pool, verdict, test.reason)
+			return v.verdict(ctx, t, verdict, test.reason)
 		}
 	}
 	if t.Within > 0 {
@@ -95,7 +98,7 @@ func (t *trial) judge(ctx context.Context, harmless map[*plan.Shape]bool) (Verdi
 			return verdict, err
 		}
 		if len(v.bySource) > 0 {
-			return v.verdict(ctx, t.servers.Pool, verdict, fmt.Sprintf("a path has more than %d routers", t.Within))
+			return v.verdict(ctx, t, verdict, fmt.Sprintf("a path has more than %d routers", t.Within))
 		}
 		if doubt != "" {
 			verdict.Status, verdict.Reason = Undecided, doubt

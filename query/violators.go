@@ -6,10 +6,10 @@ import (
 	"net/netip"
 	"slices"
 
+	"bonsai/compress"
 	"bonsai/internal/trace"
 	"bonsai/query/internal/lift"
 	"bonsai/query/internal/plan"
-	"bonsai/query/internal/pool"
 	"bonsai/query/internal/search"
 )
 
@@ -26,6 +26,10 @@ type violation struct {
 	addresses []netip.Prefix
 	// src is set if the real source has another address, which makes no difference.
 	src netip.Addr
+	// source is the real one. unit and slice are nil if the flow is its own.
+	source lift.Source
+	unit   *plan.Unit
+	slice  *compress.Slice
 }
 
 func newViolators(vrf string) *violators {
@@ -40,6 +44,7 @@ func (v *violators) lacks(s lift.Source) bool {
 
 func (v *violators) add(s lift.Source, seen violation) {
 	if v.lacks(s) {
+		seen.source = s
 		v.bySource[s.String()] = seen
 	}
 }
@@ -56,22 +61,30 @@ func eachViolation(units []*plan.Unit, found replies, routers plan.Selection, vi
 		}
 		for _, p := range u.Parts {
 			lift.Carry(u, found[u], p.Slice, routers, func(s lift.Source, flow *trace.Flow) {
-				visit(s, violation{flow: flow, where: u.Where, addresses: p.Addresses})
+				visit(s, violation{flow: flow, where: u.Where, addresses: p.Addresses, unit: u, slice: p.Slice})
 			})
 		}
 	}
 }
 
-func (v *violators) verdict(ctx context.Context, servers *pool.Pool, verdict Verdict, reason string) (Verdict, error) {
+func (v *violators) verdict(ctx context.Context, t *trial, verdict Verdict, reason string) (Verdict, error) {
 	verdict.Status, verdict.Reason, verdict.Sources = Violated, reason, keys(v.bySource)
 	first := v.bySource[verdict.Sources[0]]
-	flow, err := search.Whole(ctx, servers, first.where, first.flow)
+	flow, err := search.Whole(ctx, t.servers.Pool, first.where, first.flow)
 	if err != nil {
 		return verdict, err
 	}
 	verdict.Example = new(exampleOf(flow, verdict.Sources[0], first.addresses))
 	if first.src.IsValid() {
 		verdict.Example.SrcIP = first.src
+	}
+	if t.mustArrive() {
+		var follower *lift.Follower
+		if first.unit != nil {
+			follower = lift.Follow(t.classes, first.unit, first.slice)
+		}
+		drops := follower.Drops([]lift.Source{first.source}, flow, trace.Failure, verdict.Example.DstIP)
+		verdict.Causes = t.examiner.ofDrops(drops)
 	}
 	return verdict, nil
 }

@@ -29,7 +29,9 @@ type Flow struct {
 // A Crossing is a packet's way through one router.
 type Crossing struct {
 	// In is empty at the router that sends the packet, and Out where it gets no route to another.
-	Router, In, Out string
+	Router, VRF, In, Out string
+	// End is the disposition, if the path ends here.
+	End string
 	// Translated holds what NAT has written by the time that the packet arrives, is routed, and leaves.
 	Translated [3]forwarding.Fixed
 }
@@ -94,8 +96,12 @@ func readFlow(row gjson.Result) (Flow, error) {
 	for _, trace := range traces {
 		fields := trace.Map()
 		path, last := paths.Path{Disposition: fields["disposition"].Str}, Crossing{}
-		for _, hop := range fields["hops"].Array() {
+		hops := fields["hops"].Array()
+		for i, hop := range hops {
 			last = readCrossing(hop, last.Translated[2])
+			if i == len(hops)-1 {
+				last.End = path.Disposition
+			}
 			path.Hops = append(path.Hops, last.Router)
 			if !seen[last] {
 				seen[last], flow.Crossings = true, append(flow.Crossings, last)
@@ -134,8 +140,9 @@ func readCrossing(hop gjson.Result, written forwarding.Fixed) Crossing {
 	hop.Get("steps").ForEach(func(_, step gjson.Result) bool {
 		switch step.Get("type").Str {
 		case "EnterInputInterface":
-			c.In = step.Get("detail.inputInterface.interface").Str
+			c.In, c.VRF = step.Get("detail.inputInterface.interface").Str, step.Get("detail.inputVrf").Str
 		case "Routing":
+			c.VRF = cmp.Or(step.Get("detail.vrf").Str, c.VRF)
 			c.Out, c.Translated[1] = step.Get("detail.outputInterface").Str, written
 		case "Transformation":
 			for _, diff := range step.Get("detail.flowDiffs").Array() {

@@ -25,10 +25,12 @@ func Follow(classes *plan.Classes, u *plan.Unit, slice *compress.Slice) *Followe
 	return &Follower{classes, u, slice, u.GroupsOf(slice)}
 }
 
-// Culprits names the routers where the packets of a reply loop, or come to a faulty end.
-func (f *Follower) Culprits(r search.Reply, faulty []string) []string {
+// Culprits names the routers where the chosen routers' packets loop, or come to a faulty end.
+func (f *Follower) Culprits(r search.Reply, routers plan.Selection, faulty []string) []string {
 	senders := map[*trace.Flow][]string{}
-	Carry(f.unit, r, f.slice, nil, func(s Source, flow *trace.Flow) { senders[flow] = append(senders[flow], s.Router) })
+	Carry(f.unit, r, f.slice, routers, func(s Source, flow *trace.Flow) {
+		senders[flow] = append(senders[flow], s.Router)
+	})
 	at := plan.Selection{}
 	for flow, routers := range senders {
 		for _, path := range flow.Paths {

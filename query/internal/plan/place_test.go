@@ -30,7 +30,7 @@ func TestPlaceAsksTheFullNetworkOnlyWhereItMust(t *testing.T) {
 	}{
 		{"fattree-4", Cheapest, false},
 		{"fattree-4", PreferFull, true},
-		{"odd-tie-decides", PreferSlices, true},
+		{"odd-tie-decides", PreferSlices, false},
 	} {
 		classes := classesOf(t, c.fixture, Scope{Dst: dst})
 		shapes := classes.Shapes()

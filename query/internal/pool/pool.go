@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"sync"
 
@@ -158,12 +159,20 @@ func (p *Pool) run(ctx context.Context, s *Snapshot, work job) error {
 			return err
 		}
 		err = srv.run(ctx, prepared, work)
-		failed := ctx.Err() == nil && errors.As(err, new(*batfish.Error))
+		failed := ctx.Err() == nil && errors.As(err, new(*batfish.Error)) && !NeverSettles(err)
 		p.release(srv, failed, err)
 		if !failed {
 			return err
 		}
 	}
+}
+
+var oscillation = regexp.MustCompile(`no stable solution|fixed point topology|OSPF did not converge`)
+
+// NeverSettles reports whether err is Batfish giving up on a data plane. Another server would too.
+func NeverSettles(err error) bool {
+	failure, ok := errors.AsType[*batfish.Error](err)
+	return ok && oscillation.MatchString(failure.Message)
 }
 
 func acquire(ctx context.Context, slots chan struct{}) error {
