@@ -7,6 +7,9 @@
 // question; from raw configs, against its parse too. The exit status is 1 if a side fails or the
 // answers differ.
 //
+// With -record DIR, Batfish alone leaves its time and answers in DIR. A later run with -side bonsai and the same
+// flag is held against those.
+//
 // With -diff, the question is what an edit of three files does: bonsai's pull and diff are held against
 // Batfish's differentialReachability, and the pull against one of every file.
 package main
@@ -33,6 +36,7 @@ type settings struct {
 	alone, bonsai bool // the sides to run
 	raw           bool
 	runs          int
+	record        string // the folder for what Batfish alone took and answered
 }
 
 func main() {
@@ -42,6 +46,7 @@ func main() {
 	raw := flag.Bool("raw", false, "also time bonsai from the raw configs, pull included")
 	diff := flag.Bool("diff", false, "time the comparison of each model with an edit of three of its files")
 	runs := flag.Int("runs", 1, "take the best of `N` runs of each side")
+	record := flag.String("record", "", "write Batfish's side to this `folder`, or with -side bonsai read it there")
 	flag.Parse()
 	if flag.NArg() == 0 || *runs < 1 || !slices.Contains([]string{"both", "batfish", "bonsai"}, *side) {
 		fmt.Fprintln(os.Stderr, "usage: querybench [flags] MODEL...")
@@ -58,7 +63,8 @@ func main() {
 	if *diff {
 		bench = runChanges
 	}
-	err = bench(ctx, os.Stdout, settings{client, *side != "bonsai", *side != "batfish", *raw, *runs}, flag.Args())
+	s := settings{client, *side != "bonsai", *side != "batfish", *raw, *runs, *record}
+	err = bench(ctx, os.Stdout, s, flag.Args())
 	stop()
 	if err != nil {
 		log.Fatal(err)
@@ -115,11 +121,7 @@ func (r *race) run(ctx context.Context, t *trial, s settings, warmUp bool) (err 
 			return err
 		}
 	}
-	if !s.alone {
-		return nil
-	}
-	t.spotCheck = s.bonsai
-	if r.alone, err = best(ctx, s.runs, t.alone); err != nil || !s.bonsai {
+	if err := r.runAlone(ctx, t, s); err != nil || r.alone == nil || !s.bonsai {
 		return err
 	}
 	r.answers = "DIFFER"
@@ -133,6 +135,20 @@ func (r *race) run(ctx context.Context, t *trial, s settings, warmUp bool) (err 
 	}
 	r.answers = "equal"
 	return nil
+}
+
+func (r *race) runAlone(ctx context.Context, t *trial, s settings) (err error) {
+	t.spotCheck = s.bonsai || s.record != ""
+	switch {
+	case s.alone:
+		r.alone, err = best(ctx, s.runs, t.alone)
+		if err == nil && s.record != "" {
+			err = t.save(s.record, r.alone)
+		}
+	case s.record != "":
+		r.alone, err = t.load(s.record)
+	}
+	return err
 }
 
 func (r *race) print(w io.Writer) {

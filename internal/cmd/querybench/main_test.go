@@ -1,7 +1,11 @@
 package main
 
 import (
+	"errors"
+	"io/fs"
 	"net/netip"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -13,12 +17,17 @@ import (
 )
 
 func bench(t *testing.T, fixture string, spans []pathreplay.Span) (string, error) {
+	return benchWith(t, fixture, spans, settings{alone: true, bonsai: true})
+}
+
+func benchWith(t *testing.T, fixture string, spans []pathreplay.Span, s settings) (string, error) {
 	client, err := batfish.New(batfish.Config{URL: pathreplay.Start(t, spans).URL})
 	if err != nil {
 		t.Fatal(err)
 	}
 	var table strings.Builder
-	err = run(t.Context(), &table, settings{client: client, alone: true, bonsai: true, runs: 1}, []string{"../../../fixtures/" + fixture})
+	s.client, s.runs = client, 1
+	err = run(t.Context(), &table, s, []string{"../../../fixtures/" + fixture})
 	return table.String(), err
 }
 
@@ -43,6 +52,37 @@ func TestADifferenceIsReported(t *testing.T) {
 		}
 		if table, err := bench(t, "fattree-4", spans); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(table, "DIFFER") {
 			t.Errorf("got %s%v, want %q", table, err, want)
+		}
+	}
+}
+
+func TestARecordStandsForBatfishAlone(t *testing.T) {
+	const fixture = "odd-static-loop"
+	recording, replaying := settings{alone: true, record: t.TempDir()}, settings{bonsai: true}
+	replaying.record = recording.record
+	spans := pathreplay.Load(t, fixture)
+	if _, err := benchWith(t, fixture, spans, replaying); !errors.Is(err, fs.ErrNotExist) {
+		t.Errorf("without a record: %v", err)
+	}
+	if _, err := benchWith(t, fixture, spans, recording); err != nil {
+		t.Fatal(err)
+	}
+	if table, err := benchWith(t, fixture, spans, replaying); err != nil || !strings.Contains(table, "| 3 | equal |") {
+		t.Errorf("got %s%v", table, err)
+	}
+	path := filepath.Join(recording.record, fixture+".json")
+	text, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for want, edit := range map[string][2]string{
+		"reach says": {`"Disposition":"`, `"Disposition":"NOT_`}, "other configs": {`"Question":"`, `"Question":"0`},
+	} {
+		if err := os.WriteFile(path, []byte(strings.ReplaceAll(string(text), edit[0], edit[1])), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		if _, err := benchWith(t, fixture, spans, replaying); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 }
