@@ -6,6 +6,7 @@ import (
 
 	"bonsai/compress/internal/prefixes"
 	"bonsai/compress/internal/srp"
+	"bonsai/compress/internal/srp/cases"
 	"bonsai/internal/feature"
 )
 
@@ -28,7 +29,7 @@ func (a *Abstraction) SplitIntoCases() *feature.Use {
 	for open.Parent != nil && !a.Whole.Solve(open).HasOpenRIB() {
 		open = open.Parent
 	}
-	a.Cases.solutions, _ = a.Whole.Cases(open)
+	a.Cases.solutions, _ = cases.Of(a.Whole.View, open)
 	if a.Cases.solutions != nil && a.refineCases() {
 		a.Cases.Prefix, a.Cases.groups = open, mergeParts(a.Cases.Parts, len(a.Leaders))
 		return nil
@@ -69,14 +70,14 @@ func (a *Abstraction) refineCases() bool {
 }
 
 // mergeParts numbers the sets of blocks between which some router moves from one case to another.
-func mergeParts(cases [][]int32, blocks int) (groups []int32) {
+func mergeParts(all [][]int32, blocks int) (groups []int32) {
 	lowest := make([]int32, blocks)
 	for block := range lowest {
 		lowest[block] = int32(block)
 	}
-	for _, parts := range cases[1:] {
+	for _, parts := range all[1:] {
 		for r, block := range parts {
-			x, y := lowest[block], lowest[cases[0][r]]
+			x, y := lowest[block], lowest[all[0][r]]
 			for i := 0; x != y && i < len(lowest); i++ {
 				if lowest[i] == max(x, y) {
 					lowest[i] = min(x, y)

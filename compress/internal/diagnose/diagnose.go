@@ -11,6 +11,7 @@ import (
 	"bonsai/compress/internal/policy"
 	"bonsai/compress/internal/prefixes"
 	"bonsai/compress/internal/srp"
+	"bonsai/compress/internal/srp/cases"
 	"bonsai/internal/cause"
 	"bonsai/internal/ir"
 )
@@ -92,9 +93,9 @@ func (d *Diagnosis) Unsettled(class netip.Prefix) (routers []string, never bool)
 		}
 	}
 	slices.Sort(routers)
-	cases, complete := d.Cases(e)
-	d.Release(cases)
-	return slices.Compact(routers), complete && len(cases) == 0
+	found, complete := cases.Of(d.View, e)
+	d.Release(found)
+	return slices.Compact(routers), complete && len(found) == 0
 }
 
 func leadsBack(next map[int32][]int32, start int32) bool {

@@ -8,6 +8,7 @@ import (
 	"bonsai/compress/internal/fib"
 	"bonsai/compress/internal/refine"
 	"bonsai/compress/internal/scenario"
+	"bonsai/compress/internal/srp/cases"
 	"bonsai/internal/ir"
 )
 
@@ -25,11 +26,11 @@ func (k *Set) compareSlice() (wrong []*ir.Router, stray []fib.Hop) {
 // compareCases checks that in each of a slice's own cases the kept routers play all parts, as they do in
 // some case of the whole network.
 func (k *Set) compareCases(slice fib.FIB) (wrong []*ir.Router, stray []fib.Hop) {
-	cases, _ := slice.Cases(k.a.Cases.Prefix)
-	defer slice.Release(cases)
-	for i := range max(len(cases), 1) {
-		if cases != nil {
-			slice.Assume(cases[i])
+	own, _ := cases.Of(slice.View, k.a.Cases.Prefix)
+	defer slice.Release(own)
+	for i := range max(len(own), 1) {
+		if own != nil {
+			slice.Assume(own[i])
 		}
 		if slices.ContainsFunc(k.a.Cases.Parts, func(parts []int32) bool { return k.playsAllParts(slice, parts) }) {
 			continue

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"bonsai/compress/internal/attribute"
+	"bonsai/compress/internal/srp/ribs"
 	"bonsai/compress/internal/srp/topology"
 )
 
@@ -15,19 +16,19 @@ type path struct {
 
 // allPaths returns what an edge with [topology.Edge.AllPaths] carries: a route for each next hop that the
 // sender has installed. It returns nil if that is no more than the sender's best route.
-func allPaths(s *Solution, e *topology.Edge, from *ribState) (paths []path) {
+func allPaths(s *Solution, e *topology.Edge, from *ribs.State) (paths []path) {
 	rib, best := s.Graph.VRFOf(e.From).PathVector, s.Best(e.From)
-	if !from.settled {
-		best = from.bounds
+	if !from.Settled {
+		best = from.Bounds
 	}
 	installed := s.Selected(rib)
 	others := slices.DeleteFunc(slices.Clone(best), func(b attribute.Best) bool { return s.Of(&b.Route).PathVector })
-	if len(installed) < 2 || len(others) == len(best) || !s.state(rib).settled {
+	if len(installed) < 2 || len(others) == len(best) || !s.State(rib).Settled {
 		return nil
 	}
-	certain := from.settled && from.routed && len(others) == 0
+	certain := from.Settled && from.Routed && len(others) == 0
 	if !certain || !slices.ContainsFunc(installed, isAlways) {
-		return []path{{append(others, routesOf(installed, false)...), from.routed}}
+		return []path{{append(others, routesOf(installed, false)...), from.Routed}}
 	}
 	for _, group := range byNextHop(installed) {
 		routed := slices.ContainsFunc(group, isAlways)
@@ -67,7 +68,7 @@ func everyPath(s *Solution, e *topology.Edge, passed []attribute.Best) (routes [
 	if !e.AllPaths || len(passed) == 0 {
 		return passed
 	}
-	for _, p := range allPaths(s, e, s.state(e.From)) {
+	for _, p := range allPaths(s, e, s.State(e.From)) {
 		routes = append(routes, p.routes...)
 	}
 	if routes == nil {

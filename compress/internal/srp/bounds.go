@@ -11,21 +11,21 @@ import (
 // bound finds every route that the unsettled RIBs could hold if none of them ever selected.
 func (s *search) bound() {
 	s.regional, s.queue = false, s.queue[:0]
-	for i := range s.ribs {
-		s.ribs[i].bounds = s.ribs[i].bounds[:0]
+	for i := range s.Reached {
+		s.Reached[i].Bounds = s.Reached[i].Bounds[:0]
 	}
-	for i := range len(s.ribs) {
-		if st := &s.ribs[i]; st.settled {
+	for i := range len(s.Reached) {
+		if st := &s.Reached[i]; st.Settled {
 			s.enqueue(st)
 		} else if s.isPending(st) {
-			s.boundOriginated(st.rib)
+			s.boundOriginated(st.RIB)
 		}
 	}
 	s.spread()
 }
 
 func (s *search) boundOriginated(rib int32) {
-	for i := s.state(rib).firstOriginated; i != None; i = s.Originated[i].next {
+	for i := s.State(rib).FirstOriginated; i != None; i = s.Originated[i].next {
 		r := s.Originated[i].Route
 		s.addBound(rib, &r)
 	}
@@ -35,8 +35,8 @@ func (s *search) spread() {
 	g := s.Graph
 	for head := 0; head < len(s.queue); head++ {
 		from := s.queue[head]
-		st := s.state(from)
-		st.queued = false
+		st := s.State(from)
+		st.Queued = false
 		for _, id := range g.OutOf(from) {
 			s.spreadOver(&g.Edges[id])
 		}
@@ -45,17 +45,17 @@ func (s *search) spread() {
 }
 
 func (s *search) spreadOver(e *topology.Edge) {
-	to := s.state(e.To)
-	if to != nil && to.settled || !s.inScope(e.To) || s.regional && (to == nil || !to.inRegion) {
+	to := s.State(e.To)
+	if to != nil && to.Settled || !s.inScope(e.To) || s.regional && (to == nil || !to.InRegion) {
 		return
 	}
 	if s.InDoubt() || !s.Carries(e) {
 		return
 	}
-	from := s.state(e.From)
-	routes := from.bounds
-	if from.settled {
-		routes = s.best[from.best.start:from.best.end]
+	from := s.State(e.From)
+	routes := from.Bounds
+	if from.Settled {
+		routes = s.Passed[from.Passed.Start:from.Passed.End]
 	} else if s.regional && e.Kind == topology.Session && s.Graph.RIBs[e.From].VRF == s.without {
 		// These could only come back to be rejected as a loop.
 		routes = slices.DeleteFunc(slices.Clone(routes), func(b attribute.Best) bool { return s.Of(&b.Route).PathVector })
@@ -70,20 +70,20 @@ func (s *search) spreadOver(e *topology.Edge) {
 // them in every other field.
 func (s *search) addBound(rib int32, r *attribute.Route) {
 	s.ForgetNextHop(rib, r)
-	st := s.touch(rib)
-	for i := range st.bounds {
-		if old := &st.bounds[i].Route; old.SharesBound(r) {
+	st := s.Touch(rib)
+	for i := range st.Bounds {
+		if old := &st.Bounds[i].Route; old.SharesBound(r) {
 			if s.Bound(old, r) {
 				s.enqueue(st)
 			}
 			return
 		}
 	}
-	if len(st.bounds) == maxRoutes {
+	if len(st.Bounds) == maxRoutes {
 		s.Raise(s.Use(feature.Limits, rib, "too many different routes to "+s.Entry.String()))
 		return
 	}
 	r.Path = 0
-	st.bounds = append(st.bounds, attribute.Best{Route: *r})
+	st.Bounds = append(st.Bounds, attribute.Best{Route: *r})
 	s.enqueue(st)
 }

@@ -21,6 +21,6 @@
 // route that is used, and the compressor can drop it.
 //
 // Now let a and b each prefer the other's route to their own. Neither can settle: they are open, and
-// there are two stable solutions, which [View.Cases] lists. Where a RIB has equally good candidates and
+// there are two stable solutions, which package cases lists. Where a RIB has equally good candidates and
 // must choose, it holds them all, and none of them Always.
 package srp

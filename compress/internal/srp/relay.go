@@ -28,10 +28,8 @@ const (
 
 // SolveWith solves the prefix anew, with further originated routes and without some sessions.
 func (s *Solution) SolveWith(relayed []Originated, closed []*topology.Edge) {
-	for i := range s.ribs {
-		s.slots[s.ribs[i].rib] = 0
-	}
-	s.Originated, s.ribs, s.best, s.selected = s.Originated[:0], s.ribs[:0], s.best[:0], s.selected[:0]
+	s.Clear()
+	s.Originated = s.Originated[:0]
 	s.replaced, s.Passing, s.relayed, s.closed = s.replaced[:0], nil, relayed, closed
 	s.search.run()
 }

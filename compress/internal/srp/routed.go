@@ -33,7 +33,7 @@ func markRouted(s *Solution, open []int32) {
 		}
 		for _, id := range s.Graph.OutOf(queue[0]) {
 			if e := &s.Graph.Edges[id]; s.IsOpen(e.To) && !s.IsRouted(e.To) && takesAll(e) {
-				s.state(e.To).routed, queue = true, append(queue, e.To)
+				s.State(e.To).Routed, queue = true, append(queue, e.To)
 			}
 		}
 	}

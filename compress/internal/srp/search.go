@@ -4,13 +4,16 @@ import (
 	"slices"
 
 	"bonsai/compress/internal/attribute"
+	"bonsai/compress/internal/srp/ribs"
 	"bonsai/internal/feature"
 )
 
 // search is the algorithm of the package comment.
 type search struct {
 	selection
-	guessing
+	// guess is set in a [Trial], and guessed then lists the VRFs in which it has settled a RIB.
+	guess   func(Trial) bool
+	guessed []int32
 	// interior limits the work to the interior RIBs.
 	interior bool
 	queue    []int32
@@ -41,11 +44,11 @@ func (s *search) run() {
 			if progress || s.settleByLoopPrevention() {
 				continue
 			}
-			if !s.isCase {
+			if s.guess == nil {
 				s.leaveOpen()
 				break
 			}
-			if !s.guessNext() {
+			if !s.guess(Trial{s}) {
 				return
 			}
 		}
@@ -92,25 +95,25 @@ func (s *search) check() {
 
 func (s *search) inScope(rib int32) bool { return !s.interior || s.Graph.RIBs[rib].Interior }
 
-func (s *search) isPending(st *ribState) bool { return !st.settled && s.inScope(st.rib) }
+func (s *search) isPending(st *ribs.State) bool { return !st.Settled && s.inScope(st.RIB) }
 
-func (s *search) enqueue(st *ribState) {
-	if !st.queued {
-		st.queued, s.queue = true, append(s.queue, st.rib)
+func (s *search) enqueue(st *ribs.State) {
+	if !st.Queued {
+		st.Queued, s.queue = true, append(s.queue, st.RIB)
 	}
 }
 
 // sweep settles every RIB that it can.
 func (s *search) sweep() (progress, done bool) {
-	for i := range s.ribs {
-		if st := &s.ribs[i]; s.isPending(st) {
+	for i := range s.Reached {
+		if st := &s.Reached[i]; s.isPending(st) {
 			s.enqueue(st)
 		}
 	}
 	left := len(s.queue)
 	for head := 0; head < len(s.queue); head++ {
 		rib := s.queue[head]
-		s.state(rib).queued = false
+		s.State(rib).Queued = false
 		if s.InDoubt() || !s.settle(rib, false) {
 			continue
 		}
@@ -120,7 +123,7 @@ func (s *search) sweep() (progress, done bool) {
 			continue // all the others are still queued
 		}
 		for _, id := range s.Graph.OutOf(rib) {
-			if next := s.state(s.Graph.Edges[id].To); next != nil && s.isPending(next) {
+			if next := s.State(s.Graph.Edges[id].To); next != nil && s.isPending(next) {
 				s.enqueue(next)
 			}
 		}
@@ -132,9 +135,9 @@ func (s *search) sweep() (progress, done bool) {
 // settleByLoopPrevention settles the RIBs whose only rivals are their own routes, sent back to them. A
 // customer that a provider prefers is the usual case.
 func (s *search) settleByLoopPrevention() (progress bool) {
-	for i := 0; i < len(s.ribs) && !s.LosesPaths && s.budget > 0; i++ {
-		rib := s.ribs[i].rib
-		if s.isPending(&s.ribs[i]) && s.Graph.RIBs[rib].PreventsLoops && s.hasSettledSource(rib) {
+	for i := 0; i < len(s.Reached) && !s.LosesPaths && s.budget > 0; i++ {
+		rib := s.Reached[i].RIB
+		if s.isPending(&s.Reached[i]) && s.Graph.RIBs[rib].PreventsLoops && s.hasSettledSource(rib) {
 			progress = s.settleInRegion(rib) || progress
 		}
 	}
@@ -148,7 +151,7 @@ func (s *search) hasSettledSource(rib int32) bool {
 			return true
 		}
 	}
-	return s.state(rib).firstOriginated != None
+	return s.State(rib).FirstOriginated != None
 }
 
 // settleInRegion tries to settle a RIB with new bounds for the RIBs upstream of its rivals.
@@ -157,9 +160,9 @@ func (s *search) settleInRegion(rib int32) bool {
 	var region []int32
 	var saved [][]attribute.Best
 	include := func(rib int32) {
-		if st := s.state(rib); st != nil && !st.settled && !st.inRegion {
-			region, saved = append(region, rib), append(saved, st.bounds)
-			st.inRegion, st.bounds = true, nil
+		if st := s.State(rib); st != nil && !st.Settled && !st.InRegion {
+			region, saved = append(region, rib), append(saved, st.Bounds)
+			st.InRegion, st.Bounds = true, nil
 		}
 	}
 	for _, rival := range s.rivals(rib) {
@@ -186,8 +189,8 @@ func (s *search) settleInRegion(rib int32) bool {
 	s.spread()
 	settled := s.settle(rib, false)
 	for i, member := range region {
-		st := s.state(member)
-		st.inRegion, st.bounds = false, saved[i]
+		st := s.State(member)
+		st.InRegion, st.Bounds = false, saved[i]
 	}
 	s.regional = false
 	return settled
@@ -196,9 +199,9 @@ func (s *search) settleInRegion(rib int32) bool {
 // leaveOpen gives each unsettled RIB every candidate that no guaranteed one beats.
 func (s *search) leaveOpen() {
 	var open []int32
-	for i := range s.ribs {
-		if st := &s.ribs[i]; s.isPending(st) {
-			open = append(open, st.rib)
+	for i := range s.Reached {
+		if st := &s.Reached[i]; s.isPending(st) {
+			open = append(open, st.RIB)
 		}
 	}
 	for _, rib := range open {
@@ -209,7 +212,7 @@ func (s *search) leaveOpen() {
 		s.settle(rib, true)
 	}
 	for _, rib := range open {
-		s.state(rib).settled = true
+		s.State(rib).Settled = true
 	}
 	markRouted(s.Solution, open)
 }

@@ -2,6 +2,7 @@ package srp
 
 import (
 	"bonsai/compress/internal/attribute"
+	"bonsai/compress/internal/srp/ribs"
 	"bonsai/compress/internal/srp/topology"
 	"bonsai/internal/feature"
 )
@@ -20,8 +21,8 @@ func (s *selection) settle(rib int32, force bool) bool {
 	floor := s.gather(rib)
 	open, in := false, s.Graph.RIBs[rib].In
 	for id := in.Start; id < in.End; id++ {
-		from := s.state(s.Graph.Edges[id].From)
-		if from != nil && !from.settled && s.contests(id, from, floor, force) {
+		from := s.State(s.Graph.Edges[id].From)
+		if from != nil && !from.Settled && s.contests(id, from, floor, force) {
 			if !force {
 				return false
 			}
@@ -29,7 +30,7 @@ func (s *selection) settle(rib int32, force bool) bool {
 		}
 	}
 	s.choose(rib, floor, open)
-	s.state(rib).settled = !force
+	s.State(rib).Settled = !force
 	return true
 }
 
@@ -38,7 +39,7 @@ func (s *selection) settle(rib int32, force bool) bool {
 func (s *selection) gather(rib int32) (floor attribute.Rank) {
 	in := &s.Graph.RIBs[rib]
 	floor, s.candidates = attribute.WorstRank, s.candidates[:0]
-	for i := s.state(rib).firstOriginated; i != None; i = s.Originated[i].next {
+	for i := s.State(rib).FirstOriginated; i != None; i = s.Originated[i].next {
 		o := &s.Originated[i]
 		sure := o.Chance == Sure
 		s.candidates = append(s.candidates,
@@ -51,8 +52,8 @@ func (s *selection) gather(rib int32) (floor attribute.Rank) {
 	var last *topology.Edge
 	for id := in.In.Start; id < in.In.End; id++ {
 		e := &s.Graph.Edges[id]
-		from := s.state(e.From)
-		if from == nil || !from.settled || !s.Carries(e) {
+		from := s.State(e.From)
+		if from == nil || !from.Settled || !s.Carries(e) {
 			continue
 		}
 		start := len(s.candidates)
@@ -86,13 +87,13 @@ func (s *selection) gather(rib int32) (floor attribute.Rank) {
 }
 
 // gatherEdge appends one edge's candidates, and returns the rank that the edge is certain to reach.
-func (s *selection) gatherEdge(id int32, in *topology.RIB, from *ribState) attribute.Rank {
+func (s *selection) gatherEdge(id int32, in *topology.RIB, from *ribs.State) attribute.Rank {
 	var paths []path
 	if e := &s.Graph.Edges[id]; e.AllPaths {
 		paths = allPaths(s.Solution, e, from)
 	}
 	if paths == nil {
-		return s.gatherPath(id, in, s.best[from.best.start:from.best.end], from.routed)
+		return s.gatherPath(id, in, s.Passed[from.Passed.Start:from.Passed.End], from.Routed)
 	}
 	best := attribute.WorstRank
 	for _, p := range paths {
@@ -141,11 +142,11 @@ func (s *selection) gatherPath(id int32, in *topology.RIB, routes []attribute.Be
 }
 
 // rankBounds returns, in scratch space, the candidates that an edge makes of an unsettled RIB's bounds.
-func (s *selection) rankBounds(e *topology.Edge, from *ribState) []attribute.Candidate {
-	if len(from.bounds) == 0 || !s.Carries(e) {
+func (s *selection) rankBounds(e *topology.Edge, from *ribs.State) []attribute.Candidate {
+	if len(from.Bounds) == 0 || !s.Carries(e) {
 		return nil
 	}
-	s.scratch = s.Transfer(e, everyPath(s.Solution, e, from.bounds), true, s.scratch[:0])
+	s.scratch = s.Transfer(e, everyPath(s.Solution, e, from.Bounds), true, s.scratch[:0])
 	if len(s.scratch) > 0 {
 		s.Graph.RIBs[e.To].Preference.Rank(s.Pool, s.scratch)
 	}
@@ -154,7 +155,7 @@ func (s *selection) rankBounds(e *topology.Edge, from *ribState) []attribute.Can
 
 // contests reports whether an unsettled RIB could offer a route that the floor does not beat. With keep
 // it appends all such routes to the candidates.
-func (s *selection) contests(id int32, from *ribState, floor attribute.Rank, keep bool) (found bool) {
+func (s *selection) contests(id int32, from *ribs.State, floor attribute.Rank, keep bool) (found bool) {
 	e := &s.Graph.Edges[id]
 	selector, bounds := s.Graph.Selectors[e.To], s.rankBounds(e, from)
 	for i := range bounds {
@@ -182,9 +183,9 @@ func (s *selection) rivals(rib int32) (list []int32) {
 		return nil
 	}
 	for id := in.Start; id < in.End; id++ {
-		from := s.state(s.Graph.Edges[id].From)
-		if from != nil && !from.settled && s.contests(id, from, floor, false) {
-			list = append(list, from.rib)
+		from := s.State(s.Graph.Edges[id].From)
+		if from != nil && !from.Settled && s.contests(id, from, floor, false) {
+			list = append(list, from.RIB)
 		}
 	}
 	return list
@@ -192,48 +193,48 @@ func (s *selection) rivals(rib int32) (list []int32) {
 
 // choose selects the candidates that the floor does not beat, and records what the RIB passes on.
 func (s *selection) choose(rib int32, floor attribute.Rank, open bool) {
-	top, start := attribute.WorstRank, len(s.selected)
+	top, start := attribute.WorstRank, len(s.Installed)
 	for i := range s.candidates {
 		if c := &s.candidates[i]; !floor.Beats(c.Rank) {
-			s.selected = append(s.selected, *c)
+			s.Installed = append(s.Installed, *c)
 			if c.Rank.Beats(top) {
 				top = c.Rank
 			}
 		}
 	}
-	selected := s.selected[start:]
+	selected := s.Installed[start:]
 	for i := range selected {
 		selected[i].Always = selected[i].Guaranteed && selected[i].Rank == top
 	}
-	st := s.state(rib)
-	st.open, st.routed, st.best.start = open, floor != attribute.WorstRank, int32(len(s.best))
+	st := s.State(rib)
+	st.Open, st.Routed, st.Passed.Start = open, floor != attribute.WorstRank, int32(len(s.Passed))
 	passed, selector := selected, s.Graph.Selectors[rib]
 	if selector != nil {
-		selected, passed = selector.Select(s.Solution, rib, selected, st.routed, open)
+		selected, passed = selector.Select(s.Solution, rib, selected, st.Routed, open)
 	}
 	for i := range passed {
 		s.passOn(st, &passed[i], selector == nil && passed[i].Always && passed[i].Exact)
 	}
-	if selector != nil && len(s.best) == int(st.best.start)+1 {
-		s.best[st.best.start].Always = st.routed
+	if selector != nil && len(s.Passed) == int(st.Passed.Start)+1 {
+		s.Passed[st.Passed.Start].Always = st.Routed
 	}
-	s.selected = s.selected[:start+len(selected)]
-	st.best.end, st.selected = int32(len(s.best)), span{int32(start), int32(len(s.selected))}
+	s.Installed = s.Installed[:start+len(selected)]
+	st.Passed.End, st.Installed = int32(len(s.Passed)), topology.Span{Start: int32(start), End: int32(len(s.Installed))}
 }
 
 // passOn adds a route to the best ones of the RIB being settled.
-func (s *selection) passOn(st *ribState, c *attribute.Candidate, always bool) {
+func (s *selection) passOn(st *ribs.State, c *attribute.Candidate, always bool) {
 	r := c.Route
-	s.ForgetNextHop(st.rib, &r)
-	for i := int(st.best.start); i < len(s.best); i++ {
-		if old := &s.best[i]; s.Join(&old.Route, &r) {
+	s.ForgetNextHop(st.RIB, &r)
+	for i := int(st.Passed.Start); i < len(s.Passed); i++ {
+		if old := &s.Passed[i]; s.Join(&old.Route, &r) {
 			old.Always = old.Always || always
 			return
 		}
 	}
-	if len(s.best)-int(st.best.start) == maxRoutes {
-		s.Raise(s.Use(feature.Limits, st.rib, "too many different routes to "+s.Entry.String()))
+	if len(s.Passed)-int(st.Passed.Start) == maxRoutes {
+		s.Raise(s.Use(feature.Limits, st.RIB, "too many different routes to "+s.Entry.String()))
 		return
 	}
-	s.best = append(s.best, attribute.Best{r, always})
+	s.Passed = append(s.Passed, attribute.Best{r, always})
 }

@@ -7,6 +7,7 @@ import (
 	"bonsai/compress/internal/attribute"
 	"bonsai/compress/internal/policy"
 	"bonsai/compress/internal/prefixes"
+	"bonsai/compress/internal/srp/ribs"
 	"bonsai/compress/internal/srp/topology"
 	"bonsai/internal/feature"
 	"bonsai/internal/ir"
@@ -15,6 +16,7 @@ import (
 // A Solution says what every RIB can hold for one prefix, over all stable solutions.
 type Solution struct {
 	attribute.Evaluator
+	ribs.Table
 	*View
 	Graph      *Graph
 	Entry      *prefixes.Entry
@@ -28,12 +30,6 @@ type Solution struct {
 	Supports, NeedsConnections bool
 	// LosesPaths is true if a route may lose some of its path, and so escape loop prevention.
 	LosesPaths bool
-
-	// slots[rib] is one more than the RIB's index in ribs, or zero if no route can reach it.
-	slots    []int32
-	ribs     []ribState
-	best     []attribute.Best
-	selected []attribute.Candidate
 
 	isFinished bool
 	failure    *feature.Use
@@ -49,39 +45,18 @@ type Solution struct {
 	cache  transferCache
 }
 
-type span struct{ start, end int32 }
-
-type ribState struct {
-	rib int32
-	// firstOriginated starts a list linked by Originated.next.
-	firstOriginated int32
-	best, selected  span
-	// bounds covers what an unsettled RIB can come to hold.
-	bounds []attribute.Best
-
-	settled bool
-	// routed is true if it holds a route in every stable solution.
-	routed bool
-	// open is true if it never settled, so that its candidates come from bounds.
-	open bool
-
-	queued, inRegion bool
-}
-
 func (v *View) newSolution(e *prefixes.Entry) *Solution {
 	var s *Solution
 	if n := len(v.spare); n > 0 {
 		s, v.spare = v.spare[n-1], v.spare[:n-1]
 	} else {
-		s = &Solution{slots: make([]int32, len(v.Graph.RIBs))}
+		s = &Solution{Table: ribs.NewTable(len(v.Graph.RIBs))}
 		s.cache.entries = make([]Specialized, len(v.Graph.Transfers))
 	}
-	for i := range s.ribs {
-		s.slots[s.ribs[i].rib] = 0
-	}
+	s.Clear()
 	*s = Solution{
 		Evaluator: attribute.Evaluator{Pool: v.Pool, Prefix: e.Prefix}, View: v, Graph: v.Graph, Entry: e,
-		Originated: s.Originated[:0], slots: s.slots, ribs: s.ribs[:0], best: s.best[:0], selected: s.selected[:0],
+		Originated: s.Originated[:0], Table: s.Table,
 		replaced: s.replaced[:0], cache: transferCache{stamp: s.cache.stamp + 1, entries: s.cache.entries},
 		search: search{selection: selection{s, s.search.candidates, s.search.scratch}, queue: s.search.queue},
 	}
@@ -89,80 +64,18 @@ func (v *View) newSolution(e *prefixes.Entry) *Solution {
 }
 
 // weight is a solution's memory, in RIBs.
-func (s *Solution) weight() int { return len(s.ribs) + (len(s.slots)+8*len(s.cache.entries))/64 }
-
-// state returns nil for a RIB that no route can reach. The pointer is valid until the next touch.
-func (s *Solution) state(rib int32) *ribState {
-	if rib == None || s.slots[rib] == 0 {
-		return nil
-	}
-	return &s.ribs[s.slots[rib]-1]
+func (s *Solution) weight() int {
+	return len(s.Reached) + (len(s.Graph.RIBs)+8*len(s.cache.entries))/64
 }
-
-func (s *Solution) touch(rib int32) *ribState {
-	if s.slots[rib] == 0 {
-		var bounds []attribute.Best
-		if n := len(s.ribs); n < cap(s.ribs) {
-			bounds = s.ribs[:n+1][n].bounds[:0]
-		}
-		s.ribs = append(s.ribs, ribState{rib: rib, firstOriginated: None, bounds: bounds})
-		s.slots[rib] = int32(len(s.ribs))
-	}
-	return &s.ribs[s.slots[rib]-1]
-}
-
-// RIBs yields the RIBs that some route may reach.
-func (s *Solution) RIBs() iter.Seq[int32] {
-	return func(yield func(int32) bool) {
-		for i := 0; i < len(s.ribs) && yield(s.ribs[i].rib); i++ {
-		}
-	}
-}
-
-// Reaches reports whether some route may reach a RIB at any time.
-func (s *Solution) Reaches(rib int32) bool { return s.state(rib) != nil }
 
 // OriginatedAt yields the routes that begin in a RIB.
 func (s *Solution) OriginatedAt(rib int32) iter.Seq[*Originated] {
 	return func(yield func(*Originated) bool) {
-		if st := s.state(rib); st != nil {
-			for i := st.firstOriginated; i != None && yield(&s.Originated[i]); i = s.Originated[i].next {
+		if st := s.State(rib); st != nil {
+			for i := st.FirstOriginated; i != None && yield(&s.Originated[i]); i = s.Originated[i].next {
 			}
 		}
 	}
-}
-
-// Best returns the routes that a RIB may pass on.
-func (s *Solution) Best(rib int32) []attribute.Best {
-	if st := s.state(rib); st != nil {
-		return s.best[st.best.start:st.best.end]
-	}
-	return nil
-}
-
-// Selected returns the candidates that a RIB may install.
-func (s *Solution) Selected(rib int32) []attribute.Candidate {
-	if st := s.state(rib); st != nil {
-		return s.selected[st.selected.start:st.selected.end]
-	}
-	return nil
-}
-
-// IsRouted reports whether a RIB holds a route in every stable solution.
-func (s *Solution) IsRouted(rib int32) bool {
-	st := s.state(rib)
-	return st != nil && st.routed
-}
-
-// IsOpen reports whether a RIB did not settle.
-func (s *Solution) IsOpen(rib int32) bool {
-	st := s.state(rib)
-	return st != nil && st.open
-}
-
-// HasOpenRIB reports whether some RIB did not settle.
-func (s *Solution) HasOpenRIB() bool {
-	return slices.ContainsFunc(s.ribs, func(st ribState) bool { return st.open })
 }
 
 // Failure returns the doubt that makes the solution meaningless, if any.
@@ -183,8 +96,8 @@ func (s *Solution) Add(o Originated) {
 		s.Passing = append(s.Passing, o)
 		return
 	}
-	st := s.touch(o.RIB)
-	o.next, st.firstOriginated = st.firstOriginated, int32(len(s.Originated))
+	st := s.Touch(o.RIB)
+	o.next, st.FirstOriginated = st.FirstOriginated, int32(len(s.Originated))
 	s.Originated = append(s.Originated, o)
 }
 
@@ -222,11 +135,11 @@ func (s *Solution) waitsForRound(e *topology.Edge) bool {
 
 // Offers returns every candidate that a RIB is offered, winning or not, without ranks.
 func (s *Solution) Offers(rib int32) (offers []attribute.Candidate) {
-	st := s.state(rib)
+	st := s.State(rib)
 	if st == nil {
 		return nil
 	}
-	for i := st.firstOriginated; i != None; i = s.Originated[i].next {
+	for i := st.FirstOriginated; i != None; i = s.Originated[i].next {
 		offers = append(offers, attribute.Candidate{Route: s.Originated[i].Route, Edge: None, Origin: i,
 			Cost: s.Originated[i].Cost})
 	}

@@ -1,4 +1,4 @@
-package srp_test
+package cases_test
 
 import (
 	"slices"
@@ -8,6 +8,7 @@ import (
 	"bonsai/compress/internal/controlplane/nettest"
 	"bonsai/compress/internal/fib"
 	"bonsai/compress/internal/scenario"
+	"bonsai/compress/internal/srp/cases"
 )
 
 // gadget links each router to d, and makes each of a chain prefer the route of the next, and hear no other.
@@ -31,9 +32,9 @@ func TestCasesListsEveryStableSolution(t *testing.T) {
 	if !f.Solve(e).HasOpenRIB() {
 		t.Fatal("two routers that prefer each other have settled")
 	}
-	cases, complete := f.Cases(e)
+	found, complete := cases.Of(f.View, e)
 	var got []string
-	for _, solution := range cases {
+	for _, solution := range found {
 		f.Assume(solution)
 		got = append(got, "a→"+f.Exits(n.VRF("a"), e, nil)[0].Port.Name+" b→"+f.Exits(n.VRF("b"), e, nil)[0].Port.Name)
 	}
