@@ -76,7 +76,7 @@ func TestARecordStandsForBatfishAlone(t *testing.T) {
 		t.Fatal(err)
 	}
 	for want, edit := range map[string][2]string{
-		"reach says": {`"Disposition":"`, `"Disposition":"NOT_`}, "other configs": {`"Question":"`, `"Question":"0`},
+		"reach says": {`"Paths":[["`, `"Paths":[["NOT_`}, "other configs": {`"Question":"`, `"Question":"0`},
 	} {
 		if err := os.WriteFile(path, []byte(strings.ReplaceAll(string(text), edit[0], edit[1])), 0o666); err != nil {
 			t.Fatal(err)
