@@ -20,7 +20,6 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/go-resty/resty/v2"
 	"github.com/tidwall/gjson"
 	"golang.org/x/sync/singleflight"
 )
@@ -49,11 +48,7 @@ type Config struct {
 
 // A Client talks to one Batfish. It is safe for concurrent use.
 type Client struct {
-	rest    *resty.Client
-	url     string
-	timeout time.Duration
-	secrets []string
-
+	endpoint
 	creating singleflight.Group // by network
 }
 
@@ -74,7 +69,7 @@ func New(config Config) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Client{timeout: cmp.Or(config.Timeout, DefaultTimeout)}
+	c := &Client{endpoint: endpoint{timeout: cmp.Or(config.Timeout, DefaultTimeout)}}
 	c.rest = newREST(&http.Transport{
 		Proxy:               http.ProxyFromEnvironment,
 		TLSClientConfig:     &tls.Config{RootCAs: roots, MinVersion: tls.VersionTLS12},

@@ -46,12 +46,12 @@ func (e *Error) Error() string {
 
 const notBatfish = "the reply is not from Batfish's v2 service; check the URL's port and path"
 
-func (c *Client) failure(op, message string) *Error {
+func (c *endpoint) failure(op, message string) *Error {
 	return &Error{URL: c.url, Op: op, Message: c.redact(message)}
 }
 
 // redact hides credentials: Batfish repeats a key that it refuses.
-func (c *Client) redact(text string) string {
+func (c *endpoint) redact(text string) string {
 	for _, secret := range c.secrets {
 		if secret != "" {
 			text = strings.ReplaceAll(text, secret, "[hidden]")
@@ -61,9 +61,9 @@ func (c *Client) redact(text string) string {
 }
 
 // explain shortens Batfish's own text. Redacting comes first, as the cut could split a secret.
-func (c *Client) explain(text string) string { return summarize(c.redact(text)) }
+func (c *endpoint) explain(text string) string { return summarize(c.redact(text)) }
 
-func (c *Client) transportFailure(op string, err error) *Error {
+func (c *endpoint) transportFailure(op string, err error) *Error {
 	if wrapper := (*url.Error)(nil); errors.As(err, &wrapper) {
 		err = wrapper.Err
 	}
@@ -86,7 +86,7 @@ func (c *Client) transportFailure(op string, err error) *Error {
 
 func untrusted(err error) bool { return errors.As(err, new(*tls.CertificateVerificationError)) }
 
-func (c *Client) statusFailure(op string, reply *resty.Response) *Error {
+func (c *endpoint) statusFailure(op string, reply *resty.Response) *Error {
 	status := reply.StatusCode()
 	message := strings.TrimSpace(fmt.Sprintf("HTTP %d %s", status, http.StatusText(status)))
 	switch text := c.explain(reply.String()); {

@@ -110,3 +110,48 @@ func (c *Client) orNotFound(ctx context.Context, err error, what string) error {
 	}
 	return fmt.Errorf("%s: %w at %s", what, ErrNotFound, c.url)
 }
+
+func (c *Client) handle(network, name string) (*Snapshot, error) {
+	if err := checkName("network", network); err != nil {
+		return nil, err
+	}
+	if err := checkName("snapshot", name); err != nil {
+		return nil, err
+	}
+	return &Snapshot{client: c, network: network, name: name}, nil
+}
+
+// Snapshot finds a stored snapshot. The error wraps [ErrNotFound] if there is none.
+func (c *Client) Snapshot(ctx context.Context, network, name string) (*Snapshot, error) {
+	s, err := c.handle(network, name)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := s.status(ctx); err != nil {
+		return nil, c.orNotFound(ctx, err, fmt.Sprintf("snapshot %q of network %q", name, network))
+	}
+	return s, nil
+}
+
+// Upload stores files as a new snapshot, creating the network if need be. It does not parse them.
+// The error wraps [ErrExists] if the name is taken.
+func (c *Client) Upload(ctx context.Context, network, name string, files Files) (*Snapshot, error) {
+	s, err := c.handle(network, name)
+	if err != nil {
+		return nil, err
+	}
+	packed, err := files.zip()
+	if err != nil {
+		return nil, err
+	}
+	if err := c.CreateNetwork(ctx, network); err != nil {
+		return nil, err
+	}
+	_, err = c.do(ctx, request{op: "upload snapshot " + name, method: http.MethodPost, path: s.path(), body: packed, heavy: true})
+	if nameTaken(err) {
+		return nil, fmt.Errorf("snapshot %q of network %q %w", name, network, ErrExists)
+	} else if err != nil {
+		return nil, err
+	}
+	return s, nil
+}

@@ -17,6 +17,14 @@ import (
 // heavyFactor stretches the timeout for requests that can meet a Batfish hard at work.
 const heavyFactor = 10
 
+// An endpoint sends requests to one URL, and words their failures.
+type endpoint struct {
+	rest    *resty.Client
+	url     string
+	timeout time.Duration
+	secrets []string
+}
+
 type request struct {
 	op          string // what the request is for, to follow "could not"
 	method      string
@@ -87,7 +95,7 @@ func transient(status int, err error) bool {
 }
 
 // do sends a request and returns the body of a successful reply.
-func (c *Client) do(ctx context.Context, r request) ([]byte, error) {
+func (c *endpoint) do(ctx context.Context, r request) ([]byte, error) {
 	patience := c.timeout
 	if r.heavy {
 		patience *= heavyFactor

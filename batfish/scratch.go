@@ -52,11 +52,8 @@ func thisWeek() int64 { return time.Now().Unix() / (7 * 24 * 60 * 60) }
 // UploadScratch stores files in a new network of their own, which [Snapshot.Delete] deletes too.
 // It does not parse them. Until it is deleted or the program ends, [Clean] spares it.
 func (c *Client) UploadScratch(ctx context.Context, files Files) (*Snapshot, error) {
-	return uploadInUse(
-		ctx,
-		&Snapshot{client: c, network: scratchPrefix + newID(), name: "scratch", scratch: true},
-		files,
-	)
+	s := &Snapshot{client: c, network: scratchPrefix + newID(), name: "scratch", scratch: true}
+	return uploadInUse(ctx, s, files)
 }
 
 // UploadCached is [Client.UploadScratch] in a network that lasts for the week, so that a parse with

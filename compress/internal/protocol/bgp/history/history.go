@@ -7,7 +7,6 @@ import (
 	"bonsai/compress/internal/past"
 	"bonsai/compress/internal/srp"
 	"bonsai/compress/internal/srp/topology"
-	"bonsai/internal/feature"
 	blind "bonsai/internal/history"
 )
 
@@ -58,9 +57,3 @@ func Check(s *srp.Solution) {
 	}
 	checkEvictingSessions(s)
 }
-
-func (c *course) doubt(before, after string) {
-	c.Raise(c.vrf.Use(feature.OrderDependence, before+" "+c.Entry.String()+" "+after))
-}
-
-func (c *course) isBGP(b attribute.Best) bool { return c.Of(&b.Route).PathVector }

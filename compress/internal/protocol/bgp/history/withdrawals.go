@@ -7,6 +7,7 @@ import (
 	"bonsai/compress/internal/past"
 	"bonsai/compress/internal/srp"
 	"bonsai/compress/internal/srp/topology"
+	"bonsai/internal/feature"
 	"bonsai/internal/ir"
 )
 
@@ -106,3 +107,9 @@ func CarriesRoute(s *srp.Solution, id int32) bool {
 	}
 	return false
 }
+
+func (c *course) doubt(before, after string) {
+	c.Raise(c.vrf.Use(feature.OrderDependence, before+" "+c.Entry.String()+" "+after))
+}
+
+func (c *course) isBGP(b attribute.Best) bool { return c.Of(&b.Route).PathVector }
