@@ -41,7 +41,7 @@ type search struct {
 }
 
 // withBGP returns the distinct tables that stable choices of BGP routes lead to.
-func (n Network) withBGP(prefix netip.Prefix, own table) []table {
+func withBGP(n Network, prefix netip.Prefix, own table) []table {
 	s := &search{
 		net: n, prefix: prefix, own: own, sessions: map[*netgen.Router][]*netgen.Session{},
 		chosen: map[*netgen.Router]*bgpRoute{}, offers: map[*netgen.Router][]*bgpRoute{},
@@ -52,7 +52,7 @@ func (n Network) withBGP(prefix netip.Prefix, own table) []table {
 			continue
 		}
 		for _, session := range r.BGP.Sessions {
-			if n.established(session) {
+			if established(n, session) {
 				s.sessions[r] = append(s.sessions[r], session)
 			}
 		}
@@ -64,7 +64,7 @@ func (n Network) withBGP(prefix netip.Prefix, own table) []table {
 	return slices.Collect(maps.Values(s.found))
 }
 
-func (n Network) established(s *netgen.Session) bool {
+func established(n Network, s *netgen.Session) bool {
 	back := s.Reverse()
 	return n.up(s.Local) && n.up(s.Remote) && s.RemoteAS == s.Peer().BGP.AS && back.RemoteAS == back.Peer().BGP.AS &&
 		(connects(s.Local, s.Remote) || connects(s.Remote, s.Local))

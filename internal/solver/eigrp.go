@@ -10,7 +10,7 @@ import (
 
 // addEIGRP adds the internal and the external routes, which spread apart. All links have one
 // bandwidth, so only their delays decide.
-func (n Network) addEIGRP(prefix netip.Prefix, local, own table) error {
+func addEIGRP(n Network, prefix netip.Prefix, local, own table) error {
 	speaks := func(p *netgen.Port) bool {
 		return p.EIGRP != nil && p.Far.EIGRP != nil && !p.EIGRP.Passive && p.Router.EIGRP.AS == p.Far.Router.EIGRP.AS
 	}

@@ -8,8 +8,8 @@ import (
 
 // addISIS adds the routes of both levels. A router in both passes its level-1 routes up, prefers
 // them, and offers a default route to the routers that are in level 1 alone.
-func (n Network) addISIS(prefix netip.Prefix, own table) {
-	lower, upper := n.isisLevel(netgen.Level1, prefix), n.isisLevel(netgen.Level2, prefix)
+func addISIS(n Network, prefix netip.Prefix, own table) {
+	lower, upper := isisLevel(n, netgen.Level1, prefix), isisLevel(n, netgen.Level2, prefix)
 	inBoth := func(r *netgen.Router) bool { return r.ISIS != nil && r.ISIS.Levels == netgen.BothLevels }
 	isDefault := prefix.Bits() == 0
 	for _, r := range n.Routers {
@@ -33,7 +33,7 @@ func (n Network) addISIS(prefix netip.Prefix, own table) {
 }
 
 // isisLevel starts the search of one level from the ports on the prefix. Level 1 stays in its area.
-func (n Network) isisLevel(level netgen.Levels, prefix netip.Prefix) shortest {
+func isisLevel(n Network, level netgen.Levels, prefix netip.Prefix) shortest {
 	runs := func(p *netgen.Port) bool { return p.ISIS != nil && p.Router.ISIS.Levels&level != 0 }
 	paths := n.shortestPaths(func(p *netgen.Port) bool {
 		return runs(p) && runs(p.Far) && !p.ISIS.Passive &&

@@ -16,7 +16,7 @@ const (
 )
 
 // addOSPF adds the shortest paths to the routers that put the prefix into OSPF.
-func (n Network) addOSPF(prefix netip.Prefix, own table) error {
+func addOSPF(n Network, prefix netip.Prefix, own table) error {
 	paths := n.shortestPaths(func(p *netgen.Port) bool { return p.OSPF != nil && !p.OSPF.Passive },
 		func(p *netgen.Port) int { return p.OSPF.Cost })
 	for r, local := range own {

@@ -109,12 +109,12 @@ func (n Network) Solve(dst netip.Addr) ([]Solution, error) {
 		}
 		// Only what the routers have of their own is redistributed, so each protocol starts from that.
 		local := maps.Clone(own)
-		if err := errors.Join(n.addOSPF(prefix, own), n.addEIGRP(prefix, local, own)); err != nil {
+		if err := errors.Join(addOSPF(n, prefix, own), addEIGRP(n, prefix, local, own)); err != nil {
 			return nil, err
 		}
-		n.addISIS(prefix, own)
+		addISIS(n, prefix, own)
 		var longer []Solution
-		for _, t := range n.withBGP(prefix, own) {
+		for _, t := range withBGP(n, prefix, own) {
 			for _, s := range solutions {
 				s.tables = append(slices.Clip(s.tables), t)
 				longer = append(longer, s)
