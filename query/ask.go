@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"maps"
 	"net/netip"
 	"slices"
 
@@ -160,7 +161,7 @@ func commonGroups(all []*compress.Slice) map[string][]string {
 		}
 	}
 	members := map[int][]string{}
-	for _, router := range keys(label) {
+	for _, router := range slices.Sorted(maps.Keys(label)) {
 		members[label[router]] = append(members[label[router]], router)
 	}
 	groups := map[string][]string{}

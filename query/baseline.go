@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"bonsai/query/internal/addrs"
+	"bonsai/query/internal/usertext"
 )
 
 // A Baseline lists findings that are known, by their causes. It has no line numbers, sources or example packets,
@@ -33,7 +34,7 @@ type Known struct {
 
 // ParseBaseline reads a baseline file.
 func ParseBaseline(data []byte) (*Baseline, error) {
-	text, err := decodeText(data)
+	text, err := usertext.Decode(data)
 	if err != nil {
 		return nil, err
 	}

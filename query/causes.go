@@ -3,19 +3,9 @@ package query
 import (
 	"cmp"
 	"fmt"
-	"net/netip"
-	"reflect"
 	"slices"
 
-	"bonsai/compress"
 	"bonsai/internal/cause"
-	"bonsai/internal/confirm"
-	"bonsai/internal/forwarding"
-	"bonsai/internal/trace"
-	"bonsai/query/internal/addrs"
-	"bonsai/query/internal/lift"
-	"bonsai/query/internal/plan"
-	"bonsai/query/internal/search"
 )
 
 // A Cause is what, in one router's configuration, is to blame for a dropped packet, a missing route or a session
@@ -35,52 +25,6 @@ func mergeCauses(lists ...[]Cause) []Cause {
 		all = append(all, cause.Cause(c))
 	}
 	return publicCauses(all)
-}
-
-// An examiner finds the causes of what Batfish has shown in one network.
-type examiner struct {
-	forwarding.Diagnosis
-	classes *plan.Classes
-}
-
-func newExaminer(classes *plan.Classes) *examiner {
-	return &examiner{classes.Forwarding.Diagnose(cause.Open(classes.Model), confirm.Snapshot{}), classes}
-}
-
-func (e *examiner) ofDrops(drops []forwarding.Drop) []Cause {
-	lists := make([][]cause.Cause, len(drops))
-	for i, drop := range drops {
-		lists[i] = e.Dropped(drop)
-	}
-	return publicCauses(lists...)
-}
-
-// ofReply explains the faulty ends of the chosen routers' and the doors' packets to an address of one class.
-func (e *examiner) ofReply(
-	u *plan.Unit, r search.Reply, p plan.Part, routers plan.Selection, faulty []string, dst netip.Addr,
-) []Cause {
-	var flows []*trace.Flow
-	senders := map[*trace.Flow][]lift.Source{}
-	lift.Carry(u, r, p.Slice, routers, func(s lift.Source, flow *trace.Flow) {
-		if senders[flow] == nil {
-			flows = append(flows, flow)
-		}
-		senders[flow] = append(senders[flow], s)
-	})
-	var drops []forwarding.Drop
-	follower, seen := lift.Follow(e.classes, u, p.Slice), map[forwarding.Drop]bool{}
-	for _, flow := range flows {
-		to := dst
-		if addrs.Contains(p.Addresses, flow.DstIP) {
-			to = flow.DstIP
-		}
-		for _, drop := range follower.Drops(senders[flow], flow, faulty, to) {
-			if !seen[drop] {
-				seen[drop], drops = true, append(drops, drop)
-			}
-		}
-	}
-	return e.ofDrops(drops)
 }
 
 // A CauseGroup is one thing to put right, with the findings that come of it. A finding with several causes is in
@@ -136,32 +80,4 @@ func groupByCause(findings []Finding) []CauseGroup {
 	}
 	slices.SortStableFunc(merged, func(a, b CauseGroup) int { return cmp.Compare(urgency(a), urgency(b)) })
 	return merged
-}
-
-// classesExplained bounds the classes that reach solves again to find causes.
-const classesExplained = 20
-
-// explainDrops leaves out the two ends of a subnet, where no packet is meant to arrive.
-func explainDrops(classes *plan.Classes, units []*plan.Unit, replies []search.Reply, routers plan.Selection) (drops []Drop) {
-	e, explained := newExaminer(classes), map[*compress.Slice]bool{}
-	for i, u := range units {
-		for _, p := range u.Parts {
-			if p.Slice.Cells[u.Cell].Edge || len(explained) == classesExplained && !explained[p.Slice] {
-				continue
-			}
-			causes := e.ofReply(u, replies[i], p, routers, trace.Failure, addrs.Example(p.Addresses))
-			if causes == nil && routers == nil {
-				break // as for the other classes of its shape
-			} else if causes == nil {
-				continue
-			}
-			explained[p.Slice] = true
-			j := slices.IndexFunc(drops, func(d Drop) bool { return reflect.DeepEqual(d.Causes, causes) })
-			if j < 0 {
-				j, drops = len(drops), append(drops, Drop{Causes: causes})
-			}
-			drops[j].Destinations = addrs.Union(drops[j].Destinations, p.Addresses)
-		}
-	}
-	return drops
 }

@@ -12,6 +12,7 @@ import (
 	"bonsai/query/internal/addrs"
 	"bonsai/query/internal/change"
 	"bonsai/query/internal/lift"
+	"bonsai/query/internal/trial"
 )
 
 // A ChangeKind says whether a [Change] is for the worse.
@@ -125,7 +126,7 @@ func (d *differ) draftsOf(c *change.Confirmation) (drafts []*draft) {
 	for _, diff := range c.Differences {
 		before, after := publicOutcomes(diff.Outcomes(change.Before)), publicOutcomes(diff.Outcomes(change.After))
 		for _, source := range diff.Sources {
-			name, expected := source[change.After].String(), d.demandFor(c.Piece, diff, source[change.After])
+			name, expected := source[change.After].String(), trial.DemandFor(d.claims, c.Piece, diff, source[change.After])
 			i := slices.IndexFunc(drafts, func(x *draft) bool {
 				return x.Expected == expected && slices.Equal(x.Before, before) && slices.Equal(x.After, after)
 			})
@@ -153,7 +154,7 @@ func (d *differ) draftsOf(c *change.Confirmation) (drafts []*draft) {
 		if x.shown.Units[change.Before].Mixed() { // only there was the address chosen
 			side = change.Before
 		}
-		x.Example = exampleOf(x.shown.Flows[side], x.Sources[0], c.Addresses)
+		x.Example = exampleOf(lift.NewWitness(x.shown.Flows[side], x.Sources[0], c.Addresses))
 		x.Example.Outcomes = nil
 	}
 	return drafts

@@ -7,12 +7,13 @@ import (
 	"net/netip"
 	"slices"
 
-	"go4.org/netipx"
-
 	"bonsai/emit"
 	"bonsai/query/internal/addrs"
+	"bonsai/query/internal/blame"
+	"bonsai/query/internal/hunt"
 	"bonsai/query/internal/plan"
 	"bonsai/query/internal/pool"
+	"bonsai/query/internal/trial"
 	"bonsai/vi"
 )
 
@@ -104,17 +105,13 @@ func (r *Report) Judge(request CheckRequest) {
 // A checkup is one run of [Check].
 type checkup struct {
 	*run
-	request CheckRequest
-	claims  []*claim
-	classes *plan.Classes
-	shapes  []*plan.Shape
-	hunts   []hunt
-	report  *Report
-
-	examiner *examiner
-	// hosts holds the addresses of the host subnets.
-	hosts      *netipx.IPSet
-	ownRouters plan.Selection
+	request  CheckRequest
+	claims   []*trial.Claim
+	classes  *plan.Classes
+	shapes   []*plan.Shape
+	hunter   *hunt.Hunter
+	report   *Report
+	examiner *blame.Examiner
 }
 
 // prepare compresses the classes that any part of the request is about.
@@ -125,16 +122,15 @@ func (c *checkup) prepare(ctx context.Context, network *plan.Network) (err error
 	}
 	scope := plan.Scope{Dst: c.request.scope()}
 	for _, claim := range c.claims {
-		scope.Keep = append(scope.Keep, claim.sources.Keep()...)
-		if claim.waypoints != nil {
-			scope.Marks = append(scope.Marks, plan.Mark{Routers: claim.waypoints, Dst: claim.To, Waypoint: true})
-		}
+		claim.Widen(&scope)
 	}
 	c.classes, err = plan.Compress(ctx, network, scope, c.Report)
 	if err != nil {
 		return err
 	}
-	c.examiner, c.hosts, c.ownRouters = newExaminer(c.classes), hostSubnets(c.classes.Topology), ownRouters(c.classes.Topology)
+	c.examiner = blame.New(c.classes)
+	c.hunter = hunt.New(c.classes, c.examiner)
+	c.hunter.ListUnannounced = c.request.Unannounced
 	c.startReport(Work{Via: Slices, Routers: len(network.Routers), Classes: len(c.classes.Slices)})
 	return nil
 }
@@ -161,14 +157,10 @@ func (c *checkup) giveUp(unsettled []Finding) {
 func (c *checkup) askBatfish(ctx context.Context) error {
 	laid, err := c.lay(ctx, c.classes, func(shapes []*plan.Shape) (units []*plan.Unit) {
 		if !c.request.PolicyOnly {
-			c.hunts = huntsIn(shapes, c.request.Destinations, c.hosts)
-		}
-		for _, h := range c.hunts {
-			units = append(units, h.units...)
+			units = c.hunter.Plan(shapes, c.request.Destinations)
 		}
 		for _, claim := range c.claims {
-			claim.units = claim.unitsIn(shapes)
-			units = append(units, claim.units...)
+			units = append(units, claim.Plan(shapes)...)
 		}
 		return units
 	})
@@ -201,9 +193,14 @@ func (c *checkup) inspect(ctx context.Context) error {
 // judge lists the open classes, and gives the verdicts.
 func (c *checkup) judge(ctx context.Context) error {
 	counted, scope := c.request.counted(c.shapes), c.request.scope()
-	harmless, err := harmlessShapes(ctx, c.Explorer, counted, scope, c.claims)
+	harmless, err := hunt.Harmless(ctx, c.Explorer, counted, scope)
 	if err != nil {
 		return err
+	}
+	for _, claim := range c.claims {
+		for _, s := range claim.PathsMatter() {
+			delete(harmless, s)
+		}
 	}
 	for _, s := range counted {
 		for _, o := range openClasses([]*plan.Shape{s}, scope) {
@@ -211,12 +208,13 @@ func (c *checkup) judge(ctx context.Context) error {
 			c.report.Open = append(c.report.Open, o)
 		}
 	}
+	court := trial.Court{Servers: c.Explorer, Classes: c.classes, Examiner: c.examiner, Harmless: harmless}
 	for _, claim := range c.claims {
-		verdict, err := (&trial{claim, c.Explorer, c.classes, c.examiner}).judge(ctx, harmless)
+		ruling, err := court.Judge(ctx, claim)
 		if err != nil {
 			return err
 		}
-		c.report.Verdicts = append(c.report.Verdicts, verdict)
+		c.report.Verdicts = append(c.report.Verdicts, verdictOf(claim.Name, ruling))
 	}
 	for _, gap := range c.Gaps() {
 		for _, p := range gap.Parts {
@@ -249,7 +247,7 @@ func (r CheckRequest) policyScope() []netip.Prefix {
 func (r CheckRequest) counted(shapes []*plan.Shape) []*plan.Shape {
 	named := r.policyScope()
 	return slices.DeleteFunc(slices.Clone(shapes), func(s *plan.Shape) bool {
-		return !r.Unannounced && unannounced(s.Lead()) &&
+		return !r.Unannounced && hunt.Unannounced(s.Lead()) &&
 			(len(named) == 0 || len(addrs.Within(s.Lead().Destinations, named)) == 0)
 	})
 }

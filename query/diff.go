@@ -15,6 +15,7 @@ import (
 	"bonsai/query/internal/change"
 	"bonsai/query/internal/plan"
 	"bonsai/query/internal/search"
+	"bonsai/query/internal/trial"
 	"bonsai/vi"
 )
 
@@ -128,7 +129,7 @@ type differ struct {
 	*run
 	request DiffRequest
 	packets change.Packets
-	claims  []*claim
+	claims  []*trial.Claim
 	change.Comparison
 	files  *change.Files
 	result *Difference
@@ -145,12 +146,12 @@ func (d *differ) prepare(ctx context.Context, networks [2]*plan.Network) (err er
 		return err
 	}
 	for _, c := range d.claims {
-		d.packets.Apart = append(d.packets.Apart, c.ranges()...)
+		d.packets.Apart = append(d.packets.Apart, c.Ranges()...)
 	}
 	var group errgroup.Group
 	for side, network := range networks {
 		group.Go(func() (err error) {
-			scope := plan.Scope{Dst: d.request.Destinations, Marks: waypointsIn(network, d.claims), OpenIsLiteral: true}
+			scope := plan.Scope{Dst: d.request.Destinations, Marks: trial.Waypoints(network, d.claims), OpenIsLiteral: true}
 			d.Sides[side], err = plan.Compress(ctx, network, scope, d.Report)
 			return err
 		})
@@ -174,16 +175,6 @@ func (d *differ) prepare(ctx context.Context, networks [2]*plan.Network) (err er
 		return errors.New("the two versions have no router in common")
 	}
 	return nil
-}
-
-// waypointsIn marks the claims' waypoints, as far as a version has them.
-func waypointsIn(network *plan.Network, claims []*claim) (marks []plan.Mark) {
-	for _, c := range claims {
-		if c.waypoints != nil && slices.ContainsFunc(network.Routers, c.waypoints.Has) {
-			marks = append(marks, plan.Mark{Routers: c.waypoints, Dst: c.To, Waypoint: true})
-		}
-	}
-	return marks
 }
 
 // suspects finds the pieces in which the versions may differ, and places their shapes.

@@ -8,8 +8,7 @@ import (
 	"strings"
 
 	"bonsai/internal/cut"
-	"bonsai/internal/trace"
-	"bonsai/query/internal/addrs"
+	"bonsai/query/internal/lift"
 )
 
 // A Fault is a kind of [Finding].
@@ -80,17 +79,25 @@ type Example struct {
 	Outcomes []Outcome `json:"outcomes,omitempty"`
 }
 
-// exampleOf retells one of the lead's flows for a source and addresses that it stands for.
-func exampleOf(flow *trace.Flow, source string, addresses []netip.Prefix) Example {
-	e := Example{
-		Source: source, DstIP: flow.DstIP, SrcPort: flow.SrcPort, Unusual: flow.Unusual(),
-		Packet:   Packet{SrcIP: flow.SrcIP, Protocol: strings.ToLower(flow.Protocol), Port: flow.DstPort},
-		Outcomes: outcomesOf(flow.Paths),
+func exampleOf(w lift.Witness) Example {
+	return Example{
+		Source: w.Source, DstIP: w.DstIP, SrcPort: w.Flow.SrcPort, Unusual: w.Flow.Unusual(),
+		Packet:   Packet{SrcIP: w.SrcIP, Protocol: strings.ToLower(w.Flow.Protocol), Port: w.Flow.DstPort},
+		Outcomes: outcomesOf(w.Flow.Paths),
 	}
-	if !addrs.Contains(addresses, e.DstIP) {
-		e.DstIP = addrs.Example(addresses)
+}
+
+// faultyPackets runs the hunts.
+func faultyPackets(ctx context.Context, c *checkup) (findings []Finding, _ error) {
+	found, err := c.hunter.Run(ctx, c.Explorer)
+	for _, f := range found {
+		findings = append(findings, Finding{
+			Kind: Fault(f.Fault), Destinations: f.Destinations, Partly: f.Partly, Sources: f.Sources, At: f.At,
+			Example: exampleOf(f.Example), Either: f.Either, Causes: publicCauses(f.Causes), Hosts: f.Hosts,
+		})
 	}
-	return e
+	c.report.Unannounced = c.hunter.Uncounted
+	return findings, err
 }
 
 // filesWithoutRouter has a finding for each cause. The rest of the network may well pass without those routers.

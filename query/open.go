@@ -1,14 +1,10 @@
 package query
 
 import (
-	"context"
 	"net/netip"
-	"slices"
 
-	"bonsai/internal/trace"
 	"bonsai/query/internal/addrs"
 	"bonsai/query/internal/plan"
-	"bonsai/query/internal/search"
 )
 
 // openClasses lists the open classes, as far as they lie in dst.
@@ -25,48 +21,4 @@ func openClasses(shapes []*plan.Shape, dst []netip.Prefix) []Open {
 		}
 	}
 	return open
-}
-
-// harmlessShapes finds the shapes in which split groups can change no finding and no verdict: from every
-// member every packet arrives or, where no host can be, none does.
-func harmlessShapes(
-	ctx context.Context, servers *search.Explorer, shapes []*plan.Shape, dst []netip.Prefix, claims []*claim,
-) (map[*plan.Shape]bool, error) {
-	shapes = slices.DeleteFunc(slices.Clone(shapes), func(s *plan.Shape) bool {
-		return !s.Open || s.Literal || s.Ties != nil || s.Where == nil
-	})
-	units := plan.UnitsOf(shapes, dst, plan.EveryCell)
-	ending := func(ends []string) search.Search {
-		return search.Search{
-			Stage: "Compare the stable solutions", Sought: trace.Search{Ends: ends, Brief: true},
-			Starts: (*plan.Unit).SplitStarts,
-		}
-	}
-	failing, err := ending(trace.Failure).Run(ctx, servers, units)
-	if err != nil {
-		return nil, err
-	}
-	isEdge := func(u *plan.Unit) bool { return u.Lead().Cells[u.Cell].Edge }
-	edges := slices.DeleteFunc(slices.Clone(units), func(u *plan.Unit) bool { return failing[u] == nil || !isEdge(u) })
-	arriving, err := ending(trace.Success).Run(ctx, servers, edges)
-	if err != nil {
-		return nil, err
-	}
-	harmless := map[*plan.Shape]bool{}
-	for _, s := range shapes {
-		harmless[s] = true
-	}
-	for _, u := range units {
-		if failing[u] != nil && (!isEdge(u) || arriving[u] != nil) {
-			delete(harmless, u.Shape)
-		}
-	}
-	for _, c := range claims {
-		for _, u := range c.units {
-			if c.concernsPaths() {
-				delete(harmless, u.Shape)
-			}
-		}
-	}
-	return harmless, nil
 }

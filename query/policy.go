@@ -15,12 +15,13 @@ import (
 
 	"bonsai/internal/dst"
 	"bonsai/query/internal/plan"
+	"bonsai/query/internal/usertext"
 )
 
 // ParsePolicy reads statements from YAML, in UTF-8 or UTF-16. An error names the line at fault.
 // A key that it does not know is an error, as ignoring one would weaken a statement in silence.
 func ParsePolicy(data []byte) ([]Statement, error) {
-	text, err := decodeText(data)
+	text, err := usertext.Decode(data)
 	if err != nil {
 		return nil, err
 	}
@@ -48,7 +49,7 @@ var tabIndent = regexp.MustCompile(`(?m)^ *\t[ \t]*[^\s#]`)
 
 func syntaxError(text []byte, err error) error {
 	if at := tabIndent.FindIndex(text); at != nil {
-		return fmt.Errorf("line %d is indented with a tab, and YAML allows only spaces", lineAt(text, at[0]))
+		return fmt.Errorf("line %d is indented with a tab, and YAML allows only spaces", usertext.LineAt(text, at[0]))
 	}
 	return fmt.Errorf("not valid YAML: %s", strings.TrimPrefix(err.Error(), "yaml: "))
 }

@@ -10,6 +10,7 @@ import (
 	"bonsai/emit"
 	"bonsai/internal/paths"
 	"bonsai/internal/trace"
+	"bonsai/query/internal/blame"
 	"bonsai/query/internal/lift"
 	"bonsai/query/internal/plan"
 	"bonsai/query/internal/search"
@@ -135,9 +136,11 @@ func Reach(ctx context.Context, model *vi.Model, request ReachRequest, options O
 		result.Paths = distinctPaths(units[i], replies[i], sources.Routers)
 	}
 	if len(request.Destinations) > 0 {
-		result.Drops = explainDrops(classes, units, replies, sources.Routers)
+		for _, drop := range blame.New(classes).OfTraces(units, replies, sources.Routers) {
+			result.Drops = append(result.Drops, Drop{drop.Destinations, publicCauses(drop.Causes)})
+		}
 	} else {
-		result.HostSubnets = hostSubnets(classes.Topology).Prefixes()
+		result.HostSubnets = plan.HostSubnets(classes.Topology).Prefixes()
 	}
 	result.Work.Questions = r.Questions()
 	return result, nil

@@ -132,3 +132,6 @@ func narrow(batch []probe, examples []trace.Flow, found map[*plan.Unit]Reply) (s
 	}
 	return slices.AppendSeq(smaller, slices.Chunk(rest, max(1, (len(rest)+1)/2)))
 }
+
+// Replies holds what was found in each unit.
+type Replies = map[*plan.Unit]Reply

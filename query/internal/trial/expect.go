@@ -1,4 +1,4 @@
-package query
+package trial
 
 import (
 	"net/netip"
@@ -13,36 +13,36 @@ import (
 	"bonsai/query/internal/lift"
 )
 
-// demandFor names a statement that is about a packet which differs, and that holds for it now. It must not have
+// DemandFor names a statement that is about a packet which differs, and that holds for it now. It must not have
 // held before, unless the packet is merely dropped in another way.
-func (d *differ) demandFor(p *change.Piece, diff change.Difference, source lift.Source) string {
+func DemandFor(claims []*Claim, p *change.Piece, diff change.Difference, source lift.Source) string {
 	before, after := diff.Flows[change.Before], diff.Flows[change.After]
-	for _, c := range d.claims {
+	for _, c := range claims {
 		about := addrs.Contains(c.To, p.Addresses[0].Addr()) && c.describes(source, after.Header)
-		if about && c.holdsFor(after) && (!c.holdsFor(before) || c.Expect == Isolated) {
+		if about && c.holdsFor(after) && (!c.holdsFor(before) || c.Isolated) {
 			return c.Name
 		}
 	}
 	return ""
 }
 
-// ranges returns the claim's packets, whatever their destination.
-func (c *claim) ranges() []forwarding.Range {
-	ranges := []forwarding.Range{c.headers.To(nil)}
+// Ranges returns the claim's packets, whatever their destination.
+func (c *Claim) Ranges() []forwarding.Range {
+	ranges := []forwarding.Range{c.Headers.To(nil)}
 	for _, port := range c.sources.Ports {
-		ranges = append(ranges, c.headers.From(c.senders(port)).To(nil))
+		ranges = append(ranges, c.Headers.From(c.senders(port)).To(nil))
 	}
 	return ranges
 }
 
 // describes reports whether a packet from a source is one of the claim's, whatever its destination. What a router
 // sends with its hosts' addresses goes with their packets, and what they send goes with the router's.
-func (c *claim) describes(source lift.Source, h forwarding.Header) bool {
-	from := func(src []netip.Prefix) bool { return c.headers.From(src).To(nil).Has(h) }
+func (c *Claim) describes(source lift.Source, h forwarding.Header) bool {
+	from := func(src []netip.Prefix) bool { return c.Headers.From(src).To(nil).Has(h) }
 	if c.FromVRF != "" && c.FromVRF != source.VRF {
 		return false
 	}
-	if c.sources.Routers.Has(source.Router) && from(c.SrcIPs) {
+	if c.sources.Routers.Has(source.Router) && from(c.Headers.SrcIPs) {
 		return true
 	}
 	return slices.ContainsFunc(c.sources.Ports, func(port *ir.Interface) bool {
@@ -51,12 +51,12 @@ func (c *claim) describes(source lift.Source, h forwarding.Header) bool {
 	})
 }
 
-func (c *claim) holdsFor(flow *trace.Flow) bool {
+func (c *Claim) holdsFor(flow *trace.Flow) bool {
 	return !slices.ContainsFunc(flow.Paths, func(p paths.Path) bool {
 		if !slices.Contains(trace.Success, p.Disposition) {
-			return c.mustArrive()
+			return c.MustArrive
 		}
-		return c.Expect == Isolated || c.Within > 0 && len(p.Hops) > c.Within ||
+		return c.Isolated || c.Within > 0 && len(p.Hops) > c.Within ||
 			!slices.ContainsFunc(p.Hops, c.waypoints.Has)
 	})
 }

@@ -1,4 +1,4 @@
-package query
+package trial
 
 import (
 	"context"
@@ -21,16 +21,16 @@ func (t *trial) measure(ctx context.Context) (v *violators, doubt string, err er
 	tooLong := func(f trace.Flow) bool {
 		return slices.ContainsFunc(f.Paths, func(p paths.Path) bool { return len(p.Hops) > t.Within })
 	}
-	find := func(ctx context.Context, units []*plan.Unit, routers plan.Selection, src []netip.Prefix) (replies, error) {
+	find := func(ctx context.Context, units []*plan.Unit, routers plan.Selection, src []netip.Prefix) (search.Replies, error) {
 		seen := make([]*search.Exploration, len(units))
 		err := t.servers.Each(ctx, "Trace packets", len(units), func(ctx context.Context, i int) (err error) {
-			seen[i], err = t.servers.From(ctx, units[i], units[i].Starts(routers), t.headers.From(src))
+			seen[i], err = t.servers.From(ctx, units[i], units[i].Starts(routers), t.Headers.From(src))
 			return err
 		})
 		if err != nil {
 			return nil, err
 		}
-		found := replies{}
+		found := search.Replies{}
 		for i, u := range units {
 			found[u] = seen[i].Where(tooLong)
 			if doubt == "" {
@@ -40,7 +40,7 @@ func (t *trial) measure(ctx context.Context) (v *violators, doubt string, err er
 		return found, nil
 	}
 	v = newViolators(t.FromVRF)
-	found, err := find(ctx, t.units, t.sources.Routers, t.SrcIPs)
+	found, err := find(ctx, t.units, t.sources.Routers, t.Headers.SrcIPs)
 	if err != nil {
 		return nil, "", err
 	}

@@ -1,4 +1,4 @@
-package query
+package trial
 
 import (
 	"context"
@@ -49,12 +49,12 @@ func (v *violators) add(s lift.Source, seen violation) {
 	}
 }
 
-func (v *violators) carry(units []*plan.Unit, found replies, routers plan.Selection) {
+func (v *violators) carry(units []*plan.Unit, found search.Replies, routers plan.Selection) {
 	eachViolation(units, found, routers, v.add)
 }
 
 // eachViolation carries the flows that were found to the chosen routers, and to the units' doors.
-func eachViolation(units []*plan.Unit, found replies, routers plan.Selection, visit func(lift.Source, violation)) {
+func eachViolation(units []*plan.Unit, found search.Replies, routers plan.Selection, visit func(lift.Source, violation)) {
 	for _, u := range units {
 		if len(found[u]) == 0 {
 			continue
@@ -67,26 +67,24 @@ func eachViolation(units []*plan.Unit, found replies, routers plan.Selection, vi
 	}
 }
 
-func (v *violators) verdict(ctx context.Context, t *trial, verdict Verdict, reason string) (Verdict, error) {
-	verdict.Status, verdict.Reason, verdict.Sources = Violated, reason, keys(v.bySource)
-	first := v.bySource[verdict.Sources[0]]
+func (v *violators) ruling(ctx context.Context, t *trial, ruling Ruling, reason string) (Ruling, error) {
+	ruling.Reason, ruling.Sources = reason, slices.Sorted(maps.Keys(v.bySource))
+	first := v.bySource[ruling.Sources[0]]
 	flow, err := search.Whole(ctx, t.servers.Pool, first.where, first.flow)
 	if err != nil {
-		return verdict, err
+		return ruling, err
 	}
-	verdict.Example = new(exampleOf(flow, verdict.Sources[0], first.addresses))
+	ruling.Example = lift.NewWitness(flow, ruling.Sources[0], first.addresses)
 	if first.src.IsValid() {
-		verdict.Example.SrcIP = first.src
+		ruling.Example.SrcIP = first.src
 	}
-	if t.mustArrive() {
+	if t.MustArrive {
 		var follower *lift.Follower
 		if first.unit != nil {
 			follower = lift.Follow(t.classes, first.unit, first.slice)
 		}
-		drops := follower.Drops([]lift.Source{first.source}, flow, trace.Failure, verdict.Example.DstIP)
-		verdict.Causes = t.examiner.ofDrops(drops)
+		drops := follower.Drops([]lift.Source{first.source}, flow, trace.Failure, ruling.Example.DstIP)
+		ruling.Causes = t.examiner.OfDrops(drops)
 	}
-	return verdict, nil
+	return ruling, nil
 }
-
-func keys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }

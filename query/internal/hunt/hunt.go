@@ -1,4 +1,5 @@
-package query
+// Package hunt searches all packets for loops, black holes and multipath inconsistency.
+package hunt
 
 import (
 	"cmp"
@@ -10,18 +11,66 @@ import (
 	"go4.org/netipx"
 
 	"bonsai/compress"
+	"bonsai/internal/cause"
 	"bonsai/internal/ir"
 	"bonsai/internal/trace"
 	"bonsai/query/internal/addrs"
+	"bonsai/query/internal/blame"
 	"bonsai/query/internal/lift"
 	"bonsai/query/internal/plan"
-	"bonsai/query/internal/pool"
 	"bonsai/query/internal/search"
 )
 
+// The faults that packets show.
+const (
+	Loop          = "loop"
+	BlackHole     = "black-hole"
+	Inconsistency = "multipath-inconsistency"
+)
+
+// A Finding is a fault of some addresses of one class. Its fields are those of query.Finding.
+type Finding struct {
+	Fault                 string
+	Destinations          []netip.Prefix
+	Sources, At           []string
+	Example               lift.Witness
+	Causes                []cause.Cause
+	Partly, Either, Hosts bool
+}
+
+// A Hunter looks for every fault in one network.
+type Hunter struct {
+	// ListUnannounced has findings about addresses that nobody announces listed. Otherwise Uncounted counts them.
+	ListUnannounced bool
+	Uncounted       int
+
+	classes    *plan.Classes
+	examiner   *blame.Examiner
+	hosts      *netipx.IPSet
+	ownRouters plan.Selection
+	hunts      []hunt
+}
+
+// New returns a hunter that has nothing planned.
+func New(classes *plan.Classes, examiner *blame.Examiner) *Hunter {
+	return &Hunter{
+		classes: classes, examiner: examiner,
+		hosts: plan.HostSubnets(classes.Topology), ownRouters: ownRouters(classes.Topology),
+	}
+}
+
+// Plan returns the units that [Hunter.Run] will ask about.
+func (c *Hunter) Plan(shapes []*plan.Shape, dst []netip.Prefix) (units []*plan.Unit) {
+	c.hunts = huntsIn(shapes, dst, c.hosts)
+	for _, h := range c.hunts {
+		units = append(units, h.units...)
+	}
+	return units
+}
+
 // A hunt is one search for a fault.
 type hunt struct {
-	fault  Fault
+	fault  string
 	sought trace.Search
 	units  []*plan.Unit
 }
@@ -30,7 +79,8 @@ func infrastructure(s *compress.Slice) bool {
 	return s.Kind == compress.Link || s.Kind == compress.Loopback
 }
 
-func unannounced(s *compress.Slice) bool { return infrastructure(s) && !s.Announced }
+// Unannounced holds for a link or a loopback that no router learns from another.
+func Unannounced(s *compress.Slice) bool { return infrastructure(s) && !s.Announced }
 
 // huntsIn defines the faults. What counts as a black hole depends on what the address is for.
 func huntsIn(shapes []*plan.Shape, dst []netip.Prefix, subnets *netipx.IPSet) []hunt {
@@ -59,28 +109,28 @@ func huntsIn(shapes []*plan.Shape, dst []netip.Prefix, subnets *netipx.IPSet) []
 	}
 }
 
-// faultyPackets runs the hunts.
-func faultyPackets(ctx context.Context, c *checkup) (findings []Finding, _ error) {
+// Run lists loops first, and then black holes and inconsistency.
+func (c *Hunter) Run(ctx context.Context, servers *search.Explorer) (findings []Finding, _ error) {
 	ports := portsUnlikeTheirRouters(c.classes)
 	for _, h := range c.hunts {
 		if h.fault != BlackHole {
 			h.units = plan.Admit(h.units, ports)
 		}
-		look := search.Search{Stage: "Look for a " + string(h.fault), Sought: h.sought, Starts: search.EverySource}
-		found, err := look.Run(ctx, c.Explorer, h.units)
+		look := search.Search{Stage: "Look for a " + h.fault, Sought: h.sought, Starts: search.EverySource}
+		found, err := look.Run(ctx, servers, h.units)
 		if err != nil {
 			return nil, err
 		}
 		if h.fault == BlackHole && !h.sought.Forwarded {
-			if err := excuseOtherVRFs(ctx, c.Pool, h.units, found); err != nil {
+			if err := excuseOtherVRFs(ctx, servers.Pool, h.units, found); err != nil {
 				return nil, err
 			}
 		}
 		findings = append(findings, h.findings(c, found)...)
 	}
-	order := []Fault{Loop, BlackHole, Inconsistency}
+	order := []string{Loop, BlackHole, Inconsistency}
 	slices.SortStableFunc(findings, func(a, b Finding) int {
-		byKind := slices.Index(order, a.Kind) - slices.Index(order, b.Kind)
+		byKind := slices.Index(order, a.Fault) - slices.Index(order, b.Fault)
 		return cmp.Or(byKind, a.Destinations[0].Compare(b.Destinations[0]))
 	})
 	return findings, nil
@@ -96,7 +146,7 @@ func portsUnlikeTheirRouters(classes *plan.Classes) []*ir.Interface {
 
 // findings carries what was found to each class. Unless told to list them, it only counts the findings about
 // unannounced addresses.
-func (h hunt) findings(c *checkup, found replies) (findings []Finding) {
+func (h hunt) findings(c *Hunter, found search.Replies) (findings []Finding) {
 	counted := map[*compress.Slice]bool{}
 	merged := map[string]int{} // the cells of a class that fare alike make one finding
 	for _, u := range h.units {
@@ -104,7 +154,7 @@ func (h hunt) findings(c *checkup, found replies) (findings []Finding) {
 			continue
 		}
 		for _, p := range u.Parts {
-			if unannounced(p.Slice) && !c.request.Unannounced {
+			if Unannounced(p.Slice) && !c.ListUnannounced {
 				counted[p.Slice] = true
 				continue
 			}
@@ -112,7 +162,7 @@ func (h hunt) findings(c *checkup, found replies) (findings []Finding) {
 			key := fmt.Sprint(p.Slice.Prefix, f.Partly, f.Sources, f.At)
 			if i, ok := merged[key]; ok {
 				findings[i].Destinations = addrs.Union(findings[i].Destinations, f.Destinations)
-				findings[i].Causes = mergeCauses(findings[i].Causes, f.Causes)
+				findings[i].Causes = cause.Merge(findings[i].Causes, f.Causes)
 				if !p.Slice.Cells[u.Cell].Edge {
 					findings[i].Example = f.Example // one that a host could be sent
 				}
@@ -121,13 +171,13 @@ func (h hunt) findings(c *checkup, found replies) (findings []Finding) {
 			}
 		}
 	}
-	c.report.Unannounced += len(counted)
+	c.Uncounted += len(counted)
 	return findings
 }
 
 // finding carries the lead's reply to one class.
-func (h hunt) finding(c *checkup, u *plan.Unit, r search.Reply, p plan.Part) Finding {
-	f := Finding{Kind: h.fault, Destinations: p.Addresses, Partly: u.Mixed()}
+func (h hunt) finding(c *Hunter, u *plan.Unit, r search.Reply, p plan.Part) Finding {
+	f := Finding{Fault: h.fault, Destinations: p.Addresses, Partly: u.Mixed()}
 	var routers plan.Selection
 	if h.fault == BlackHole && len(addrs.Without(p.Addresses, privateSpace)) == 0 {
 		routers = c.ownRouters // an ISP is not meant to reach those
@@ -135,7 +185,7 @@ func (h hunt) finding(c *checkup, u *plan.Unit, r search.Reply, p plan.Part) Fin
 	lift.Carry(u, r, p.Slice, routers, func(s lift.Source, flow *trace.Flow) {
 		source := s.String()
 		if f.Sources == nil || source < f.Example.Source {
-			f.Example = exampleOf(flow, source, p.Addresses)
+			f.Example = lift.NewWitness(flow, source, p.Addresses)
 		}
 		f.Sources, f.Either = append(f.Sources, source), f.Either || u.IsOpenFrom(s.Router)
 	})
@@ -147,75 +197,8 @@ func (h hunt) finding(c *checkup, u *plan.Unit, r search.Reply, p plan.Part) Fin
 	}
 	if len(f.Sources) > 0 {
 		f.At = lift.Follow(c.classes, u, p.Slice).Culprits(r, routers, faulty)
-		f.Causes = c.examiner.ofReply(u, r, p, routers, faulty, f.Example.DstIP)
+		f.Causes = c.examiner.OfReply(u, r, p, routers, faulty, f.Example.DstIP)
 		f.Hosts = c.hosts.Contains(f.Example.DstIP)
 	}
 	return f
-}
-
-// privateSpace holds the addresses of RFC 1918, RFC 6598 and RFC 3927, which the internet does not route.
-var privateSpace = []netip.Prefix{
-	netip.MustParsePrefix("10.0.0.0/8"), netip.MustParsePrefix("100.64.0.0/10"), netip.MustParsePrefix("169.254.0.0/16"),
-	netip.MustParsePrefix("172.16.0.0/12"), netip.MustParsePrefix("192.168.0.0/16"),
-}
-
-// ownRouters leaves out the nodes that Batfish made to stand for ISPs and the internet.
-func ownRouters(net *ir.Network) plan.Selection {
-	own := plan.Selection{}
-	for _, r := range net.Routers {
-		if len(r.Files) > 0 || r.Format == "AWS" || r.Format == "AZURE" {
-			own[r.Name] = true
-		}
-	}
-	return own
-}
-
-// excuseOtherVRFs takes out the sources that merely have no route, if no VRF of their name reaches
-// the destination anywhere: keeping traffic apart is what VRFs are for.
-func excuseOtherVRFs(ctx context.Context, servers *pool.Pool, units []*plan.Unit, found replies) error {
-	routeless := func(f trace.Flow) bool { return slices.Equal(outcomesOf(f.Paths), []Outcome{{trace.NoRoute, 1}}) }
-	doubtful := slices.DeleteFunc(slices.Clone(units), func(u *plan.Unit) bool {
-		return len(found[u]) == 0 || !hasSeveralVRFs(u.Shape)
-	})
-	return servers.Each(ctx, "Tell VRFs apart", len(doubtful), func(ctx context.Context, i int) error {
-		u := doubtful[i]
-		question := trace.Search{Ends: trace.Success, Brief: true}.Question(u.Starts(nil), u.Asked())
-		arrive, err := servers.Flows(ctx, &u.Where.Snapshot, question)
-		if err != nil || len(arrive) == 0 {
-			return err
-		}
-		for router, flows := range found[u] {
-			found[u][router] = slices.DeleteFunc(flows, func(f trace.Flow) bool {
-				return routeless(f) && !slices.ContainsFunc(arrive, func(a trace.Flow) bool { return a.VRF == f.VRF })
-			})
-			if len(found[u][router]) == 0 {
-				delete(found[u], router)
-			}
-		}
-		return nil
-	})
-}
-
-func hasSeveralVRFs(s *plan.Shape) bool {
-	names := map[string]bool{}
-	for _, g := range s.Groups {
-		for _, vrf := range g.VRFs {
-			names[vrf] = true
-		}
-	}
-	return len(names) > 1
-}
-
-// hostSubnets returns the addresses of the subnets that have room for hosts.
-func hostSubnets(net *ir.Network) *netipx.IPSet {
-	var builder netipx.IPSetBuilder
-	for _, port := range net.Interfaces {
-		for _, address := range port.Addresses {
-			if address.IsHostSubnet() {
-				builder.AddPrefix(address.Masked().Netip())
-			}
-		}
-	}
-	set, _ := builder.IPSet() // the model's prefixes are valid
-	return set
 }

@@ -1,4 +1,5 @@
-package query
+// Package trial holds the statements of a policy against a network.
+package trial
 
 import (
 	"context"
@@ -14,37 +15,27 @@ import (
 	"bonsai/query/internal/plan"
 )
 
-// A claim is a statement, resolved against a network.
-type claim struct {
+// A Statement is a valid query.Statement.
+type Statement struct {
+	Name, FromVRF        string
+	From, Through        []string
+	FromSubnets, To      []netip.Prefix
+	Headers              trace.Headers
+	MustArrive, Isolated bool
+	Within               int
+}
+
+// A Claim is a statement, resolved against a network.
+type Claim struct {
 	Statement
-	headers   trace.Headers
 	sources   plan.Sources
 	waypoints plan.Selection
 	units     []*plan.Unit
 }
 
-func claimsOf(ctx context.Context, network *plan.Network, policy []Statement) ([]*claim, error) {
-	var claims []*claim
-	for i, s := range policy {
-		s.Name = s.title(i)
-		c, err := newClaim(ctx, network, s)
-		if err != nil {
-			return nil, fmt.Errorf("policy: %s: %w", s.Name, err)
-		}
-		claims = append(claims, c)
-	}
-	return claims, nil
-}
-
-func newClaim(ctx context.Context, network *plan.Network, s Statement) (*claim, error) {
-	if err := s.validate(); err != nil {
-		return nil, err
-	}
+// Resolve finds the statement's sources and waypoints.
+func Resolve(ctx context.Context, network *plan.Network, s Statement) (*Claim, error) {
 	s.To = addrs.Union(s.To)
-	headers, err := s.headers()
-	if err != nil {
-		return nil, err
-	}
 	sources, err := network.Sources(ctx, s.From)
 	if err != nil {
 		return nil, err
@@ -53,7 +44,7 @@ func newClaim(ctx context.Context, network *plan.Network, s Statement) (*claim, 
 	if err != nil {
 		return nil, err
 	}
-	c := &claim{Statement: s, headers: headers, sources: sources, waypoints: waypoints}
+	c := &Claim{Statement: s, sources: sources, waypoints: waypoints}
 	net, err := network.Model.Network(ctx)
 	if err != nil {
 		return nil, err
@@ -63,7 +54,7 @@ func newClaim(ctx context.Context, network *plan.Network, s Statement) (*claim, 
 
 // narrowSources applies from-subnet and from-vrf. If no source is left, the statement would hold whatever the
 // network does.
-func (c *claim) narrowSources(net *ir.Network) error {
+func (c *Claim) narrowSources(net *ir.Network) error {
 	if len(c.FromSubnets) > 0 {
 		named := c.sources
 		ports := slices.DeleteFunc(plan.PortsIn(net, c.FromSubnets), func(port *ir.Interface) bool {
@@ -86,15 +77,46 @@ func (c *claim) narrowSources(net *ir.Network) error {
 	return errors.New("none of its sources has an active interface")
 }
 
-func (c *claim) mustArrive() bool { return c.Expect == Reachable || c.Within > 0 }
+// Widen adds to a scope the routers that the claim tells apart.
+func (c *Claim) Widen(scope *plan.Scope) {
+	scope.Keep = append(scope.Keep, c.sources.Keep()...)
+	if c.waypoints != nil {
+		scope.Marks = append(scope.Marks, c.mark())
+	}
+}
 
-// concernsPaths holds if the claim is about more than whether packets arrive.
-func (c *claim) concernsPaths() bool { return c.Within > 0 || c.waypoints != nil }
+func (c *Claim) mark() plan.Mark { return plan.Mark{Routers: c.waypoints, Dst: c.To, Waypoint: true} }
+
+// Waypoints marks the claims' waypoints, as far as a network has them.
+func Waypoints(network *plan.Network, claims []*Claim) (marks []plan.Mark) {
+	for _, c := range claims {
+		if c.waypoints != nil && slices.ContainsFunc(network.Routers, c.waypoints.Has) {
+			marks = append(marks, c.mark())
+		}
+	}
+	return marks
+}
+
+// Plan returns the units that the claim will be judged on.
+func (c *Claim) Plan(shapes []*plan.Shape) []*plan.Unit {
+	c.units = c.unitsIn(shapes)
+	return c.units
+}
+
+// PathsMatter lists the shapes in which the claim is about more than whether packets arrive.
+func (c *Claim) PathsMatter() (shapes []*plan.Shape) {
+	for _, u := range c.units {
+		if c.Within > 0 || c.waypoints != nil {
+			shapes = append(shapes, u.Shape)
+		}
+	}
+	return shapes
+}
 
 // unitsIn does not expect a subnet's network and broadcast addresses to be reachable, unless the
 // statement names nothing else.
-func (c *claim) unitsIn(shapes []*plan.Shape) []*plan.Unit {
-	if c.mustArrive() {
+func (c *Claim) unitsIn(shapes []*plan.Shape) []*plan.Unit {
+	if c.MustArrive {
 		usable := func(_ *compress.Slice, cell compress.Cell) bool { return !cell.Edge }
 		if units := plan.UnitsOf(shapes, c.To, usable); len(units) > 0 {
 			return units
@@ -104,7 +126,7 @@ func (c *claim) unitsIn(shapes []*plan.Shape) []*plan.Unit {
 }
 
 // destinations returns the addresses of all the claim's units.
-func (c *claim) destinations() (dst []netip.Prefix) {
+func (c *Claim) destinations() (dst []netip.Prefix) {
 	for _, u := range c.units {
 		for _, p := range u.Parts {
 			dst = append(dst, p.Addresses...)
@@ -114,9 +136,9 @@ func (c *claim) destinations() (dst []netip.Prefix) {
 }
 
 // senders returns the source addresses of the claim's packets that come in by a port. None stands for any.
-func (c *claim) senders(port *ir.Interface) []netip.Prefix {
-	if len(c.SrcIPs) > 0 {
-		return c.SrcIPs
+func (c *Claim) senders(port *ir.Interface) []netip.Prefix {
+	if len(c.Headers.SrcIPs) > 0 {
+		return c.Headers.SrcIPs
 	}
 	return addrs.Within(plan.Hosts(port), c.FromSubnets)
 }

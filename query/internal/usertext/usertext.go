@@ -1,4 +1,5 @@
-package query
+// Package usertext reads files that people saved: policies, questions and baselines.
+package usertext
 
 import (
 	"bytes"
@@ -12,8 +13,8 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// maxTextSize is far above any policy or question, and keeps a wrong file from being read as one.
-const maxTextSize = 4 << 20
+// maxSize is far above any policy or question, and keeps a wrong file from being read as one.
+const maxSize = 4 << 20
 
 // tidy undoes what editors and web pages do to text.
 var tidy = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ", "\ufeff", "", "\u200b", "")
@@ -21,10 +22,10 @@ var tidy = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ", "\ufeff"
 // markdownFence comes along when text is copied from a page's source.
 var markdownFence = regexp.MustCompile("(?m)^```[a-z]*$")
 
-// decodeText returns a file that a person saved as plain UTF-8.
-func decodeText(data []byte) ([]byte, error) {
-	if len(data) > maxTextSize {
-		return nil, fmt.Errorf("it is larger than %d MB", maxTextSize>>20)
+// Decode returns a file that a person saved as plain UTF-8.
+func Decode(data []byte) ([]byte, error) {
+	if len(data) > maxSize {
+		return nil, fmt.Errorf("it is larger than %d MB", maxSize>>20)
 	}
 	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
 	var decoder transform.Transformer = transform.Nop
@@ -42,9 +43,11 @@ func decodeText(data []byte) ([]byte, error) {
 	}
 	text = []byte(strings.TrimRight(tidy.Replace(string(text)), "\x1a")) // DOS ends a file with Ctrl-Z
 	if !utf8.Valid(text) {
-		return nil, fmt.Errorf("line %d is not UTF-8; save the file as UTF-8", lineAt(text, bytes.IndexRune(text, utf8.RuneError)))
+		line := LineAt(text, bytes.IndexRune(text, utf8.RuneError))
+		return nil, fmt.Errorf("line %d is not UTF-8; save the file as UTF-8", line)
 	}
 	return markdownFence.ReplaceAll(text, nil), nil
 }
 
-func lineAt(text []byte, offset int) int { return 1 + bytes.Count(text[:offset], []byte("\n")) }
+// LineAt returns the number of the line that an offset is on.
+func LineAt(text []byte, offset int) int { return 1 + bytes.Count(text[:offset], []byte("\n")) }
