@@ -27,29 +27,41 @@ func (w *worker) describe(class Class) *Slice {
 	})
 
 	unknown := false
+	var uses []feature.Use
 	for _, p := range f.Pins {
-		s.Unmerged, unknown = append(s.Unmerged, reason(p.Use)), unknown || p.Feature == feature.UnknownMatch
+		uses, unknown = append(uses, p.Use), unknown || p.Feature == feature.UnknownMatch
 	}
-	for _, use := range w.kept.Companions {
-		s.Unmerged = append(s.Unmerged, reason(use))
-	}
+	uses = append(uses, w.kept.Companions...)
 	for _, id := range s.kept {
 		if r := w.net.Routers[id]; f.IsOpen(r) {
 			open := feature.Use{Feature: feature.OpenRouting, Node: r.Name, Detail: "routes to " + s.Prefix.String()}
-			s.Unmerged = append(s.Unmerged, reason(open))
+			uses = append(uses, open)
 		}
 	}
 	for _, tie := range f.Ties(w.kept.Has) {
 		s.Ties = append(s.Ties, Tie(tie))
 	}
 	s.Cells, s.Announced, s.groups = w.cells(unknown), w.announced(), f.Groups(w.kept.PerBlock)
-	s.Shape, s.anonymous = w.shape(s), w.isAnonymous(s)
+	if len(uses) == 0 && len(s.kept) == len(w.net.Routers) {
+		uses = []feature.Use{{Feature: feature.AllNeeded}}
+		if s.groups.Count == len(s.kept) {
+			uses[0].Feature = feature.AllDiffer
+		}
+	}
+	s.Unmerged, s.Shape, s.anonymous = reasons(uses, false), w.shape(s), w.isAnonymous(s)
 	return s
 }
 
-func reason(use feature.Use) Reason {
-	whole := use.Feature.Handling == feature.Whole
-	return Reason{Node: use.Node, Feature: use.Feature.Name, Detail: use.Detail, Whole: whole}
+// reasons gives each reason once for a router and feature, with the first structure at fault.
+func reasons(uses []feature.Use, whole bool) (list []Reason) {
+	seen := map[feature.Use]bool{}
+	for _, use := range uses {
+		if key := (feature.Use{Feature: use.Feature, Node: use.Node}); !seen[key] {
+			seen[key] = true
+			list = append(list, Reason{Node: use.Node, Feature: use.Feature.Name, Detail: use.Detail, Whole: whole})
+		}
+	}
+	return list
 }
 
 // cells describes the cells of the class itself.
@@ -102,9 +114,7 @@ func (w *worker) isAnonymous(s *Slice) bool {
 func wholeNetwork(c *Compressor) *Slice {
 	s := &Slice{groups: abstraction.Identity(c.network)}
 	s.setKept(c.network, s.groups.ByRouter())
-	for _, use := range c.opaque {
-		s.Unmerged = append(s.Unmerged, reason(use))
-	}
+	s.Unmerged = reasons(c.opaque, true)
 	return s
 }
 
@@ -115,7 +125,7 @@ func (w *worker) describeWhole(class Class, doubts []feature.Use) *Slice {
 	s := new(*w.whole())
 	s.Class, s.Shape, s.Announced = class, abstraction.Digest(class.Prefix.AppendTo(nil)), w.announced()
 	if len(w.opaque) == 0 {
-		s.Unmerged, s.Announced = []Reason{reason(doubts[0])}, s.Announced || doubts[0].Feature == feature.Mismatch
+		s.Unmerged, s.Announced = reasons(doubts, true), s.Announced || doubts[0].Feature == feature.Mismatch
 	}
 	s.Cells = w.cells(w.network.HasUnknownRules ||
 		slices.ContainsFunc(doubts, func(use feature.Use) bool { return slices.Contains(readsAddresses, use.Feature) }))

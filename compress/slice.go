@@ -47,7 +47,8 @@ type Slice struct {
 	// to the class's prefix, or to one that covers it other than the default route.
 	Announced bool
 	Ties      []Tie
-	// Unmerged says what cost compression. It is empty when nothing did.
+	// Unmerged says what cost compression, once for a router and feature. It is empty when nothing did, and
+	// never when every router is kept.
 	Unmerged []Reason
 
 	kept   []int32

@@ -2,6 +2,7 @@ package emit
 
 import (
 	"net/netip"
+	"slices"
 
 	"bonsai/compress"
 )
@@ -11,7 +12,9 @@ type Manifest struct {
 	Format   int       `json:"format"`
 	Network  Size      `json:"network"`
 	Problems []Problem `json:"problems"`
-	Classes  []Class   `json:"classes"`
+	// Unmerged says what cost compression in any class, once for a router and feature.
+	Unmerged []compress.Reason `json:"unmerged,omitempty"`
+	Classes  []Class           `json:"classes"`
 }
 
 // A Size counts routers, and the pairs of them that share a layer-3 link.
@@ -32,24 +35,60 @@ type Class struct {
 	// that Shape names, which answers questions about that class's addresses only.
 	Dir string `json:"dir,omitempty"`
 	Size
-	Ties     []compress.Tie    `json:"ties"`
+	Ties []compress.Tie `json:"ties"`
+	// Unmerged says what cost this class compression. Of the routers at which one feature forces the whole
+	// network it names the first; [Manifest.Unmerged] has them all.
 	Unmerged []compress.Reason `json:"unmerged,omitempty"`
 }
 
-func (c *compiled) newManifest(slices []*compress.Slice) *Manifest {
-	m := &Manifest{Format: format, Network: c.size(), Problems: c.problems, Classes: make([]Class, len(slices))}
+func (c *compiled) newManifest(classes []*compress.Slice) *Manifest {
+	m := &Manifest{Format: format, Network: c.size(), Problems: c.problems, Classes: make([]Class, len(classes))}
 	first := map[string]netip.Prefix{}
-	for i, s := range slices {
+	var reasons reasonList
+	for i, s := range classes {
 		if _, seen := first[s.Shape]; !seen {
 			first[s.Shape] = s.Prefix
 		}
 		m.Classes[i] = Class{Prefix: s.Prefix, Kind: s.Kind, Destinations: s.Destinations, Shape: first[s.Shape],
-			Size: Size{len(s.Kept), s.Links}, Ties: s.Ties, Unmerged: s.Unmerged}
+			Size: Size{len(s.Kept), s.Links}, Ties: s.Ties, Unmerged: reasons.add(s.Unmerged)}
 		if s.Ties == nil {
 			m.Classes[i].Ties = []compress.Tie{}
 		}
 	}
+	m.Unmerged = reasons.all
 	return m
+}
+
+// A reasonList gathers the reasons of many classes.
+type reasonList struct {
+	all []compress.Reason
+	// index is by node and feature.
+	index map[[2]string]int
+	// last holds the reasons of the class before, and brief those that it lists.
+	last, brief []compress.Reason
+}
+
+// add takes a class's reasons, and returns those that the class itself lists.
+func (l *reasonList) add(reasons []compress.Reason) []compress.Reason {
+	if slices.Equal(reasons, l.last) {
+		return l.brief
+	}
+	if l.index == nil {
+		l.index = map[[2]string]int{}
+	}
+	l.last, l.brief = reasons, nil
+	for _, r := range reasons {
+		key := [2]string{r.Node, r.Feature}
+		if i, seen := l.index[key]; !seen {
+			l.index[key], l.all = len(l.all), append(l.all, r)
+		} else if r.Whole && !l.all[i].Whole {
+			l.all[i] = r
+		}
+		if !r.Whole || !slices.ContainsFunc(l.brief, func(b compress.Reason) bool { return b.Feature == r.Feature }) {
+			l.brief = append(l.brief, r)
+		}
+	}
+	return l.brief
 }
 
 // groupsFile is the content of a slice's groups.json.

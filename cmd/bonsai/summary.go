@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"bonsai/compress"
 	"bonsai/emit"
 	"bonsai/vi"
 )
@@ -30,30 +31,28 @@ func printList(w io.Writer, title string, lines []string) {
 
 // printCaveats says what cost compression, what the configs leave open and what Batfish did not read.
 func printCaveats(w io.Writer, manifest *emit.Manifest) {
-	printList(w, "Left unmerged:", unmergedLines(manifest.Classes))
+	printList(w, "Left unmerged:", unmergedLines(manifest.Unmerged))
 	printList(w, "Ties, which Batfish settles by arrival order:", tieLines(manifest.Classes))
 	printList(w, "Not in the model as written:", problemLines(manifest.Problems))
 }
 
 // unmergedLines has a line for each feature, those that cost the most first.
-func unmergedLines(classes []emit.Class) []string {
+func unmergedLines(reasons []compress.Reason) []string {
 	type cause struct {
 		feature, example string
 		whole            bool
 		nodes            map[string]bool
 	}
 	causes := map[string]*cause{}
-	for _, class := range classes {
-		for _, reason := range class.Unmerged {
-			c := causes[reason.Feature]
-			if c == nil {
-				c = &cause{feature: reason.Feature, example: reason.Detail, nodes: map[string]bool{}}
-				causes[reason.Feature] = c
-			}
-			c.whole = c.whole || reason.Whole
-			if reason.Node != "" {
-				c.nodes[reason.Node] = true
-			}
+	for _, reason := range reasons {
+		c := causes[reason.Feature]
+		if c == nil {
+			c = &cause{feature: reason.Feature, example: reason.Detail, nodes: map[string]bool{}}
+			causes[reason.Feature] = c
+		}
+		c.whole = c.whole || reason.Whole
+		if reason.Node != "" {
+			c.nodes[reason.Node] = true
 		}
 	}
 	cost := func(c *cause) int {

@@ -43,6 +43,8 @@ var (
 	DestinationNAT = define("destination NAT on ingress", Unmerged)
 	UnknownMatch   = define("unknown ACL matches", Unmerged)
 	Companion      = define("nodes that Batfish builds together", Unmerged)
+	AllDiffer      = define("no two routers behave alike", Unmerged)
+	AllNeeded      = define("the routers that stand for others need all the rest", Unmerged)
 )
 
 // The features that force the whole network.
