@@ -14,6 +14,7 @@ import (
 	"bonsai/batfish"
 	"bonsai/emit"
 	"bonsai/internal/fakebatfish"
+	"bonsai/internal/feature"
 	"bonsai/vi"
 )
 
@@ -70,7 +71,7 @@ func TestFormat1OpensWhole(t *testing.T) {
 			t.Errorf("%s has %d answers and %+v", dir, len(answers), topology)
 		}
 		manifest := must(emit.Classes(t.Context(), model, to("10.0.0.1/32")))(t)
-		if len(manifest.Problems) > 0 || len(manifest.Classes[0].Unmerged) > 0 {
+		if len(manifest.Problems) > 0 || manifest.Unmerged[0].Feature != feature.AllDiffer.Name {
 			t.Errorf("%s was not understood whole: %+v", dir, manifest)
 		}
 	}
