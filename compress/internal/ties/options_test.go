@@ -1,0 +1,36 @@
+package ties_test
+
+import (
+	"fmt"
+	"net/netip"
+	"testing"
+
+	"bonsai/compress/internal/controlplane/nettest"
+	"bonsai/compress/internal/ties"
+	"bonsai/internal/forwarding"
+)
+
+func TestOnlySourcesBehindATieAreOpen(t *testing.T) {
+	// a takes the route of b or of c, whichever comes first, and c discards the packets.
+	links := []string{"x-a-b-d", "a-c-d"}
+	n := nettest.New(links...)
+	n.LAN("d", "10.0.0.1/24")
+	n.EBGP(links...)
+	n.BGP("a").Multipath = false
+	n.Static("c", "10.0.0.0/24", "")
+	options := ties.Of(n.Abstraction(t, "10.0.0.9"), n.Routers)
+	packet := forwarding.Header{
+		SrcIP: netip.MustParseAddr("198.51.100.1"), DstIP: netip.MustParseAddr("10.0.0.9"), Protocol: "TCP",
+	}
+	for source, want := range map[string]string{
+		"x": "[{DELIVERED_TO_SUBNET 4} {NULL_ROUTED 3}] true",
+		"a": "[{DELIVERED_TO_SUBNET 3} {NULL_ROUTED 2}] true",
+		"b": "[{DELIVERED_TO_SUBNET 2}] false",
+		"c": "[{NULL_ROUTED 1}] false",
+	} {
+		outcomes, open := options.Outcomes(source, "default", "", packet)
+		if got := fmt.Sprint(outcomes, open); got != want || options.Meets(source) != open {
+			t.Errorf("from %s: got %s, want %s; meets a tie: %t", source, got, want, options.Meets(source))
+		}
+	}
+}
