@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"slices"
 	"sync"
 
 	"bonsai/internal/answer"
@@ -16,8 +17,9 @@ import (
 
 // A Model is an opened model folder. It is safe for concurrent use, and keeps what it has read.
 type Model struct {
-	name  string
-	files fs.FS
+	name   string
+	files  fs.FS
+	failed []string
 
 	mu      sync.Mutex
 	answers map[string]func() (*answer.Document, error)
@@ -64,6 +66,9 @@ func (m *Model) Nodes() (*answer.Nodes, error) { return m.nodes() }
 
 // Name is the path or name that the model was opened by.
 func (m *Model) Name() string { return m.name }
+
+// Failed names the routers and the ends of cables that [Without] has taken down.
+func (m *Model) Failed() []string { return slices.Clone(m.failed) }
 
 // Files is the model folder: the user's files under snapshot/, and answers/.
 func (m *Model) Files() fs.FS { return m.files }

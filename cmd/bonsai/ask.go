@@ -24,7 +24,7 @@ func askCommand() *cli.Command {
 		Description: "Each row comes with the group that its router stands for. A question or parameter\n" +
 			"that is not known to be safe on a slice is refused.\n\n" +
 			examples("bonsai ask snapshot --dst 10.0.0.1 routes.json"),
-		Flags:  inputFlags(dstFlag("ask the slice for `IP-or-PREFIX`"), allFlag()),
+		Flags:  inputFlags(dstFlag("ask the slice for `IP-or-PREFIX`"), failFlag(), allFlag()),
 		Action: action(runAsk),
 	}
 }

@@ -34,7 +34,7 @@ func checkCommand() *cli.Command {
 			&cli.BoolFlag{Name: "update-baseline", Usage: "write all findings to that file", DisableDefaultText: true},
 			&cli.StringFlag{Name: "junit", Usage: "write the result to `FILE` as JUnit XML too", TakesFile: true},
 			&cli.StringFlag{Name: "sarif", Usage: "write the result to `FILE` as SARIF too", TakesFile: true},
-			allFlag(), viaFlag()),
+			failFlag(), allFlag(), viaFlag()),
 		Action: action(runCheck),
 	}
 }

@@ -19,7 +19,7 @@ func compressCommand() *cli.Command {
 		Description: "Writes a slice for each class of destinations that --dst touches, or one for each shape of slice.\n\n" +
 			examples("bonsai compress snapshot --dst 10.0.0.1 -o out"),
 		Flags: inputFlags(dstFlag("compress for the classes that this `ADDRESS` or prefix touches"), keepFlag(),
-			outputFlag("write the manifest and the slices to `FOLDER`")),
+			failFlag(), outputFlag("write the manifest and the slices to `FOLDER`")),
 		Action: action(runCompress),
 	}
 }

@@ -17,7 +17,7 @@ func explainCommand() *cli.Command {
 		ArgsUsage: "INPUT A B",
 		Description: "Names the first real difference: the neighbour, the policy, and a route or packet on which they differ.\n\n" +
 			examples("bonsai explain model --dst 10.0.0.1 agg-1-0 agg-1-1"),
-		Flags:  inputFlags(dstFlag("compare them for the class of this `ADDRESS` or prefix"), keepFlag()),
+		Flags:  inputFlags(dstFlag("compare them for the class of this `ADDRESS` or prefix"), keepFlag(), failFlag()),
 		Action: action(runExplain),
 	}
 }

@@ -55,7 +55,29 @@ func (s *session) model(names ...string) (*vi.Model, []string, error) {
 		return nil, nil, err
 	}
 	model, err := s.open(s.source(), nil)
+	if err == nil && s.IsSet("fail") {
+		model, err = s.without(model)
+	}
 	return model, args, err
+}
+
+func failFlag() cli.Flag {
+	return &cli.StringSliceFlag{Name: "fail", Usage: "take down this `ROUTER`, or the cable at 'ROUTER[PORT]'"}
+}
+
+// without takes down what --fail names.
+func (s *session) without(model *vi.Model) (*vi.Model, error) {
+	clients, err := s.clients()
+	if err != nil {
+		return nil, err
+	}
+	s.progress.step("Work out the failure", 0, 0)
+	model, err = vi.Without(s.ctx, model, s.StringSlice("fail"), clients[0])
+	if err != nil {
+		return nil, fmt.Errorf("--fail: %w", err)
+	}
+	s.progress.warn("down: %s", strings.Join(model.Failed(), ", "))
+	return model, nil
 }
 
 // open opens a model folder, and pulls any other source, on top of an earlier model if base is not nil.

@@ -27,7 +27,7 @@ func reachCommand() *cli.Command {
 			dstFlag("only the destinations in `IP-or-PREFIX`"),
 		}, packetFlags(), []cli.Flag{
 			&cli.BoolFlag{Name: "csv", Usage: "print a line for each destination, source and outcome", DisableDefaultText: true},
-			allFlag(), viaFlag(),
+			failFlag(), allFlag(), viaFlag(),
 		})...),
 		Action: action(runReach),
 	}

@@ -23,6 +23,9 @@ var nodeColumns = map[string][]string{
 	answer.BGPSessions: {"Node.name"},
 }
 
+// fileAnswers are the tables whose rows belong to files.
+var fileAnswers = []string{answer.FileParseStatus, answer.InitIssues}
+
 // A table is an answer with its rows indexed once, so that a part looks only at its own.
 type table struct {
 	doc    *answer.Document
@@ -57,7 +60,7 @@ func (p *Part) Answers() (map[string]string, error) {
 		return nil, err
 	}
 	answers := map[string]string{answer.VIModel: nodes.Head + strings.Join(p.viNodes(), ",") + nodes.Tail}
-	names := []string{answer.FileParseStatus, answer.InitIssues}
+	names := slices.Clone(fileAnswers)
 	for name := range nodeColumns {
 		names = append(names, name)
 	}
@@ -78,7 +81,7 @@ func (p *Part) Answers() (map[string]string, error) {
 }
 
 func (p *Part) items(name string, doc *answer.Document) ([]string, error) {
-	if name == answer.FileParseStatus || name == answer.InitIssues {
+	if slices.Contains(fileAnswers, name) {
 		return p.fileRows(doc)
 	}
 	t, err := p.source.tables[name]()

@@ -28,6 +28,7 @@ func (p *Part) Snapshot() (Files, error) {
 	p.writeISPConfig(files)
 	p.writeLayer1(files)
 	p.writeRuntimeData(files)
+	p.writeFailedRouters(files)
 	return files, nil
 }
 

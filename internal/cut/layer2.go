@@ -29,7 +29,7 @@ func (s *Source) addSwitchCompanions(found *companions) error {
 				continue
 			}
 			if floods[near] == nil {
-				floods[near] = l.flood(near)
+				floods[near] = l.flood(near, nil)
 			}
 			carriers, ok := floods[near].path(far)
 			if !ok {
@@ -57,6 +57,7 @@ func (s *Source) port(cell gjson.Result) *port {
 // Batfish is sure to cross, so a path that it finds is one that Batfish finds.
 type flood struct {
 	layer1  *layer1
+	down    map[*port]string // what an outage takes
 	queue   []*bridge
 	seen    map[bridge]bool
 	reached map[*port]*bridge // the last bridge before each layer-3 interface, nil for a plain cable
@@ -69,8 +70,8 @@ type bridge struct {
 	previous *bridge
 }
 
-func (l *layer1) flood(start *port) *flood {
-	f := &flood{layer1: l, seen: map[bridge]bool{}, reached: map[*port]*bridge{}}
+func (l *layer1) flood(start *port, down map[*port]string) *flood {
+	f := &flood{layer1: l, down: down, seen: map[bridge]bool{}, reached: map[*port]*bridge{}}
 	if start.kind == "VLAN" {
 		f.enter(start.node, start.vlan, nil)
 	}
@@ -79,7 +80,7 @@ func (l *layer1) flood(start *port) *flood {
 		b := f.queue[0]
 		for _, p := range sortedPorts(b.node.ports()) {
 			switch {
-			case !p.active:
+			case !p.active || f.down[p] != "":
 			case p.kind == "VLAN" && p.vlan == b.vlan:
 				f.reach(p, b)
 			case p.untaggedVLAN() == b.vlan:
@@ -109,7 +110,7 @@ func (f *flood) send(out *port, tag int64, from *bridge) {
 	for _, end := range slices.Concat(f.layer1.joined[out], f.layer1.joined[out.parent]) {
 		for _, in := range append([]*port{end}, end.children...) {
 			switch {
-			case !in.active:
+			case !in.active || f.down[in] != "":
 			case !in.isSwitchport() && in.tag == tag:
 				f.reach(in, from)
 			case tag == 0:

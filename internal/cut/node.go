@@ -19,8 +19,9 @@ type node struct {
 	json  nodeJSON
 	files []string // none for ISPs, the internet and cloud nodes
 
-	ports func() map[string]*port
-	peers func() map[peerKey]gjson.Result
+	ports      func() map[string]*port
+	peers      func() map[peerKey]gjson.Result
+	dependents func() *dependents
 }
 
 // A port is an interface of any kind.
@@ -34,6 +35,12 @@ type port struct {
 	bundle                            string // the bundle that it is a member of
 	mode, allowedVLANs                string // of a switchport
 	accessVLAN, nativeVLAN, tag, vlan int64  // 0 if unset
+
+	members []string // of a bundle, where the export lists them
+	// hasMetric is true if an IGP may derive a cost from its bandwidth.
+	hasMetric, autostate bool
+	// subdivides is true if it is named like a subinterface, whatever its kind.
+	subdivides bool
 
 	parent   *port // of a subinterface
 	children []*port
@@ -92,6 +99,16 @@ func decodePort(n *node, name string, json gjson.Result) *port {
 			p.inactiveReason = value.Str
 		case "channelGroup":
 			p.bundle = value.Str
+		case "channelGroupMembers":
+			for _, member := range value.Array() {
+				p.members = append(p.members, member.Str)
+			}
+		case "ospfSettings", "eigrp", "isis":
+			p.hasMetric = p.hasMetric || value.IsObject()
+		case "autostate":
+			p.autostate = value.Bool()
+		case "name", "declaredNames":
+			p.subdivides = p.subdivides || strings.Contains(value.Raw, ".")
 		case "switchportMode":
 			p.mode = value.Str
 		case "allowedVlans":

@@ -15,6 +15,8 @@ type Part struct {
 	unplugged, down map[*port]bool
 	// gone holds the ports that Batfish no longer makes on ISPs and the internet.
 	gone map[*port]bool
+	// outage is nil in a network where nothing has failed.
+	outage *Outage
 }
 
 // A Port names a node's interface.
@@ -75,8 +77,11 @@ func (p *Part) unplug(name Port) error {
 
 // active reports whether Batfish finds a port of the whole network up in the part.
 func (p *Part) active(port *port) bool {
-	return port != nil && p.kept[port.node] && port.active && !p.down[port] && !p.down[port.parent] && !p.gone[port]
+	return port != nil && p.kept[port.node] && port.active && !p.down[port] && !p.down[port.parent] && !p.gone[port] &&
+		p.fallen(port) == ""
 }
 
 // whole reports whether nothing is cut.
-func (p *Part) whole() bool { return len(p.nodes) == len(p.source.nodes) && len(p.down) == 0 }
+func (p *Part) whole() bool {
+	return len(p.nodes) == len(p.source.nodes) && len(p.down) == 0 && p.outage == nil
+}

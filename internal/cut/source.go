@@ -38,6 +38,8 @@ type Source struct {
 	ignored []Problem  // side files that Batfish cannot read
 
 	companions func() ([]Companion, error)
+	wiring     func() (*wiring, error)
+	switched   func() []switchedEdge
 }
 
 // A parsedFile is a row of fileParseStatus. Its nodes need not be in the VI model.
@@ -54,13 +56,15 @@ func Open(model Model) (*Source, error) {
 		return nil, err
 	}
 	for _, item := range viModel.List {
-		s.nodes[item.Name] = newNode(item)
+		n := newNode(item)
+		s.nodes[item.Name], n.dependents = n, sync.OnceValue(func() *dependents { return s.findDependents(n) })
 	}
 	s.names = slices.Sorted(maps.Keys(s.nodes))
 	for name, columns := range nodeColumns {
 		s.tables[name] = sync.OnceValues(func() (*table, error) { return readTable(model, name, columns[0]) })
 	}
 	s.companions = sync.OnceValues(s.findCompanions)
+	s.wiring, s.switched = sync.OnceValues(s.findWiring), sync.OnceValue(s.findSwitched)
 	for _, read := range []func() error{s.readParseStatus, s.readISPs, s.readLayer1, s.readRuntimeData, s.readLists} {
 		if err := read(); err != nil {
 			return nil, err

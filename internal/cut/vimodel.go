@@ -17,6 +17,11 @@ func (p *Part) viNodes() []string {
 			changed[port.node] = true
 		}
 	}
+	if p.outage != nil {
+		for port := range p.outage.reasons {
+			changed[port.node] = true
+		}
+	}
 	var members []string
 	for _, n := range p.nodes {
 		text := n.json.JSON()
@@ -53,6 +58,14 @@ func (p *Part) editPort(port *port, json gjson.Result) string {
 			state["inactiveReason"] = `"BLACKLISTED"`
 		}
 		return p.source.deactivated(port, json, state)
+	case p.outage != nil && p.outage.routers[port.node] && port.hasLine():
+		state := fields{"active": "false", "lineUp": "false"}
+		if port.active {
+			state["inactiveReason"] = quote(nodeDown)
+		}
+		return p.source.deactivated(port, json, state)
+	case p.fallen(port) != "":
+		return p.source.deactivated(port, json, fields{"active": "false", "inactiveReason": quote(p.fallen(port))})
 	case p.down[port.parent] && port.active:
 		return p.source.deactivated(port, json, fields{"active": "false", "inactiveReason": `"PARENT_DOWN"`})
 	}
