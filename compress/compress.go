@@ -46,6 +46,7 @@ type Options struct {
 // A Compressor holds a model with its policies compiled. It is safe for concurrent use.
 type Compressor struct {
 	options    Options
+	model      *vi.Model
 	net        *ir.Network
 	network    *abstraction.Network
 	companions [][]ir.Companion
@@ -65,7 +66,7 @@ func New(ctx context.Context, model *vi.Model, options Options) (*Compressor, er
 	if err != nil {
 		return nil, err
 	}
-	c := &Compressor{options: options, net: net, opaque: slices.Clone(net.Opaque)}
+	c := &Compressor{options: options, model: model, net: net, opaque: slices.Clone(net.Opaque)}
 	c.companions, err = model.Companions(net)
 	if err != nil {
 		return nil, err

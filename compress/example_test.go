@@ -95,7 +95,7 @@ func ExampleCompressor_Explain() {
 		log.Fatal(err)
 	}
 	fmt.Println(explanation.Summary)
-	// Output: tor-1-0 and tor-3-1 are in one group for 10.0.0.0/24.
+	// Output: tor-1-0 and tor-3-1 are in one group for 10.0.0.0/24: their own packets to it fare alike.
 }
 
 func ExampleCompressor_Roles() {

@@ -1,6 +1,7 @@
 package compress_test
 
 import (
+	"fmt"
 	"slices"
 	"testing"
 
@@ -32,5 +33,27 @@ func TestRoles(t *testing.T) {
 		if !slices.Equal(alone, test.alone) || len(roles[0].Members)+len(alone) != 20 {
 			t.Errorf("%s: got %v", name, roles)
 		}
+	}
+}
+
+func TestOutliers(t *testing.T) {
+	for model, want := range map[string]string{
+		"fattree-4": "", "wan-4-4": "", "campus-3-4": "", "clos-4": "",
+		"odd-acl-one-link":       "[core-3] against 3 of 4. ",
+		"odd-null-more-specific": "[tor-0-1] against 7 of 8. ",
+		"odd-static-loop":        "[agg-3-1] against 7 of 8. [tor-3-0] against 7 of 8. ",
+		"odd-duplicate-asn":      "[tor-0-0 tor-2-1] against 6 of 8. ",
+		"odd-ospf-cost":          "[pe-1-1] against 8 of 9. ",
+	} {
+		t.Run(model, func(t *testing.T) {
+			c, _ := sliceOf(t, modeltest.Open(t, model), "10.0.0.1")
+			got := ""
+			for _, o := range c.Outliers() {
+				got += fmt.Sprintf("%v against %d of %d. ", o.Members, len(o.Usual), o.InPosition)
+			}
+			if got != want {
+				t.Errorf("got %q, want %q", got, want)
+			}
+		})
 	}
 }

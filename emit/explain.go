@@ -16,6 +16,8 @@ type RoleList struct {
 	Network  Size            `json:"network"`
 	Problems []Problem       `json:"problems"`
 	Roles    []compress.Role `json:"roles"`
+	// Outliers are the routers that differ from most in their position.
+	Outliers []compress.Outlier `json:"outliers"`
 }
 
 // Roles finds the routers whose policies are equal before any destination is fixed.
@@ -24,7 +26,27 @@ func Roles(ctx context.Context, model *vi.Model, options Options) (*RoleList, er
 	if err != nil {
 		return nil, err
 	}
-	return &RoleList{format, c.size(), c.problems, c.compressor.Roles()}, nil
+	return &RoleList{format, c.size(), c.problems, c.compressor.Roles(), c.compressor.Outliers()}, nil
+}
+
+// A DriftList says where the configs of two routers differ.
+type DriftList struct {
+	Format   int       `json:"format"`
+	Problems []Problem `json:"problems"`
+	compress.Drift
+}
+
+// Drift compares routers a and b, which should be twins, for every destination.
+func Drift(ctx context.Context, model *vi.Model, a, b string, options Options) (*DriftList, error) {
+	c, err := compile(ctx, model, options, nil)
+	if err != nil {
+		return nil, err
+	}
+	drift, err := c.compressor.Drift(a, b)
+	if err != nil {
+		return nil, err
+	}
+	return &DriftList{format, c.problems, *drift}, nil
 }
 
 // A Comparison says why two routers are, or are not, in one group for a class.

@@ -76,7 +76,7 @@ func (s *structures) named(table, name string) ir.Named {
 	if !ok {
 		tooDeep := s.pool.share(ir.Expr{Class: ir.TooDeep, Text: "calls nested too deep, or in a circle"})
 		if s.depth >= maxCallDepth {
-			return ir.Named{Name: name, Body: tooDeep}
+			return ir.Named{Name: name, Key: name, Body: tooDeep}
 		}
 		s.decoded[entry.Raw] = tooDeep // what a circular reference finds
 		s.depth++
@@ -84,7 +84,7 @@ func (s *structures) named(table, name string) ir.Named {
 		s.depth--
 		s.decoded[entry.Raw] = body
 	}
-	return ir.Named{Name: name, Body: body}
+	return ir.Named{Name: name, Key: name, Body: body}
 }
 
 // statements returns a policy's body. A policy with an unknown field comes back whole, and so

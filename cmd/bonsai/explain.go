@@ -1,23 +1,26 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"io"
 
 	"github.com/urfave/cli/v2"
 
+	"bonsai/compress"
 	"bonsai/emit"
+	"bonsai/vi"
 )
 
 func explainCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "explain",
-		Usage:     "say why two routers are, or are not, in one group",
+		Usage:     "say where two routers differ",
 		ArgsUsage: "INPUT A B",
-		Description: "Names the first real difference: the neighbour, the policy, and a route or packet on which they differ.\n\n" +
-			examples("bonsai explain model --dst 10.0.0.1 agg-1-0 agg-1-1"),
-		Flags:  inputFlags(dstFlag("compare them for the class of this `ADDRESS` or prefix"), keepFlag(), failFlag()),
+		Description: "Names the interface, the neighbour, the route map or ACL and its clause, with a route or packet that\n" +
+			"the two treat differently. With --dst, it says why they are, or are not, in one group.\n\n" +
+			examples("bonsai explain model agg-1-0 agg-1-1", "bonsai explain model --dst 10.0.0.1 agg-1-0 agg-1-1"),
+		Flags: inputFlags(dstFlag("compare only what they do with packets to this `ADDRESS` or prefix"),
+			keepFlag(), failFlag()),
 		Action: action(runExplain),
 	}
 }
@@ -27,38 +30,63 @@ func runExplain(s *session) error {
 	if err != nil {
 		return err
 	}
-	if len(options.Destinations) == 0 {
-		return usageError(s.Context, errors.New("say for which destination with --dst"), false)
-	}
 	model, routers, err := s.model("A", "B")
 	if err != nil {
 		return err
+	}
+	if len(options.Destinations) == 0 {
+		return explainTwins(s, model, routers, options)
 	}
 	comparison, err := emit.Explain(s.ctx, model, routers[0], routers[1], options)
 	if err != nil {
 		return err
 	}
 	s.warnProblems(comparison.Problems)
-	return s.print(comparison, func(w io.Writer) { printComparison(w, comparison) })
+	return s.print(comparison, func(w io.Writer) {
+		fmt.Fprintln(w, comparison.Summary)
+		if comparison.Difference != nil {
+			printDifference(w, *comparison.Difference)
+		}
+	})
 }
 
-func printComparison(w io.Writer, comparison *emit.Comparison) {
-	fmt.Fprintln(w, comparison.Summary)
-	difference := comparison.Difference
-	if difference == nil {
+// differencesShown fills about a screen.
+const differencesShown = 5
+
+func explainTwins(s *session, model *vi.Model, routers []string, options emit.Options) error {
+	drift, err := emit.Drift(s.ctx, model, routers[0], routers[1], options)
+	if err != nil {
+		return err
+	}
+	s.warnProblems(drift.Problems)
+	return s.print(drift, func(w io.Writer) {
+		fmt.Fprintln(w, drift.Summary)
+		for _, d := range drift.Differences[:min(differencesShown, len(drift.Differences))] {
+			printDifference(w, d)
+		}
+		if more := len(drift.Differences) - differencesShown; more > 0 {
+			fmt.Fprintf(w, "\n--json lists the other %d.\n", more)
+		}
+	})
+}
+
+func printDifference(w io.Writer, d compress.Difference) {
+	fmt.Fprintln(w)
+	if d.Witness != "" {
+		fmt.Fprintf(w, "Take %s.\n", d.Witness)
+	}
+	for _, side := range d.Sides {
+		printSide(w, side)
+	}
+}
+
+func printSide(w io.Writer, side compress.Side) {
+	fmt.Fprintf(w, "  %s\n", side)
+	if side.Config == nil {
 		return
 	}
-	if difference.Witness != "" {
-		fmt.Fprintf(w, "\nThey differ on %s\n", difference.Witness)
-	}
-	for _, side := range difference.Sides {
-		fmt.Fprintf(w, "\n  %s", side.Node)
-		if side.Neighbour != "" {
-			fmt.Fprint(w, ", towards ", side.Neighbour)
-		}
-		if side.Policy != "" {
-			fmt.Fprint(w, ", policy ", side.Policy)
-		}
-		fmt.Fprintf(w, ":\n    %s\n", side.Does)
+	for _, line := range side.Config.Lines {
+		fmt.Fprintf(w, "      %-*s %s\n", len(side.Config.File)+5, fmt.Sprint(side.Config.File, ":", line.Number),
+			line.Text)
 	}
 }

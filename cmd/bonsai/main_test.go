@@ -59,6 +59,7 @@ var shownCommands = map[string]string{
 	"compress-problems": "compress side-files --dst 10.0.37.2 -o out",
 	"classes":           "classes fattree-4 --dst 10.0.0.0/8",
 	"roles":             "roles odd-acl-one-link",
+	"explain-twins":     "explain odd-acl-one-link core-0 core-3",
 	"explain":           "explain odd-acl-one-link --dst 10.0.0.1 CORE-0 core-3",
 	"report":            "report fattree-4 -o report.html --svg report.svg",
 }
@@ -125,7 +126,6 @@ func TestErrors(t *testing.T) {
 		{"compress fattree-4/snapshot -o out", 3, "127.0.0.1"},
 		{"classes --network n", 2, "go together"},
 		{"classes fattree-4 --network n --snapshot s", 2, "not both"},
-		{"explain fattree-4 core-0 core-1", 2, "--dst"},
 		{"explain fattree-4 --dst 10.0.0.1 core-0", 2, "missing B"},
 		{"explain fattree-4 --dst 10.0.0.1 core-0 core-9", 2, "core-9"},
 		{"explain fattree-4 --dst 10.0.0.0/8 core-0 core-1", 2, "name one address"},

@@ -37,6 +37,7 @@ func Open(model Model) *Configs {
 type line struct {
 	indent int
 	words  []string
+	text   string
 }
 
 // A Mention describes a line by some of its words, since Batfish's model has no line numbers.
@@ -103,7 +104,7 @@ func (c *Configs) lines(file string) []line {
 	var lines []line
 	for text := range strings.Lines(string(data)) {
 		trimmed := strings.TrimLeft(text, " \t")
-		l := line{indent: len(text) - len(trimmed)}
+		l := line{indent: len(text) - len(trimmed), text: text}
 		if words := wordsOf(trimmed); len(words) > 0 && !isRemark(words[0]) {
 			l.words = words
 		}

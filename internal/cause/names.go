@@ -37,15 +37,7 @@ var sequenceNumber = regexp.MustCompile(`^(seq )?\d+ `)
 // DeniedBy names the ACL line that denies a packet. The path has the line's index in the ACL, and then in each that
 // the line includes. It is empty if no line matches.
 func (c *Configs) DeniedBy(r *ir.Router, acl string, path []int) Cause {
-	text := ""
-	for _, i := range path {
-		lines := c.structure(r, "ipAccessLists", acl).Get("lines").Array()
-		if i >= len(lines) {
-			break
-		}
-		acl, text = cmp.Or(lines[i].Get("aclName").Str, acl), cmp.Or(lines[i].Get("name").Str, traced(lines[i]))
-	}
-	text = sequenceNumber.ReplaceAllString(strings.Join(strings.Fields(text), " "), "")
+	acl, text := c.aclLine(r, acl, path)
 	name := "ACL " + acl
 	if isGenerated(acl) {
 		name = "the firewall policy " + strings.Trim(acl, "~")
@@ -64,7 +56,27 @@ func (c *Configs) DeniedBy(r *ir.Router, acl string, path []int) Cause {
 	return c.At(r, Cause{Kind: ACL, Structure: name}, mentions...)
 }
 
-// A Labelled policy has, as the Text of each clause, the name that its vendor gives it.
+// ACLLine returns the text of the line at a path, and the way to it.
+func (c *Configs) ACLLine(r *ir.Router, acl string, path []int) (text string, mentions []Mention) {
+	if acl, text = c.aclLine(r, acl, path); text == "" {
+		return "", nil
+	}
+	return text, []Mention{{acl, text}, {"rules", text}}
+}
+
+// aclLine also names the innermost ACL.
+func (c *Configs) aclLine(r *ir.Router, acl string, path []int) (_, text string) {
+	for _, i := range path {
+		lines := c.structure(r, "ipAccessLists", acl).Get("lines").Array()
+		if i >= len(lines) {
+			break
+		}
+		acl, text = cmp.Or(lines[i].Get("aclName").Str, acl), cmp.Or(lines[i].Get("name").Str, traced(lines[i]))
+	}
+	return acl, sequenceNumber.ReplaceAllString(strings.Join(strings.Fields(text), " "), "")
+}
+
+// A Labelled policy has, as the Text of each clause, call and named list, the name that its vendor gives it.
 type Labelled struct {
 	Body *ir.Expr
 	// Names lists the user's policies that it consists of.
@@ -75,7 +87,7 @@ type Labelled struct {
 func (c *Configs) Label(r *ir.Router, policy ir.Named) Labelled {
 	l := labeller{called: map[string]*ir.Expr{}}
 	l.statements = func(name string) gjson.Result { return c.structure(r, "routingPolicies", name).Get("statements") }
-	return Labelled{Body: l.policy(policy.Name, policy.Body), Names: l.names}
+	return Labelled{Body: l.policy(policy.Key, policy.Body), Names: l.names}
 }
 
 type labeller struct {
@@ -105,6 +117,8 @@ func (l *labeller) label(e *ir.Expr, v gjson.Result, generated bool) *ir.Expr {
 		out.Text = "prefix-list " + list
 	} else if e.Class == "TraceableStatement" {
 		out.Text = traced(v)
+	} else if e.Field("target") != nil {
+		out.Text = v.Get("name").Str
 	}
 	if items := v.Array(); len(items) == len(e.Items) {
 		for i, item := range items {
@@ -112,6 +126,7 @@ func (l *labeller) label(e *ir.Expr, v gjson.Result, generated bool) *ir.Expr {
 		}
 	}
 	if called := cmp.Or(v.Get("calledPolicyName").Str, v.Get("defaultPolicy").Str); called != "" {
+		out.Text = called
 		if target := l.policy(called, e.Field("target")); target != nil {
 			out.Fields = []ir.Field{{Name: "target", Value: target}}
 		}

@@ -108,6 +108,8 @@ func (e *Expr) Walk(seen map[*Expr]bool, visit func(*Expr)) {
 // A Named is a policy or ACL with the name that its router gives it. A nil Body means none.
 type Named struct {
 	Name string
+	// Key is its name in the VI model, where Batfish may have wrapped a policy of its own around the user's.
+	Key  string
 	Body *Expr
 }
 

@@ -64,6 +64,14 @@ func (a Assignment) Value(f Field) (value uint64, set bool) {
 	return value, set
 }
 
+// Holds evaluates n, with false for the variables left open.
+func (g Graph) Holds(n Node, at Assignment) bool {
+	for n != True && n != False {
+		n = g.Child(n, at[g.Var(n)])
+	}
+	return n == True
+}
+
 // Witness finds values for the variables before end on which two different functions differ, and
 // returns what each becomes there. It prefers false, so that the example is a plain one.
 func (g Graph) Witness(a, b Node, end int) (at Assignment, restA, restB Node) {

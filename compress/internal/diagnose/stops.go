@@ -116,7 +116,7 @@ func (r *routes) sharing(s *srp.Solution, peer *ir.BGPPeer) string {
 
 // rejected names the clause of a policy that rejects the solution's route.
 func (r *routes) rejected(s *srp.Solution, vrf *ir.VRF, named ir.Named, protocol ir.Protocol) cause.Cause {
-	key := policyName{vrf.Router, named.Name}
+	key := policyName{vrf.Router, named.Key}
 	if r.clauses[key] == nil {
 		labelled := r.configs.Label(vrf.Router, named)
 		r.clauses[key] = &clauses{labelled, policy.CompileClauses(labelled.Body, policy.Mode{ReadsOutput: vrf.Router.Junos})}

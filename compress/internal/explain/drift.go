@@ -12,7 +12,11 @@ import (
 // drift finds any rule that differs between two routers, by preference one that differs for the class.
 func (x *explainer) drift(pair [2]*ir.Router) *Difference {
 	rules := [2][]rule{x.usedFirst(pair[0]), x.usedFirst(pair[1])}
-	return cmp.Or(x.ownDrift(rules, true), x.ownDrift(rules, false))
+	d := cmp.Or(x.ownDrift(rules, true), x.ownDrift(rules, false))
+	if d == nil && !x.ungrouped {
+		return x.senderDrift(pair)
+	}
+	return d
 }
 
 // cause finds a rule that differs for the class, and bears on what the two routers themselves do.
@@ -85,9 +89,9 @@ func (x *explainer) firstDifference(rules [2][]rule, matches func(p, q rule) boo
 				continue
 			}
 			if side == 1 {
-				return x.witness(rules[0][i], p)
+				return x.contrast(rules[0][i], p)
 			}
-			return x.witness(p, rules[1][i])
+			return x.contrast(p, rules[1][i])
 		}
 	}
 	return nil
@@ -106,6 +110,13 @@ func (x *explainer) agree(p, q rule, forClass bool) bool {
 
 // samples has an address of each cell, those that a host can have first.
 func (x *explainer) samples() (ips []ir.IP) {
+	if x.anyClass {
+		for _, p := range x.realPrefixes() {
+			first, _ := p.Hosts()
+			ips = append(ips, first)
+		}
+		return ips
+	}
 	for _, edge := range []bool{false, true} {
 		for i := range x.Cells {
 			if x.Cells[i].Edge == edge {
@@ -118,6 +129,14 @@ func (x *explainer) samples() (ips []ir.IP) {
 
 // differingPrefix returns the longest prefix that covers the class on which two policies differ.
 func (x *explainer) differingPrefix(f, g bdd.Node) (ir.Prefix, bool) {
+	if x.anyClass {
+		for _, p := range x.realPrefixes() {
+			if x.Policies.For(f, p) != x.Policies.For(g, p) {
+				return p, true
+			}
+		}
+		return ir.Prefix{}, false
+	}
 	for e := x.Zones[0].Entry; e != nil; e = e.Parent {
 		if p := x.Policies; x.Originates(e) && p.For(f, e.Prefix) != p.For(g, e.Prefix) {
 			return e.Prefix, true
@@ -126,27 +145,15 @@ func (x *explainer) differingPrefix(f, g bdd.Node) (ir.Prefix, bool) {
 	return x.Zones[0].Entry.Prefix, false
 }
 
-func (x *explainer) witness(p, q rule) *Difference {
-	d := &Difference{}
-	var does [2]string
-	switch {
-	case p.extra != q.extra:
-		does = [2]string{p.words, q.words}
-	case p.onPackets:
-		var first bool
-		d.Witness, first = x.Filters.Witness(p.function, q.function, x.samples())
-		if does = [2]string{"denies it", "permits it"}; first {
-			does = [2]string{"permits it", "denies it"}
-		}
-	default:
-		prefix, _ := x.differingPrefix(p.function, q.function)
-		d.Witness, does[0], does[1] = x.Policies.Witness(p.function, q.function, prefix)
-	}
-	for i, r := range [2]rule{p, q} {
-		d.Sides[i] = Side{Node: r.owner.Name, Policy: r.name, Does: r.slot + " " + does[i]}
-		if r.neighbour != nil {
-			d.Sides[i].Neighbour = r.neighbour.Name
+// realPrefixes lists the network's prefixes, which make better examples than any others. The subnets of hosts lead.
+func (x *explainer) realPrefixes() []ir.Prefix {
+	var hosts, others []ir.Prefix
+	for i := range x.Table.Entries {
+		if e := &x.Table.Entries[i]; e.IsHostSubnet() && len(x.Subnets(e)) > 0 {
+			hosts = append(hosts, e.Prefix)
+		} else {
+			others = append(others, e.Prefix)
 		}
 	}
-	return d
+	return append(hosts, others...)
 }

@@ -2,13 +2,16 @@
 package explain
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
 	"bonsai/compress/internal/abstraction"
+	"bonsai/compress/internal/fib"
 	"bonsai/compress/internal/protocol/bgp"
 	"bonsai/compress/internal/refine"
+	"bonsai/internal/cause"
 	"bonsai/internal/ir"
 )
 
@@ -22,27 +25,34 @@ type Difference struct {
 
 // A Side is one router's half of a [Difference].
 type Side struct {
-	Node      string
-	Neighbour string
-	Policy    string
-	Does      string
+	Node, Neighbour, Interface string
+	Policy, Clause             string
+	Does                       string
+	// Lines are those of File that say so.
+	File  string
+	Lines []cause.Line
 }
 
 // Drift returns any rule that differs between two routers of one group, or of a class that is not
 // grouped. It prefers one that differs for the abstraction's class.
-func Drift(a *abstraction.Abstraction, grouped bool, pair [2]*ir.Router) *Difference {
-	return (&explainer{a, !grouped}).drift(pair)
+func Drift(model cause.Model, a *abstraction.Abstraction, grouped bool, pair [2]*ir.Router) *Difference {
+	return (&explainer{Abstraction: a, configs: cause.Open(model), ungrouped: !grouped}).drift(pair)
 }
 
 // Apart returns what puts two routers into different groups. If that is not at the routers themselves, a
 // sentence says where.
-func Apart(a *abstraction.Abstraction, pair [2]*ir.Router) (d *Difference, where string) {
-	return (&explainer{Abstraction: a}).difference(pair)
+func Apart(model cause.Model, a *abstraction.Abstraction, pair [2]*ir.Router) (d *Difference, where string) {
+	return (&explainer{Abstraction: a, configs: cause.Open(model)}).difference(pair)
 }
 
 type explainer struct {
 	*abstraction.Abstraction
+	configs   *cause.Configs
 	ungrouped bool
+	// anyClass is true if no class is fixed.
+	anyClass bool
+	// users lists the routers of each AS.
+	users map[uint32][]*ir.Router
 }
 
 // difference follows two routers of different groups along their paths, to where one does
@@ -112,9 +122,21 @@ func (x *explainer) divergence(pair [2]*ir.Router) (next [2]*ir.Router, ok bool)
 	return next, ok
 }
 
+var endings = map[fib.Disposition]string{
+	fib.Accepted: "accepts %s", fib.NullRouted: "discards %s", fib.DeliveredToSubnet: "delivers %s to its subnet",
+	fib.ExitsNetwork: "sends %s out of the network",
+}
+
 // conduct says what a router does with the class.
 func (x *explainer) conduct(r *ir.Router) Side {
-	side := Side{Node: r.Name}
+	side := x.cite(rule{owner: r})
+	for _, vrf := range r.VRFs {
+		for _, s := range vrf.Statics {
+			if class := x.Zones[0].Entry; s.Prefix.Len <= class.Len && s.Prefix.Contains(class.IP) {
+				side.quote(1, staticRule(r, s).mentions...)
+			}
+		}
+	}
 	var acts []string
 	if why := x.pinOf(r); why != "" {
 		acts = append(acts, "stands alone ("+why+")")
@@ -134,8 +156,11 @@ func (x *explainer) conduct(r *ir.Router) Side {
 			what = "hands " + what + " to VRF " + m.To.Name
 		case m.To != nil:
 			what = "sends " + what + " to " + m.To.Router.Name
+			if m.Hop.Port != nil {
+				what += " by " + m.Hop.Port.Name
+			}
 		default:
-			what = "ends " + what + " as " + m.End.String()
+			what = fmt.Sprintf(cmp.Or(endings[m.End], "drops %s"), what) + " (" + m.End.String() + ")"
 		}
 		if !slices.Contains(acts, what) {
 			acts = append(acts, what)
@@ -152,7 +177,7 @@ func (x *explainer) conduct(r *ir.Router) Side {
 		acts = append(acts, fmt.Sprintf("has active interfaces in the VRFs %q", sources))
 	}
 	side.Does = strings.Join(acts, "; ")
-	return side
+	return side.Side
 }
 
 // sharedAS names an owner of the class with the router's AS, as loop prevention drops its routes.

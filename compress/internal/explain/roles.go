@@ -12,13 +12,7 @@ import (
 // Roles partitions the routers into roles, the largest first. A router with a rule that cannot be read has
 // a role of its own.
 func Roles(n *abstraction.Network) (roles [][]string) {
-	index, opaque := map[string]int{}, map[policy.Func]bool{}
-	isOpaque := func(f policy.Func) bool {
-		if _, known := opaque[f]; !known {
-			opaque[f] = n.Policies.IsOpaque(f)
-		}
-		return opaque[f]
-	}
+	index, isOpaque := map[string]int{}, opaqueIn(n)
 	for _, r := range n.ByName {
 		var parts []string
 		for _, rule := range rulesOf(n.Graph, r) {
@@ -39,4 +33,15 @@ func Roles(n *abstraction.Network) (roles [][]string) {
 	}
 	slices.SortStableFunc(roles, func(a, b []string) int { return cmp.Compare(len(b), len(a)) })
 	return roles
+}
+
+// opaqueIn returns a test of whether a policy has a part that is not modelled, which remembers its answers.
+func opaqueIn(n *abstraction.Network) func(policy.Func) bool {
+	opaque := map[policy.Func]bool{}
+	return func(f policy.Func) bool {
+		if _, known := opaque[f]; !known {
+			opaque[f] = n.Policies.IsOpaque(f)
+		}
+		return opaque[f]
+	}
 }

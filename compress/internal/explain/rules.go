@@ -3,35 +3,46 @@ package explain
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"bonsai/compress/internal/bdd"
 	"bonsai/compress/internal/filter"
+	"bonsai/compress/internal/policy"
 	"bonsai/compress/internal/policyset"
 	"bonsai/compress/internal/protocol/bgp"
 	"bonsai/compress/internal/srp"
+	"bonsai/internal/cause"
 	"bonsai/internal/ir"
 )
 
-// A rule is one use of a policy or of ACLs by a router, or one of its BGP sessions.
+// A rule is one use of a policy or of ACLs by a router, one of its BGP sessions, or a setting.
 type rule struct {
 	// slot says what it is used for.
-	slot             string
-	name             string
+	slot string
+	// name and key are those of an [ir.Named].
+	name, key        string
 	owner, neighbour *ir.Router
+	port             *ir.Interface
+	peer             *ir.BGPPeer
 	function         bdd.Node
-	onPackets        bool
-	// extra is what tells rules apart beyond their function, and words says it to a reader.
+	body             *ir.Expr
+	mode             policy.Mode
+	// extra is what tells rules apart beyond their function, words says it to a reader, and mentions lead to its line.
 	extra, words string
-	definesRole  bool
+	mentions     []cause.Mention
+
+	isPolicy, onPackets, definesRole bool
 	// forOthers is true if it only decides what other routers hear.
 	forOthers bool
+	// lacking stands in for a rule that the router does not have.
+	lacking bool
 }
 
 const (
 	exportSlot   = "export"
-	inboundSlot  = "inbound filter"
-	outboundSlot = "outbound filter"
+	inboundSlot  = "inbound ACL"
+	outboundSlot = "outbound ACL"
 	sessionSlot  = "BGP session"
 )
 
@@ -39,11 +50,11 @@ func rulesOf(g *srp.Graph, r *ir.Router) (rules []rule) {
 	policyset.Purposes(r, func(p policyset.Purpose) {
 		next := rule{slot: p.What, owner: r, function: g.Policies.Func(p), definesRole: p.Peer != nil || p.ForIGP,
 			forOthers: p.What == exportSlot || strings.Contains(p.What, "redistribution") || strings.Contains(p.What, "network statements")}
-		if !strings.HasPrefix(p.Name, "~") { // Batfish's own names are in no config
-			next.name = p.Name
-		}
+		next.name, next.key, next.body = p.Name, p.Key, p.Body
+		next.peer, next.isPolicy, next.words = p.Peer, true, "is in use"
+		next.mode = policy.Mode{ReadsOutput: r.Junos, NotBGP: next.definesRole && p.Peer == nil}
 		if p.Peer != nil {
-			next.neighbour = peerRouter(g, p.Peer)
+			next.neighbour, next.port = peerRouter(g, p.Peer), portOf(p.Peer)
 		}
 		if p.Peer != nil && p.Peer.IPv4 || p.Body != nil {
 			rules = append(rules, next)
@@ -61,22 +72,23 @@ func rulesOf(g *srp.Graph, r *ir.Router) (rules []rule) {
 			named = *i.Rules
 		}
 		port := g.Filters.Rules(i)
-		rules = append(rules, packetRule(inboundSlot, i, &port.In, cmp.Or(named.In.Name, named.PostNATIn.Name)),
-			packetRule(outboundSlot, i, &port.Out, cmp.Or(named.Out.Name, named.OriginalOut.Name, named.PreNATOut.Name)))
+		rules = append(rules, packetRule(inboundSlot, i, &port.In, cmp.Or(named.In, named.PostNATIn)),
+			packetRule(outboundSlot, i, &port.Out, cmp.Or(named.Out, named.OriginalOut, named.PreNATOut)))
 	}
 	return rules
 }
 
-func packetRule(slot string, i *ir.Interface, s *filter.Stage, name string) rule {
-	r := rule{slot: slot, owner: i.Router, name: name, function: bdd.True, onPackets: true, definesRole: !s.Plain(),
-		words: "of " + i.Name + " applies no NAT"}
+func packetRule(slot string, i *ir.Interface, s *filter.Stage, acl ir.Named) rule {
+	r := rule{slot: slot, owner: i.Router, name: acl.Name, body: acl.Body, function: bdd.True, onPackets: true, definesRole: !s.Plain(),
+		port: i, words: "applies no NAT"}
 	if len(i.Neighbours) > 0 {
 		r.neighbour = i.Neighbours[0].Router
 	}
 	if s.Unknown != "" {
-		r.extra, r.words = i.Router.Name+" "+i.Name, "of "+i.Name+" has a rule that is not modelled: "+s.Unknown
+		r.extra, r.words = i.Router.Name+" "+i.Name, "has a rule that is not modelled: "+s.Unknown
 	} else if s.NAT != 0 {
-		r.extra, r.words = fmt.Sprint(s.NAT, s.Tests), "of "+i.Name+" applies NAT rules of its own"
+		r.extra, r.words = fmt.Sprint(s.NAT, s.Tests), "applies NAT rules of its own"
+		r.mentions = onPort(i, "nat")
 	} else if len(s.Tests) > 0 {
 		r.function = s.Tests[0]
 	}
@@ -85,7 +97,8 @@ func packetRule(slot string, i *ir.Interface, s *filter.Stage, name string) rule
 
 // sessionRule tells a session that an AS number keeps down from the others.
 func sessionRule(g *srp.Graph, p *ir.BGPPeer, neighbour *ir.Router) rule {
-	matching := rule{slot: sessionSlot, owner: p.Process.VRF.Router, neighbour: neighbour, words: "has no mismatch of AS numbers"}
+	matching := rule{slot: sessionSlot, owner: p.Process.VRF.Router, neighbour: neighbour, port: portOf(p),
+		words: "has no mismatch of AS numbers", mentions: onPeer(p, "remote-as", "peer-as")}
 	r := matching
 	for _, vrf := range neighbour.VRFs {
 		if vrf.BGP == nil {
@@ -95,16 +108,29 @@ func sessionRule(g *srp.Graph, p *ir.BGPPeer, neighbour *ir.Router) rule {
 			switch {
 			case other.Address == 0 || peerRouter(g, other) != r.owner:
 			case !bgp.Expects(p, other):
-				r.extra, r.words = "down", fmt.Sprintf("stays down: it does not expect the neighbour's AS %d",
-					bgp.ShownAS(other, p))
+				r.extra, r.words = "down", fmt.Sprintf("stays down: it expects AS %s, and the neighbour has AS %d",
+					expected(p), bgp.ShownAS(other, p))
 			case !bgp.Expects(other, p):
-				r.extra, r.words = "down", fmt.Sprintf("stays down: the neighbour does not expect AS %d", bgp.ShownAS(p, other))
+				r.extra, r.words = "refused", fmt.Sprintf("stays down: it has AS %d, and the neighbour expects AS %s",
+					bgp.ShownAS(p, other), expected(other))
 			default:
 				return matching
 			}
 		}
 	}
 	return r
+}
+
+func expected(p *ir.BGPPeer) string { return strings.Trim(fmt.Sprint(p.RemoteASes), "[]") }
+
+// portOf returns the interface that a peer is attached to, if any.
+func portOf(p *ir.BGPPeer) *ir.Interface {
+	for _, i := range p.Process.VRF.Interfaces {
+		if slices.ContainsFunc(i.Addresses, func(a ir.Address) bool { return p.Address != 0 && a.Contains(p.Address) }) {
+			return i
+		}
+	}
+	return p.Interface
 }
 
 func peerRouter(g *srp.Graph, p *ir.BGPPeer) *ir.Router {

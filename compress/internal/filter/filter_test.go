@@ -108,8 +108,8 @@ func TestEqualMeaningIsOneHandle(t *testing.T) {
 	if f.For(a, inside) != f.For(c, inside) {
 		t.Error("they differ for a destination that both deny")
 	}
-	if packet, inFirst := f.Witness(a, c, []ir.IP{inside, outside}); packet != "a TCP packet to 10.0.1.9 port 23" || inFirst {
-		t.Errorf("the witness is %q, %v", packet, inFirst)
+	if got := f.Example(a, c, []ir.IP{inside, outside}); got.Text != "a TCP packet to 10.0.1.9 port 23" || got.InFirst {
+		t.Errorf("the witness is %+v", got)
 	}
 }
 

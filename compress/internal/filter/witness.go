@@ -2,15 +2,24 @@ package filter
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"bonsai/compress/internal/bdd"
 	"bonsai/internal/ir"
 )
 
-// Witness describes a packet that is in one of two different sets, and reports whether that set is
-// a. It gives a packet to one of the preferred addresses if the sets differ there.
-func (f *Filters) Witness(a, b bdd.Node, preferred []ir.IP) (packet string, inA bool) {
+// An Example is a packet that is in one of two sets only.
+type Example struct {
+	Text    string
+	InFirst bool
+	dst     ir.IP
+	at      bdd.Assignment
+}
+
+// Example finds a packet that tells two different sets apart.
+// It gives a packet to one of the preferred addresses if the sets differ there.
+func (f *Filters) Example(a, b bdd.Node, preferred []ir.IP) Example {
 	at, _, _ := f.graph.Witness(a, b, dstField.End())
 	anyDst, _ := at.Value(dstField)
 	dst := ir.IP(anyDst)
@@ -47,5 +56,17 @@ func (f *Filters) Witness(a, b bdd.Node, preferred []ir.IP) (packet string, inA 
 			words = append(words, "with", strings.ToUpper(name))
 		}
 	}
-	return strings.Join(words, " "), a == bdd.True
+	return Example{strings.Join(words, " "), a == bdd.True, dst, at}
+}
+
+// Line is like [Lines.Denies], for an example.
+func (f *Filters) Line(r *ir.Router, acl *ir.Expr, example Example) (path []int, denies bool) {
+	l := LinesOf(r)
+	l.c.protocols = slices.Clone(f.protocols)
+	b := l.c.b
+	packet := b.Equal(dstField, uint64(example.dst))
+	for v := lengthField.End() - 1; v >= dstField.End(); v-- {
+		packet = b.And(b.Ite(b.Var(v), bdd.Const(example.at[v]), bdd.Const(!example.at[v])), packet)
+	}
+	return l.first(acl, packet)
 }

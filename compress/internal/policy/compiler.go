@@ -36,6 +36,8 @@ type Compiler struct {
 	tooLarge Func
 	// readsTags is true if any policy matches on a tag.
 	readsTags bool
+	// entries, if set, collects the routes that enter each clause.
+	entries *[]entry
 }
 
 type atomKey struct {

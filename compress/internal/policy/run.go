@@ -165,6 +165,7 @@ func (r *run) statement(e *ir.Expr, flows []flow) []flow {
 		exited = append(exited, r.block(e.List("trueStatements"), yes)...)
 		return append(exited, r.block(e.List("falseStatements"), no)...)
 	case "TraceableStatement":
+		r.enter(e, flows)
 		return blame(e, r.block(e.List("innerStatements"), flows))
 	case "CallStatement":
 		return r.callAndRestore(e.Field("target"), flows, false)

@@ -5,24 +5,19 @@ import (
 	"fmt"
 	"strings"
 
+	"bonsai/compress/internal/bdd"
 	"bonsai/internal/ir"
 )
 
 // Witness describes a route on which two different functions differ, and what each does to it.
 // It gives a route to the preferred prefix if they differ there.
 func (p *Program) Witness(a, b Func, preferred ir.Prefix) (route, doesA, doesB string) {
-	prefix := preferred
-	if p.For(a, prefix) == p.For(b, prefix) {
-		at, _, _ := p.graph.Witness(a, b, lengthField.End())
-		address, _ := at.Value(addressField)
-		length, _ := at.Value(lengthField)
-		prefix = ir.Prefix{IP: ir.IP(address), Len: uint8(min(length, 32))}
-	}
-	at, a, b := p.graph.Witness(p.For(a, prefix), p.For(b, prefix), p.effectField.First)
-
+	prefix, at, a, b := p.witness(a, b, preferred)
 	kind := "a route"
 	protocol, set := at.Value(protocolField)
-	if set && int(protocol) < len(ir.ProtocolNames) && ir.Protocol(protocol) != ir.NoProtocol {
+	if ir.Protocol(protocol) == ir.BGP {
+		kind = "a BGP route"
+	} else if set && int(protocol) < len(ir.ProtocolNames) && ir.Protocol(protocol) != ir.NoProtocol {
 		kind = "a route of protocol " + ir.ProtocolNames[protocol]
 	}
 	var facts []string
@@ -50,6 +45,27 @@ func (p *Program) Witness(a, b Func, preferred ir.Prefix) (route, doesA, doesB s
 		route += " where " + strings.Join(facts, " and ")
 	}
 	return route, p.describe(p.effects[a]), p.describe(p.effects[b])
+}
+
+// witness prefers a BGP route, where the protocol matters.
+func (p *Program) witness(a, b Func, prefix ir.Prefix) (_ ir.Prefix, at bdd.Assignment, restA, restB Func) {
+	if p.For(a, prefix) == p.For(b, prefix) {
+		at, _, _ = p.graph.Witness(a, b, lengthField.End())
+		address, _ := at.Value(addressField)
+		length, _ := at.Value(lengthField)
+		prefix = ir.Prefix{IP: ir.IP(address), Len: uint8(min(length, 32))}
+	}
+	a, b = p.For(a, prefix), p.For(b, prefix)
+	bgpA, bgpB := p.graph.Fix(a, protocolField, uint64(ir.BGP)), p.graph.Fix(b, protocolField, uint64(ir.BGP))
+	if bgpA == bgpB || bgpA == a && bgpB == b {
+		at, a, b = p.graph.Witness(a, b, p.effectField.First)
+		return prefix, at, a, b
+	}
+	at, a, b = p.graph.Witness(bgpA, bgpB, p.effectField.First)
+	for v := protocolField.First; v < protocolField.End(); v++ {
+		at[v] = protocolField.Bit(uint64(ir.BGP), v)
+	}
+	return prefix, at, a, b
 }
 
 func (p *Program) describe(e *Effect) string {
