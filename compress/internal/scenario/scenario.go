@@ -17,6 +17,9 @@ type Scenario struct {
 	Kept *Subset
 	// Down holds the interfaces that are down although their configuration has them up.
 	Down map[*ir.Interface]bool
+	// Used, if set, is indexed by interface. Solving marks those that its results rest on: with any others
+	// down as well, the results are the same.
+	Used []bool
 }
 
 // IsWhole reports whether nothing is left out or down.
@@ -38,7 +41,15 @@ func (s *Scenario) Exists(i *ir.Interface) bool {
 
 // IsUp reports whether the interface exists and is active.
 func (s *Scenario) IsUp(i *ir.Interface) bool {
+	s.RestsOn(i)
 	return i.Active && s.Exists(i) && (len(s.Down) == 0 || !s.Down[i])
+}
+
+// RestsOn notes that a result rests on an interface, which may be nil.
+func (s *Scenario) RestsOn(i *ir.Interface) {
+	if s.Used != nil && i != nil {
+		s.Used[i.Index] = true
+	}
 }
 
 // Carries reports whether two routers can exchange traffic over the given ports. A nil port stands

@@ -171,6 +171,12 @@ func (v *View) solveAnew(e *prefixes.Entry) *Solution {
 			v.Costs = nil
 		}
 	}
+	for i := 0; v.Used != nil && i < len(s.Installed); i++ {
+		if e := s.EdgeOf(&s.Installed[i]); e != nil {
+			v.RestsOn(e.Port)
+			v.RestsOn(e.Far)
+		}
+	}
 	s.isFinished, v.finished = true, append(v.finished, s)
 	v.cachedRIBs += s.weight()
 	return s

@@ -1,0 +1,79 @@
+package filter
+
+import (
+	"slices"
+
+	"bonsai/compress/internal/bdd"
+	"bonsai/internal/forwarding"
+	"bonsai/internal/ir"
+)
+
+// A Crossing is what one direction of a port does to a packet.
+type Crossing struct {
+	// Known is false if the destination may change, or an ACL reads what NAT may have written.
+	Known, Permits bool
+	// Translates is true if NAT may change the packet's source or ports.
+	Translates bool
+}
+
+// Cross puts a packet through a port. With translated, its source and ports are no longer those of the header.
+func Cross(f *Filters, port *ir.Interface, egress bool, h forwarding.Header, ingress int32, translated bool) Crossing {
+	s := &f.Rules(port).In
+	if egress {
+		s = &f.Rules(port).Out
+	}
+	if s.Unknown != "" {
+		return Crossing{}
+	}
+	c := Crossing{Known: true, Permits: true}
+	passes := func(set bdd.Node, translated bool) (passes, known bool) {
+		rest := f.graph.Fix(f.For(set, ir.FromAddr(h.DstIP)), ingressField, uint64(ingress))
+		return test{filters: f, set: rest}.Passes(h), !translated || rest == bdd.True || rest == bdd.False
+	}
+	mayMatch := func(guard bdd.Node) bool {
+		matches, known := passes(guard, translated || c.Translates)
+		return matches || !known
+	}
+	c.Translates = slices.ContainsFunc(s.Tests[s.acls:], mayMatch)
+	redirects := func(r Rewrite) bool { return r.Interface == port && r.Egress == egress && mayMatch(r.Guard) }
+	if c.Translates && slices.ContainsFunc(f.Rewrites, redirects) {
+		return Crossing{}
+	}
+	for i, acl := range s.Tests[:s.acls] {
+		const afterNAT = 1 // in both directions, only the second ACL sees what this port has written
+		permits, known := passes(acl, translated || c.Translates && i == afterNAT)
+		if known && !permits {
+			return Crossing{Known: true}
+		}
+		c.Known = c.Known && known
+	}
+	return c
+}
+
+// TestsTo lists what is left of all rules for packets to some addresses, each distinct set once.
+func TestsTo(f *Filters, net *ir.Network, dst []ir.IP) (tests []forwarding.Test) {
+	ingresses, lastIngress := map[bdd.Node]int32{}, map[*ir.Router]int32{}
+	for _, i := range net.Interfaces {
+		lastIngress[i.Router] = max(lastIngress[i.Router], f.Rules(i).Ingress)
+	}
+	var sets []bdd.Node
+	for _, i := range net.Interfaces {
+		for _, set := range slices.Concat(f.Rules(i).In.Tests, f.Rules(i).Out.Tests) {
+			if ingresses[set] == 0 {
+				sets = append(sets, set)
+			}
+			ingresses[set] = max(ingresses[set], lastIngress[i.Router])
+		}
+	}
+	seen := map[bdd.Node]bool{bdd.True: true, bdd.False: true}
+	for _, set := range sets {
+		for _, ip := range dst {
+			for ingress := range ingresses[set] + 1 {
+				if rest := f.graph.Fix(f.For(set, ip), ingressField, uint64(ingress)); !seen[rest] {
+					seen[rest], tests = true, append(tests, test{filters: f, set: rest})
+				}
+			}
+		}
+	}
+	return tests
+}
