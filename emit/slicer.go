@@ -46,6 +46,8 @@ type Problem struct {
 	File   string `json:"file"`
 	Node   string `json:"node,omitempty"`
 	Detail string `json:"detail"`
+	// Lines has the numbers of the lines that were skipped, such as "22-25,104".
+	Lines string `json:"lines,omitempty"`
 }
 
 // Problems lists the model's problems by kind and file.

@@ -26,7 +26,8 @@ type CheckRequest struct {
 	Policy []Statement
 	// PolicyOnly leaves out the search.
 	PolicyOnly bool
-	// Unannounced makes findings about link and loopback addresses that nobody announces count.
+	// Unannounced makes findings about link and loopback addresses that nobody announces count, and those
+	// of [Report.LostAtISP].
 	Unannounced bool
 	// AllowOpen lets a check pass although some answers are open. They are listed all the same.
 	AllowOpen bool
@@ -56,6 +57,9 @@ type Report struct {
 	Coverage *Coverage `json:"coverage,omitempty"`
 	// Gone counts the baseline's entries that no finding has any more.
 	Gone int `json:"gone,omitempty"`
+	// LostAtISP counts the black holes left out because only an ISP drops the packets, and it is not meant to know
+	// the addresses. [CheckRequest.Unannounced] has them listed.
+	LostAtISP int `json:"lost_at_isp,omitempty"`
 }
 
 // Check looks through all packets, from every router and host port, for each kind of [Fault],
@@ -149,7 +153,8 @@ func (c *checkup) giveUp(unsettled []Finding) {
 		c.report.Findings = append(c.report.Findings, f.filled())
 	}
 	for _, claim := range c.claims {
-		c.report.Verdicts = append(c.report.Verdicts, Verdict{Name: claim.Name, Status: Undecided, Reason: "routing never settles"})
+		verdict := Verdict{Name: claim.Name, Status: Undecided, Reason: "routing never settles"}
+		c.report.Verdicts = append(c.report.Verdicts, verdict)
 	}
 }
 

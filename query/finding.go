@@ -96,7 +96,7 @@ func faultyPackets(ctx context.Context, c *checkup) (findings []Finding, _ error
 			Example: exampleOf(f.Example), Either: f.Either, Causes: publicCauses(f.Causes), Hosts: f.Hosts,
 		})
 	}
-	c.report.Unannounced = c.hunter.Uncounted
+	c.report.Unannounced, c.report.LostAtISP = c.hunter.Uncounted, c.hunter.LostAtISP
 	return findings, err
 }
 

@@ -39,16 +39,21 @@ type Reachability struct {
 	Work  Work   `json:"work"`
 	// Problems lists the files that Batfish did not read whole.
 	Problems []emit.Problem `json:"problems"`
-	// Drops explains the paths that fail, for the first 20 classes with one that the request names.
+	// Drops explains the paths that fail, those to host subnets first. Unless the request names destinations, it
+	// does not say why there is no route to an address that nobody announces.
 	Drops []Drop `json:"drops,omitempty"`
+	// Unexplained counts the classes that Drops leaves out, as there were too many.
+	Unexplained int `json:"unexplained,omitempty"`
 	// HostSubnets lists the subnets of /29 or shorter, if the request names no destination.
 	HostSubnets []netip.Prefix `json:"host_subnets,omitempty"`
 }
 
-// A Drop says why the packet does not get to some destinations, from some of the sources or on some paths.
+// A Drop is one cause, on all the routers that have it. It stops the packet on some path from each of the sources,
+// and on some path to each of the destinations.
 type Drop struct {
-	Destinations []netip.Prefix `json:"destinations"`
 	Causes       []Cause        `json:"causes"`
+	Destinations []netip.Prefix `json:"destinations"`
+	Sources      []string       `json:"sources"`
 }
 
 // A Row holds the sources with equal outcomes for some destinations. Rows may share their lists.
@@ -135,15 +140,23 @@ func Reach(ctx context.Context, model *vi.Model, request ReachRequest, options O
 		i := hostsUnit(units)
 		result.Paths = distinctPaths(units[i], replies[i], sources.Routers)
 	}
-	if len(request.Destinations) > 0 {
-		for _, drop := range blame.New(classes).OfTraces(units, replies, sources.Routers) {
-			result.Drops = append(result.Drops, Drop{drop.Destinations, publicCauses(drop.Causes)})
-		}
-	} else {
-		result.HostSubnets = plan.HostSubnets(classes.Topology).Prefixes()
-	}
+	survey := len(request.Destinations) == 0
+	result.explain(classes, blame.Traces{Units: units, Replies: replies, Routers: sources.Routers, Survey: survey})
 	result.Work.Questions = r.Questions()
 	return result, nil
+}
+
+func (r *Reachability) explain(classes *plan.Classes, traces blame.Traces) {
+	drops, unexplained := blame.New(classes).OfTraces(traces)
+	for _, drop := range drops {
+		r.Drops = append(r.Drops, Drop{publicCauses(drop.Causes), drop.Destinations, drop.Sources.Names()})
+	}
+	r.Unexplained = unexplained
+	for _, class := range classes.Slices {
+		if traces.Survey && plan.IsHostSubnet(class) {
+			r.HostSubnets = append(r.HostSubnets, class.Prefix)
+		}
+	}
 }
 
 // soleRouter names the router of the only source, if there is just one.

@@ -11,6 +11,7 @@ import (
 	"bonsai/internal/paths"
 	"bonsai/internal/trace"
 	"bonsai/query/internal/addrs"
+	"bonsai/query/internal/plan"
 )
 
 // This file has the inspections that find what no packet shows.
@@ -27,8 +28,7 @@ type Coverage struct {
 // subnets returns the classes of the host subnets that are up and were asked about.
 func (c *checkup) subnets() []*compress.Slice {
 	return slices.DeleteFunc(slices.Clone(c.classes.Slices), func(s *compress.Slice) bool {
-		return s.Kind != compress.Subnet || len(addrs.Within(s.Destinations, c.request.Destinations)) == 0 ||
-			!slices.ContainsFunc(s.Cells, func(cell compress.Cell) bool { return cell.Attached })
+		return !plan.IsHostSubnet(s) || len(addrs.Within(s.Destinations, c.request.Destinations)) == 0
 	})
 }
 
@@ -44,7 +44,8 @@ func unlearnedSubnets(_ context.Context, c *checkup) (findings []Finding, _ erro
 		} else {
 			covered.HostSubnets++
 			findings = append(findings, Finding{
-				Kind: Unlearned, Destinations: []netip.Prefix{s.Prefix}, At: routers, Causes: publicCauses(causes), Hosts: true,
+				Kind: Unlearned, Destinations: []netip.Prefix{s.Prefix}, At: routers,
+				Causes: publicCauses(causes), Hosts: true,
 			})
 		}
 	}
@@ -103,11 +104,13 @@ func (c *checkup) oscillations(givenUp bool) (findings []Finding) {
 		routers, never := c.examiner.Unsettled(class.Prefix)
 		if never {
 			findings = append(findings, Finding{
-				Kind: Oscillation, Destinations: []netip.Prefix{class.Prefix}, At: routers, Hosts: class.Kind == compress.Subnet,
+				Kind: Oscillation, Destinations: []netip.Prefix{class.Prefix}, At: routers,
+				Hosts:  class.Kind == compress.Subnet,
 				Detail: "each of these routers prefers a route that another passes on only until it finds a better one",
 			})
 		} else if routers != nil {
-			suspect.Destinations, suspect.At = append(suspect.Destinations, class.Prefix), append(suspect.At, routers...)
+			suspect.Destinations = append(suspect.Destinations, class.Prefix)
+			suspect.At = append(suspect.At, routers...)
 		}
 	}
 	if findings != nil || !givenUp {

@@ -58,6 +58,10 @@ func (t checkText) write(w io.Writer) {
 		fmt.Fprintf(w, "Not counted: %s about link and loopback addresses that nobody announces; "+
 			"--unannounced lists them.\n", count(t.Unannounced, "finding"))
 	}
+	if t.LostAtISP > 0 {
+		fmt.Fprintf(w, "Not counted: %s at an ISP, for private, link and loopback addresses that it is not told of; "+
+			"--unannounced lists them.\n", count(t.LostAtISP, "black hole"))
+	}
 	if t.Gone > 0 {
 		fmt.Fprintf(w, "No longer found: %s in the baseline; --update-baseline drops them.\n", count(t.Gone, "cause"))
 	}
@@ -132,12 +136,12 @@ func verdictWord(passed bool) string {
 
 // findings writes the first groups in full, as far as they leave room for the causes of the rest.
 func (t checkText) findings(w io.Writer) {
-	var groups []findingGroup
-	left := linesForFindings
-	for _, g := range groupsOf(t.Report, t.lister) {
-		if !g.accepted || t.all {
-			groups, left = append(groups, g), left-max(1, len(g.because))
-		}
+	groups, left := groupsOf(t.Report, t.lister), linesForFindings
+	if !t.all {
+		groups = t.joinAlike(slices.DeleteFunc(groups, func(g findingGroup) bool { return g.accepted }))
+	}
+	for _, g := range groups {
+		left -= max(1, len(g.because))
 	}
 	for len(groups) > 0 {
 		text := groups[0].text()
@@ -161,6 +165,32 @@ func (t checkText) findings(w io.Writer) {
 	}
 }
 
+// joinAlike makes one group of the many that a faulty template gives, whose causes differ only by addresses.
+func (t checkText) joinAlike(groups []findingGroup) (joined []findingGroup) {
+	pattern := func(g findingGroup) string {
+		var patterns []string
+		for _, c := range g.Causes {
+			patterns = append(patterns, patternOf(c))
+		}
+		if patterns == nil {
+			return fmt.Sprint(g.Findings)
+		}
+		return fmt.Sprint(g.kind, unique(patterns))
+	}
+	for _, alike := range gather(groups, pattern) {
+		if len(alike) <= fewAlike {
+			joined = append(joined, alike...)
+			continue
+		}
+		var all query.CauseGroup
+		for _, g := range alike {
+			all.Causes, all.Findings = append(all.Causes, g.Causes...), append(all.Findings, g.Findings...)
+		}
+		joined = append(joined, describeGroup(t.Report, all, t.lister))
+	}
+	return joined
+}
+
 // A findingGroup is the findings of one cause, in words.
 type findingGroup struct {
 	query.CauseGroup
@@ -172,19 +202,20 @@ type findingGroup struct {
 
 func groupsOf(report *query.Report, l lister) (groups []findingGroup) {
 	for _, g := range report.Causes {
-		var findings []query.Finding
-		for _, i := range g.Findings {
-			findings = append(findings, report.Findings[i])
-		}
-		groups = append(groups, describeGroup(g, findings, l))
+		groups = append(groups, describeGroup(report, g, l))
 	}
 	return groups
 }
 
-func describeGroup(causes query.CauseGroup, findings []query.Finding, l lister) findingGroup {
+func describeGroup(report *query.Report, causes query.CauseGroup, l lister) findingGroup {
+	var findings []query.Finding
+	for _, i := range causes.Findings {
+		findings = append(findings, report.Findings[i])
+	}
 	g := findingGroup{CauseGroup: causes, kind: findings[0].Kind, because: l.causes(causes.Causes)}
 	var titles, files, sessions, at, from []string
-	var hosts, others []netip.Prefix
+	var hosts []string
+	var others []netip.Prefix
 	partly, either, forHosts := false, false, false
 	for _, f := range findings {
 		if f.Kind == query.SessionDown {
@@ -192,7 +223,7 @@ func describeGroup(causes query.CauseGroup, findings []query.Finding, l lister) 
 			continue
 		}
 		if f.Hosts {
-			hosts = append(hosts, f.Destinations...)
+			hosts = append(hosts, subnetRanges(f.Destinations)...)
 		} else {
 			others = append(others, f.Destinations...)
 		}
@@ -211,7 +242,7 @@ func describeGroup(causes query.CauseGroup, findings []query.Finding, l lister) 
 		}
 	}
 	g.title = strings.Join(titles, ", ")
-	if ranges := slices.Concat(addressRanges(hosts), addressRanges(others)); partly {
+	if ranges := slices.Concat(unique(hosts), addressRanges(others)); partly {
 		g.title += " to some of " + l.names(ranges)
 	} else if len(ranges) > 0 {
 		g.title += " to " + l.names(ranges)
@@ -244,34 +275,6 @@ func writeField(w io.Writer, name string, lines ...string) {
 			name = "and"
 		}
 	}
-}
-
-// causes has a line for each. The same line of config on several routers is one cause.
-func (l lister) causes(causes []query.Cause) (lines []string) {
-	for _, same := range gather(causes, func(c query.Cause) string { return c.Kind + " " + c.Detail }) {
-		var routers, neighbours, interfaces, places []string
-		for _, c := range same {
-			routers, neighbours = append(routers, c.Router), append(neighbours, c.Neighbours...)
-			interfaces = append(interfaces, c.Interfaces...)
-			if c.Line > 0 {
-				places = append(places, fmt.Sprint(c.File, ":", c.Line))
-			}
-		}
-		slices.Sort(neighbours)
-		slices.Sort(interfaces)
-		line := l.names(routers) + ": " + same[0].Detail
-		if len(neighbours) > 0 {
-			line += " " + l.names(slices.Compact(neighbours))
-		}
-		if len(interfaces) > 0 {
-			line += " on " + l.names(slices.Compact(interfaces))
-		}
-		if len(places) > 0 {
-			line += " (" + some(places, l.limit(len(places), 1)) + ")"
-		}
-		lines = append(lines, line)
-	}
-	return lines
 }
 
 // stopped warns that a statement about routers says nothing of their hosts.

@@ -26,7 +26,8 @@ func reachCommand() *cli.Command {
 				Usage: "start at this router, at those that match `REGEX`, or at 'ROUTER[PORT]'"},
 			dstFlag("only the destinations in `IP-or-PREFIX`"),
 		}, packetFlags(), []cli.Flag{
-			&cli.BoolFlag{Name: "csv", Usage: "print a line for each destination, source and outcome", DisableDefaultText: true},
+			&cli.BoolFlag{Name: "csv", DisableDefaultText: true,
+				Usage: "print a line for each destination, source and outcome"},
 			failFlag(), allFlag(), viaFlag(),
 		})...),
 		Action: action(runReach),
@@ -49,7 +50,8 @@ func runReach(s *session) error {
 	s.warnProblems(result.Problems)
 	if s.Bool("csv") {
 		if len(result.Open) > 0 {
-			s.progress.warn("the answer is open for %s: see the column \"either\", or leave out --csv for the reasons", count(len(result.Open), "class"))
+			s.progress.warn("the answer is open for %s: see the column \"either\", or leave out --csv for the reasons",
+				count(len(result.Open), "class"))
 		}
 		s.progress.clear()
 		return writeReachCSV(s.App.Writer, result.Results)
@@ -58,7 +60,7 @@ func runReach(s *session) error {
 		s.progress.clear()
 		return writeReachJSON(s.App.Writer, result)
 	}
-	return s.print(result, func(w io.Writer) { lister{s.Bool("all")}.reach(w, result) })
+	return s.print(result, func(w io.Writer) { lister{s.Bool("all")}.reach(w, result, len(in.destinations) == 0) })
 }
 
 // A reachBlock is the rows for some destinations, and other destinations whose rows differ only in
@@ -87,12 +89,30 @@ func (l lister) reachBlocks(rows []query.Row) []*reachBlock {
 	return blocks
 }
 
-func (l lister) reach(w io.Writer, result *query.Reachability) {
+// reach opens with a summary if all addresses were asked about. Only --all then lists the rows.
+func (l lister) reach(w io.Writer, result *query.Reachability, survey bool) {
 	fmt.Fprintf(w, "Packet: %v\n", result.Packet)
 	if len(result.Results) == 0 {
 		fmt.Fprintln(w, "\nNo source has an active interface, so no packet can start.")
+	} else if survey {
+		l.reachSummary(w, result)
+	} else {
+		l.rows(w, result.Results)
 	}
-	for _, block := range l.reachBlocks(result.Results) {
+	l.paths(w, result.Paths)
+	l.drops(w, result)
+	if survey && l.all {
+		l.rows(w, result.Results)
+	}
+	l.open(w, result.Open)
+	fmt.Fprintf(w, "\n%s\n", workText(result.Work))
+	if survey && !l.all {
+		fmt.Fprintln(w, "--dst gives each source's outcome for some destinations, and --all for all of them.")
+	}
+}
+
+func (l lister) rows(w io.Writer, rows []query.Row) {
+	for _, block := range l.reachBlocks(rows) {
 		fmt.Fprintf(w, "\nTo %s\n", l.addresses(block.rows[0].Destinations))
 		if sampled := block.rows[0].Sampled; sampled.IsValid() {
 			fmt.Fprintf(w, "  SAMPLED: these addresses may be forwarded differently, and only %v was traced\n", sampled)
@@ -107,12 +127,10 @@ func (l lister) reach(w io.Writer, result *query.Reachability) {
 			}
 		})
 		if len(block.alike) > 0 {
-			fmt.Fprintf(w, "  Likewise, with as many routers in each line (--all names them): %s\n", l.addresses(block.alike))
+			fmt.Fprintf(w, "  Likewise, with as many routers in each line (--all names them): %s\n",
+				l.addresses(block.alike))
 		}
 	}
-	l.paths(w, result.Paths)
-	l.open(w, result.Open)
-	fmt.Fprintf(w, "\n%s\n", workText(result.Work))
 }
 
 func (l lister) paths(w io.Writer, paths []query.Path) {

@@ -89,7 +89,8 @@ func tieLines(classes []emit.Class) []string {
 				harmless++
 				continue
 			}
-			lines = append(lines, fmt.Sprintf("%v: %s chooses between %s. That can change the outcome, here and in the real network.",
+			lines = append(lines, fmt.Sprintf(
+				"%v: %s chooses between %s. That can change the outcome, here and in the real network.",
 				class.Prefix, tie.Node, some(tie.Between, 4)))
 		}
 	}
@@ -105,6 +106,11 @@ func problemLines(problems []emit.Problem) []string {
 	names := map[string][]string{}
 	for _, problem := range problems {
 		cause, name := problem.Detail, problem.File
+		if ranges := strings.Split(problem.Lines, ","); len(ranges) > 3 {
+			name += ":" + strings.Join(ranges[:3], ",") + ",..."
+		} else if problem.Lines != "" {
+			name += ":" + problem.Lines
+		}
 		switch problem.Kind {
 		case "dropped":
 			cause, name = "dropped by Batfish: "+cause, problem.Node

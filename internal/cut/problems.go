@@ -3,6 +3,7 @@ package cut
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"io/fs"
 	"regexp"
 	"slices"
@@ -14,7 +15,7 @@ import (
 )
 
 // A Problem is a place where the model falls short of the snapshot's files.
-type Problem struct{ Kind, File, Node, Detail string }
+type Problem struct{ Kind, File, Node, Detail, Lines string }
 
 // IgnoredOnPurpose is the detail of a file that is meant to give no router.
 const IgnoredOnPurpose = "Batfish was told to ignore it"
@@ -40,6 +41,7 @@ func (s *Source) Problems() ([]Problem, error) {
 		return nil, err
 	}
 	problems, causes := append(problems, s.ignored...), convertErrors(issues)
+	skipped := skippedLines(issues)
 	named := map[string]bool{} // a node can have several files
 	for _, file := range s.parsed {
 		if detail := s.misread(file); detail != "" {
@@ -48,9 +50,11 @@ func (s *Source) Problems() ([]Problem, error) {
 		switch file.status {
 		case "PASSED":
 		case "PARTIALLY_UNRECOGNIZED":
-			problems = append(problems, Problem{Kind: "partial", File: file.path, Detail: "Batfish skipped lines that it does not recognize"})
+			problems = append(problems, Problem{Kind: "partial", File: file.path, Lines: lineRanges(skipped[file.path]),
+				Detail: "Batfish skipped lines that it does not recognize"})
 		default:
-			problems = append(problems, Problem{Kind: "unparsed", File: file.path, Detail: cmp.Or(parseFailures[file.status], file.status)})
+			problems = append(problems, Problem{Kind: "unparsed", File: file.path,
+				Detail: cmp.Or(parseFailures[file.status], file.status)})
 			continue
 		}
 		if s.dropped(file) && !named[file.nodes[0]] {
@@ -81,7 +85,8 @@ func (s *Source) dropped(file parsedFile) bool {
 	if cloudFolder(file.path) != "" || file.format == "IPTABLES" && !strings.HasPrefix(file.path, "configs/") {
 		return false
 	}
-	return len(file.nodes) > 0 && !slices.ContainsFunc(file.nodes, func(name string) bool { return s.nodes[strings.ToLower(name)] != nil })
+	exists := func(name string) bool { return s.nodes[strings.ToLower(name)] != nil }
+	return len(file.nodes) > 0 && !slices.ContainsFunc(file.nodes, exists)
 }
 
 func (s *Source) initIssues() (rows []gjson.Result, err error) {
@@ -102,6 +107,41 @@ var javaClass = regexp.MustCompile(`^(\w+\.)+\w+: `)
 func firstLine(issue gjson.Result) string {
 	line, _, _ := strings.Cut(issue.Get("Details").Str, "\n")
 	return javaClass.ReplaceAllString(line, "")
+}
+
+// skippedLines gives, by file, the numbers of the lines that Batfish does not recognize. Their text may hold secrets.
+func skippedLines(issues []gjson.Result) map[string][]int64 {
+	skipped := map[string][]int64{}
+	for _, issue := range issues {
+		if issue.Get("Type").Str != "Parse warning" || !strings.Contains(issue.Get("Details").Str, "unrecognized") {
+			continue
+		}
+		for _, source := range issue.Get("Source_Lines").Array() {
+			file := source.Get("filename").Str
+			for _, line := range source.Get("lines").Array() {
+				skipped[file] = append(skipped[file], line.Int())
+			}
+		}
+	}
+	return skipped
+}
+
+// lineRanges writes line numbers as "22-25,104".
+func lineRanges(lines []int64) string {
+	lines = slices.Compact(slices.Sorted(slices.Values(lines)))
+	var ranges []string
+	for i := 0; i < len(lines); i++ {
+		first := i
+		for i+1 < len(lines) && lines[i+1] == lines[i]+1 {
+			i++
+		}
+		if first == i {
+			ranges = append(ranges, fmt.Sprint(lines[i]))
+		} else {
+			ranges = append(ranges, fmt.Sprint(lines[first], "-", lines[i]))
+		}
+	}
+	return strings.Join(ranges, ",")
 }
 
 // convertErrors gives, by node, the error with which Batfish dropped it.
@@ -126,8 +166,10 @@ func (s *Source) cloudProblems(issues []gjson.Result) (problems []Problem, err e
 			return nil, err
 		}
 		format := strings.ToUpper(strings.TrimSuffix(folder, "_configs"))
-		if len(files) > 0 && !slices.ContainsFunc(s.isps.cloud, func(n *node) bool { return n.json.Get("configurationFormat").Str == format }) {
-			problems = append(problems, Problem{Kind: "unparsed", File: folder, Detail: "Batfish made no cloud network of it"})
+		inCloud := func(n *node) bool { return n.json.Get("configurationFormat").Str == format }
+		if len(files) > 0 && !slices.ContainsFunc(s.isps.cloud, inCloud) {
+			problems = append(problems, Problem{Kind: "unparsed", File: folder,
+				Detail: "Batfish made no cloud network of it"})
 		}
 		for _, issue := range issues {
 			if issue.Get("Source_Lines.0.filename").Str == folder && strings.HasPrefix(issue.Get("Type").Str, "Parse") {

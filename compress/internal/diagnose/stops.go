@@ -19,11 +19,13 @@ func (r *routes) stopsOn(s *srp.Solution, e *topology.Edge) (stops []stop) {
 	from, to := r.Graph.VRFOf(e.From), r.Graph.VRFOf(e.To)
 	best := s.Best(e.From)
 	if len(best) == 0 {
-		return []stop{r.notAnnounced(s, from, to)}
+		return []stop{r.notAnnounced(e)}
 	}
 	if len(s.Transfer(e, best, false, nil)) > 0 {
-		c := cause.Cause{Kind: cause.Policy, Detail: "a distribute list or table map keeps it from installing the route from"}
-		return []stop{r.at(to, from, c, byProtocol, cause.Mention{Words: "distribute-list"}, cause.Mention{Words: "table-map"})}
+		c := cause.Cause{Kind: cause.Policy}
+		c.Detail = "a distribute list or table map keeps it from installing the route from"
+		lines := []cause.Mention{{Words: "distribute-list"}, {Words: "table-map"}}
+		return []stop{r.at(to, from, c, byProtocol, lines...)}
 	}
 	for i := range best {
 		stops = append(stops, r.stopOf(s, e, &best[i].Route))
@@ -36,13 +38,24 @@ func (r *routes) at(here, other *topology.VRF, c cause.Cause, rank rank, mention
 	return stop{r.configs.At(here.Router, c, mentions...), rank}
 }
 
-func (r *routes) notAnnounced(s *srp.Solution, from, to *topology.VRF) stop {
-	protocol := "a"
-	if routes := s.Selected(from.Main); len(routes) > 0 {
-		protocol = "the " + ir.ProtocolNames[s.Of(&routes[0].Route).Protocol]
+func (r *routes) notAnnounced(into *topology.Edge) stop {
+	from, to := r.Graph.VRFOf(into.From), r.Graph.VRFOf(into.To)
+	c := cause.Cause{Kind: cause.NotAnnounced}
+	c.Detail = "it has the route, but no network statement or redistribution announces it to"
+	return r.at(from, to, c, byOmission, processLine(into)...)
+}
+
+// processLine describes the first line of the routing process that an edge belongs to.
+func processLine(e *topology.Edge) (mentions []cause.Mention) {
+	protocols := []string{"ospf", "isis", "eigrp", "rip"}
+	if e.Kind == topology.Session {
+		protocols = []string{"bgp"}
 	}
-	detail := "it has " + protocol + " route, but no network statement or redistribution announces it to"
-	return r.at(from, to, cause.Cause{Kind: cause.NotAnnounced, Detail: detail}, byOmission)
+	for _, protocol := range protocols {
+		mentions = append(mentions, cause.Mention{Words: "router " + protocol},
+			cause.Mention{Section: "protocols", Words: protocol}, cause.Mention{Section: "protocol", Words: protocol})
+	}
+	return mentions
 }
 
 func (r *routes) stopOf(s *srp.Solution, e *topology.Edge, route *attribute.Route) stop {
@@ -55,20 +68,23 @@ func (r *routes) stopOf(s *srp.Solution, e *topology.Edge, route *attribute.Rout
 	c := cause.Cause{Kind: cause.Protocol}
 	switch obstacle {
 	case bgp.NotAnnounced:
-		return r.notAnnounced(s, from, to)
+		return r.notAnnounced(e)
 	case bgp.NotReflected:
-		c.Structure, c.Detail = "route-reflector-client", "it has the route by iBGP, and without route-reflector-client does not pass it to"
+		c.Structure = "route-reflector-client"
+		c.Detail = "it has the route by iBGP, and without route-reflector-client does not pass it to"
 		return r.at(from, to, c, byProtocol, peerLine(sender)...)
 	case bgp.OwnAS:
 		c.Structure = fmt.Sprint("router bgp ", receiver.LocalAS)
-		c.Detail = fmt.Sprintf("its AS %d%s is in the path, so it gets no route from", receiver.LocalAS, r.sharing(s, receiver))
+		c.Detail = fmt.Sprintf("its AS %d%s is in the path, so it gets no route from",
+			receiver.LocalAS, r.sharing(s, receiver))
 		return r.at(to, from, c, byLoopPrevention, asLine(receiver.LocalAS)...)
 	case bgp.Community:
 		c.Kind, c.Detail = cause.Policy, "it has the route, but the community no-export or no-advertise keeps it from"
 		return r.at(from, to, c, byConfig)
 	case bgp.ExportPolicy:
 		c = r.rejected(s, from.VRF, sender.Export, a.Protocol)
-		c.Detail, c.Neighbours = "it has the route, but "+c.Structure+" does not export it to", []string{nameOf(to.VRF)}
+		c.Detail = "it has the route, but " + c.Structure + " does not export it to"
+		c.Neighbours = []string{nameOf(to.VRF)}
 		return stop{c, byConfig}
 	case bgp.ImportPolicy:
 		protocol := ir.BGP
@@ -81,7 +97,8 @@ func (r *routes) stopOf(s *srp.Solution, e *topology.Edge, route *attribute.Rout
 	case bgp.NextHop:
 		return r.unreachable(hop, from, to)
 	}
-	c.Detail = "it has the " + ir.ProtocolNames[a.Protocol] + " route, but an area's type, a summary or a filter keeps it from"
+	c.Detail = "it has the " + ir.ProtocolNames[a.Protocol] +
+		" route, but an area's type, a summary or a filter keeps it from"
 	return r.at(from, to, c, byProtocol)
 }
 
@@ -91,7 +108,8 @@ func (r *routes) unreachable(hop ir.IP, from, to *topology.VRF) stop {
 	for _, subnet := range r.Graph.Subnets(r.Graph.Table.Longest(hop)) {
 		if vrf := subnet.Port.VRF; vrf.BGP != nil && !r.Graph.MayOwn(vrf, hop) {
 			if peer := peerOf(vrf, hop, nil); peer != nil {
-				c.Detail = "without next-hop-self, its routes keep the next hop " + hop.String() + ", which is out of reach of"
+				c.Detail = "without next-hop-self, its routes keep the next hop " + hop.String() +
+					", which is out of reach of"
 				return r.at(&r.Graph.VRFs[vrf.Index], to, c, byConfig, asLine(peer.LocalAS)...)
 			}
 		}
@@ -119,7 +137,8 @@ func (r *routes) rejected(s *srp.Solution, vrf *ir.VRF, named ir.Named, protocol
 	key := policyName{vrf.Router, named.Key}
 	if r.clauses[key] == nil {
 		labelled := r.configs.Label(vrf.Router, named)
-		r.clauses[key] = &clauses{labelled, policy.CompileClauses(labelled.Body, policy.Mode{ReadsOutput: vrf.Router.Junos})}
+		mode := policy.Mode{ReadsOutput: vrf.Router.Junos}
+		r.clauses[key] = &clauses{labelled, policy.CompileClauses(labelled.Body, mode)}
 	}
 	names := r.clauses[key].Rejecting(s.Prefix, protocol)
 	if slices.Contains(names, policy.Suppressed) {

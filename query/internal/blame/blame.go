@@ -3,10 +3,7 @@ package blame
 
 import (
 	"net/netip"
-	"reflect"
-	"slices"
 
-	"bonsai/compress"
 	"bonsai/internal/cause"
 	"bonsai/internal/confirm"
 	"bonsai/internal/forwarding"
@@ -41,6 +38,22 @@ func (e *Examiner) OfDrops(drops []forwarding.Drop) []cause.Cause {
 func (e *Examiner) OfReply(
 	u *plan.Unit, r search.Reply, p plan.Part, routers plan.Selection, faulty []string, dst netip.Addr,
 ) []cause.Cause {
+	var lists [][]cause.Cause
+	for _, f := range e.ofFlows(u, r, p, routers, faulty, dst) {
+		lists = append(lists, f.causes)
+	}
+	return cause.Merge(lists...)
+}
+
+// A failure is a faulty flow of the lead, for the real sources that it stands for.
+type failure struct {
+	senders []lift.Source
+	causes  []cause.Cause
+}
+
+func (e *Examiner) ofFlows(
+	u *plan.Unit, r search.Reply, p plan.Part, routers plan.Selection, faulty []string, dst netip.Addr,
+) (failures []failure) {
 	var flows []*trace.Flow
 	senders := map[*trace.Flow][]lift.Source{}
 	lift.Carry(u, r, p.Slice, routers, func(s lift.Source, flow *trace.Flow) {
@@ -49,52 +62,22 @@ func (e *Examiner) OfReply(
 		}
 		senders[flow] = append(senders[flow], s)
 	})
-	var drops []forwarding.Drop
-	follower, seen := lift.Follow(e.classes, u, p.Slice), map[forwarding.Drop]bool{}
+	follower, known := lift.Follow(e.classes, u, p.Slice), map[forwarding.Drop][]cause.Cause{}
 	for _, flow := range flows {
 		to := dst
 		if addrs.Contains(p.Addresses, flow.DstIP) {
 			to = flow.DstIP
 		}
+		var lists [][]cause.Cause
 		for _, drop := range follower.Drops(senders[flow], flow, faulty, to) {
-			if !seen[drop] {
-				seen[drop], drops = true, append(drops, drop)
+			if _, seen := known[drop]; !seen {
+				known[drop] = e.Dropped(drop)
 			}
+			lists = append(lists, known[drop])
+		}
+		if lists != nil {
+			failures = append(failures, failure{senders[flow], cause.Merge(lists...)})
 		}
 	}
-	return e.OfDrops(drops)
-}
-
-// A Drop has the causes that some destinations share.
-type Drop struct {
-	Destinations []netip.Prefix
-	Causes       []cause.Cause
-}
-
-// classesExplained bounds the classes that reach solves again to find causes.
-const classesExplained = 20
-
-// OfTraces leaves out the two ends of a subnet, where no packet is meant to arrive.
-func (e *Examiner) OfTraces(units []*plan.Unit, replies []search.Reply, routers plan.Selection) (drops []Drop) {
-	explained := map[*compress.Slice]bool{}
-	for i, u := range units {
-		for _, p := range u.Parts {
-			if p.Slice.Cells[u.Cell].Edge || len(explained) == classesExplained && !explained[p.Slice] {
-				continue
-			}
-			causes := e.OfReply(u, replies[i], p, routers, trace.Failure, addrs.Example(p.Addresses))
-			if causes == nil && routers == nil {
-				break // as for the other classes of its shape
-			} else if causes == nil {
-				continue
-			}
-			explained[p.Slice] = true
-			j := slices.IndexFunc(drops, func(d Drop) bool { return reflect.DeepEqual(d.Causes, causes) })
-			if j < 0 {
-				j, drops = len(drops), append(drops, Drop{Causes: causes})
-			}
-			drops[j].Destinations = addrs.Union(drops[j].Destinations, p.Addresses)
-		}
-	}
-	return drops
+	return failures
 }

@@ -5,8 +5,11 @@ import (
 	"net/netip"
 	"slices"
 
+	"bonsai/compress"
 	"bonsai/internal/ir"
+	"bonsai/internal/paths"
 	"bonsai/internal/trace"
+	"bonsai/query/internal/addrs"
 	"bonsai/query/internal/lift"
 	"bonsai/query/internal/plan"
 	"bonsai/query/internal/pool"
@@ -15,8 +18,32 @@ import (
 
 // privateSpace holds the addresses of RFC 1918, RFC 6598 and RFC 3927, which the internet does not route.
 var privateSpace = []netip.Prefix{
-	netip.MustParsePrefix("10.0.0.0/8"), netip.MustParsePrefix("100.64.0.0/10"), netip.MustParsePrefix("169.254.0.0/16"),
-	netip.MustParsePrefix("172.16.0.0/12"), netip.MustParsePrefix("192.168.0.0/16"),
+	netip.MustParsePrefix("10.0.0.0/8"), netip.MustParsePrefix("100.64.0.0/10"),
+	netip.MustParsePrefix("169.254.0.0/16"), netip.MustParsePrefix("172.16.0.0/12"),
+	netip.MustParsePrefix("192.168.0.0/16"),
+}
+
+func isPrivate(addresses []netip.Prefix) bool {
+	return len(addrs.Without(addresses, privateSpace)) == 0
+}
+
+// onlyISPDrops holds for a black hole that a default route makes at an ISP, and that no host's packet falls into.
+// The ISP is not meant to know of links, loopbacks and private space.
+func (c *Hunter) onlyISPDrops(f Finding, class *compress.Slice) bool {
+	if f.Fault != BlackHole || len(f.At) == 0 || slices.ContainsFunc(f.At, c.ownRouters.Has) {
+		return false
+	}
+	return infrastructure(class) || isPrivate(f.Destinations) && !slices.ContainsFunc(f.Sources, c.gateways.Has)
+}
+
+func gateways(net *ir.Network) plan.Selection {
+	sources := plan.Selection{}
+	for _, port := range net.Interfaces {
+		if plan.FacesHosts(port) || port.Router.Format == "HOST" {
+			sources[paths.Source(port.Router.Name, port.VRF.Name)] = true
+		}
+	}
+	return sources
 }
 
 // ownRouters leaves out the nodes that Batfish made to stand for ISPs and the internet.

@@ -43,12 +43,16 @@ type Hunter struct {
 	// ListUnannounced has findings about addresses that nobody announces listed. Otherwise Uncounted counts them.
 	ListUnannounced bool
 	Uncounted       int
+	// LostAtISP counts, likewise, the findings about addresses that an ISP is not meant to know.
+	LostAtISP int
 
 	classes    *plan.Classes
 	examiner   *blame.Examiner
 	hosts      *netipx.IPSet
 	ownRouters plan.Selection
-	hunts      []hunt
+	// gateways holds the sources that have hosts behind them.
+	gateways plan.Selection
+	hunts    []hunt
 }
 
 // New returns a hunter that has nothing planned.
@@ -56,6 +60,7 @@ func New(classes *plan.Classes, examiner *blame.Examiner) *Hunter {
 	return &Hunter{
 		classes: classes, examiner: examiner,
 		hosts: plan.HostSubnets(classes.Topology), ownRouters: ownRouters(classes.Topology),
+		gateways: gateways(classes.Topology),
 	}
 }
 
@@ -147,7 +152,7 @@ func portsUnlikeTheirRouters(classes *plan.Classes) []*ir.Interface {
 // findings carries what was found to each class. Unless told to list them, it only counts the findings about
 // unannounced addresses.
 func (h hunt) findings(c *Hunter, found search.Replies) (findings []Finding) {
-	counted := map[*compress.Slice]bool{}
+	counted, lostAtISP := map[*compress.Slice]bool{}, map[*compress.Slice]bool{}
 	merged := map[string]int{} // the cells of a class that fare alike make one finding
 	for _, u := range h.units {
 		if len(found[u]) == 0 {
@@ -159,6 +164,10 @@ func (h hunt) findings(c *Hunter, found search.Replies) (findings []Finding) {
 				continue
 			}
 			f := h.finding(c, u, found[u], p)
+			if !c.ListUnannounced && c.onlyISPDrops(f, p.Slice) {
+				lostAtISP[p.Slice] = true
+				continue
+			}
 			key := fmt.Sprint(p.Slice.Prefix, f.Partly, f.Sources, f.At)
 			if i, ok := merged[key]; ok {
 				findings[i].Destinations = addrs.Union(findings[i].Destinations, f.Destinations)
@@ -172,6 +181,7 @@ func (h hunt) findings(c *Hunter, found search.Replies) (findings []Finding) {
 		}
 	}
 	c.Uncounted += len(counted)
+	c.LostAtISP += len(lostAtISP)
 	return findings
 }
 
@@ -179,7 +189,7 @@ func (h hunt) findings(c *Hunter, found search.Replies) (findings []Finding) {
 func (h hunt) finding(c *Hunter, u *plan.Unit, r search.Reply, p plan.Part) Finding {
 	f := Finding{Fault: h.fault, Destinations: p.Addresses, Partly: u.Mixed()}
 	var routers plan.Selection
-	if h.fault == BlackHole && len(addrs.Without(p.Addresses, privateSpace)) == 0 {
+	if h.fault == BlackHole && isPrivate(p.Addresses) {
 		routers = c.ownRouters // an ISP is not meant to reach those
 	}
 	lift.Carry(u, r, p.Slice, routers, func(s lift.Source, flow *trace.Flow) {

@@ -1,8 +1,11 @@
 package plan
 
 import (
+	"slices"
+
 	"go4.org/netipx"
 
+	"bonsai/compress"
 	"bonsai/internal/ir"
 )
 
@@ -18,4 +21,10 @@ func HostSubnets(net *ir.Network) *netipx.IPSet {
 	}
 	set, _ := builder.IPSet() // the model's prefixes are valid
 	return set
+}
+
+// IsHostSubnet holds for the class of such a subnet, if some interface in it is up.
+func IsHostSubnet(class *compress.Slice) bool {
+	attached := func(cell compress.Cell) bool { return cell.Attached }
+	return class.Kind == compress.Subnet && slices.ContainsFunc(class.Cells, attached)
 }
