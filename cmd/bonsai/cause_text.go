@@ -20,41 +20,41 @@ func detailOf(c query.Cause) string { return c.Kind + " " + c.Detail }
 
 func patternOf(c query.Cause) string { return addressText.ReplaceAllString(detailOf(c), "") }
 
-// causes has a line for each. The same line of config on several routers is one cause.
-func (l lister) causes(causes []query.Cause) (lines []string) {
+// causeLines has a line for each. The same line of config on several routers is one cause.
+func causeLines(l lister, causes []query.Cause) (lines []string) {
 	for _, alike := range gather(causes, patternOf) {
 		distinct := gather(alike, detailOf)
 		if len(distinct) > fewAlike && !l.all {
 			rest := slices.Concat(distinct[1:]...)
-			lines = append(lines, l.cause(distinct[0]), fmt.Sprintf("%s: the same with other addresses, %d times%s",
-				l.routersOf(rest), len(distinct)-1, l.placesOf(rest)))
+			lines = append(lines, causeLine(l, distinct[0]), fmt.Sprintf("%s: the same with other addresses, %d times%s",
+				routersText(l, rest), len(distinct)-1, placesText(l, rest)))
 			continue
 		}
 		for _, same := range distinct {
-			lines = append(lines, l.cause(same))
+			lines = append(lines, causeLine(l, same))
 		}
 	}
 	return lines
 }
 
-func (l lister) cause(same []query.Cause) string {
+func causeLine(l lister, same []query.Cause) string {
 	var neighbours, interfaces []string
 	for _, c := range same {
 		neighbours, interfaces = append(neighbours, c.Neighbours...), append(interfaces, c.Interfaces...)
 	}
 	slices.Sort(neighbours)
 	slices.Sort(interfaces)
-	line := l.routersOf(same) + ": " + same[0].Detail
+	line := routersText(l, same) + ": " + same[0].Detail
 	if len(neighbours) > 0 {
 		line += " " + l.names(slices.Compact(neighbours))
 	}
 	if len(interfaces) > 0 {
 		line += " on " + l.names(slices.Compact(interfaces))
 	}
-	return line + l.placesOf(same)
+	return line + placesText(l, same)
 }
 
-func (l lister) routersOf(causes []query.Cause) string {
+func routersText(l lister, causes []query.Cause) string {
 	var routers []string
 	for _, c := range causes {
 		routers = append(routers, c.Router)
@@ -62,7 +62,7 @@ func (l lister) routersOf(causes []query.Cause) string {
 	return l.names(unique(routers))
 }
 
-func (l lister) placesOf(causes []query.Cause) string {
+func placesText(l lister, causes []query.Cause) string {
 	var places []string
 	for _, c := range causes {
 		if c.Line > 0 {

@@ -212,7 +212,7 @@ func describeGroup(report *query.Report, causes query.CauseGroup, l lister) find
 	for _, i := range causes.Findings {
 		findings = append(findings, report.Findings[i])
 	}
-	g := findingGroup{CauseGroup: causes, kind: findings[0].Kind, because: l.causes(causes.Causes)}
+	g := findingGroup{CauseGroup: causes, kind: findings[0].Kind, because: causeLines(l, causes.Causes)}
 	var titles, files, sessions, at, from []string
 	var hosts []string
 	var others []netip.Prefix
@@ -299,7 +299,7 @@ func (l lister) verdict(w io.Writer, v query.Verdict) {
 	if v.Example != nil {
 		fmt.Fprintf(w, "  from     %s\n  example  %s\n", l.names(v.Sources), exampleText(*v.Example))
 	}
-	writeField(w, "cause", l.causes(v.Causes)...)
+	writeField(w, "cause", causeLines(l, v.Causes)...)
 }
 
 func openMark(either bool) string {

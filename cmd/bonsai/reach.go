@@ -95,12 +95,12 @@ func (l lister) reach(w io.Writer, result *query.Reachability, survey bool) {
 	if len(result.Results) == 0 {
 		fmt.Fprintln(w, "\nNo source has an active interface, so no packet can start.")
 	} else if survey {
-		l.reachSummary(w, result)
+		writeReachSummary(l, w, result)
 	} else {
 		l.rows(w, result.Results)
 	}
 	l.paths(w, result.Paths)
-	l.drops(w, result)
+	writeDrops(l, w, result)
 	if survey && l.all {
 		l.rows(w, result.Results)
 	}

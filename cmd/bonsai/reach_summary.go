@@ -50,9 +50,9 @@ func endingIn(endings map[string]*ending, dispositions ...string) *netipx.IPSet 
 	return set
 }
 
-func (l lister) reachSummary(w io.Writer, result *query.Reachability) {
+func writeReachSummary(l lister, w io.Writer, result *query.Reachability) {
 	endings := endingsOf(result.Results)
-	l.subnetsReached(w, result.HostSubnets, endingIn(endings, trace.Success...), endingIn(endings, trace.Failure...))
+	writeSubnetsReached(l, w, result.HostSubnets, endingIn(endings, trace.Success...), endingIn(endings, trace.Failure...))
 	fmt.Fprintln(w, "\nOver all addresses, some path ends as")
 	columns(w, func(table io.Writer) {
 		for _, disposition := range slices.Sorted(maps.Keys(endings)) {
@@ -70,7 +70,7 @@ func (l lister) reachSummary(w io.Writer, result *query.Reachability) {
 	}
 }
 
-func (l lister) subnetsReached(w io.Writer, subnets []netip.Prefix, arrives, fails *netipx.IPSet) {
+func writeSubnetsReached(l lister, w io.Writer, subnets []netip.Prefix, arrives, fails *netipx.IPSet) {
 	if len(subnets) == 0 {
 		return
 	}
@@ -98,8 +98,8 @@ func (l lister) subnetsReached(w io.Writer, subnets []netip.Prefix, arrives, fai
 // linesForDrops is what a screen of 40 has left for them. Each cause gets a line even beyond it.
 const linesForDrops = 18
 
-// drops says whom the first causes stop, as far as that leaves room for the rest.
-func (l lister) drops(w io.Writer, result *query.Reachability) {
+// writeDrops says whom the first causes stop, as far as that leaves room for the rest.
+func writeDrops(l lister, w io.Writer, result *query.Reachability) {
 	if len(result.Drops) == 0 {
 		return
 	}
@@ -119,7 +119,7 @@ func (l lister) drops(w io.Writer, result *query.Reachability) {
 			all.Causes, all.Sources = append(all.Causes, d.Causes...), append(all.Sources, d.Sources...)
 			all.Destinations = append(all.Destinations, d.Destinations...)
 		}
-		lines := l.causes(all.Causes)
+		lines := causeLines(l, all.Causes)
 		fmt.Fprintf(w, "  %s\n", strings.Join(lines, "\n  "))
 		left -= len(lines)
 		if left >= 0 || l.all {
