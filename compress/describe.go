@@ -107,7 +107,8 @@ func (w *worker) shape(s *Slice) string {
 func (w *worker) isAnonymous(s *Slice) bool {
 	f := w.f
 	return len(s.Ties) == 0 && w.kept.IsPlain() && len(f.Pins) == len(w.waypoints) && f.Cases.Prefix == nil &&
-		!f.HasOpenEdges() && symmetry.IsAnonymous(f.Whole.Solve(f.Zones[0].Entry))
+		!f.HasOpenEdges() && abstraction.Steerer(&f.Forwarder) == nil &&
+		symmetry.IsAnonymous(f.Whole.Solve(f.Zones[0].Entry))
 }
 
 // wholeNetwork returns what all slices that keep every router share.

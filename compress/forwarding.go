@@ -55,7 +55,8 @@ func (p *predictor) Graph(class netip.Prefix) *forwarding.Graph {
 			if actions[m.Action] == "" {
 				actions[m.Action] = string(w.network.AppendAction(nil, &m.Action))
 			}
-			move.Action = actions[m.Action]
+			move.Action, move.Detour = actions[m.Action], m.Detour != 0
+			move.Steered = m.Hop.To != nil && !p.Filters.Rules(m.Hop.To).Steering.Plain()
 			move.Unknown = m.Hop.Port != nil && p.Filters.Rules(m.Hop.Port).Out.Unknown != "" ||
 				m.Hop.To != nil && p.Filters.Rules(m.Hop.To).In.Unknown != ""
 			g.Moves[r.Index] = append(g.Moves[r.Index], move)

@@ -5,7 +5,6 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"bonsai/internal/feature"
 	"bonsai/internal/ir"
 )
 
@@ -39,8 +38,7 @@ func (d *decoder) decodeInterface(i *ir.Interface, object gjson.Result, b *bindi
 	var metadata, ospf gjson.Result
 	var rules ir.PacketRules
 	var ripPassive bool
-	var unmodelled *feature.Feature
-	vrf := "default"
+	vrf, packetPolicy := "default", ""
 	for key, v := range fields(object) {
 		b.read(key, v)
 		switch key {
@@ -82,7 +80,7 @@ func (d *decoder) decodeInterface(i *ir.Interface, object gjson.Result, b *bindi
 		case "hmm":
 			i.HMM = v.Bool()
 		case "routingPolicy":
-			unmodelled, rules.Steering = feature.PolicyRouting, d.steering(v.Str)
+			packetPolicy = v.Str
 		case "tunnelConfig":
 			d.greTunnel(i, v)
 		default:
@@ -91,8 +89,8 @@ func (d *decoder) decodeInterface(i *ir.Interface, object gjson.Result, b *bindi
 			}
 		}
 	}
-	if unmodelled != nil && i.Active {
-		d.refuse(unmodelled, "interface %s", i.Name)
+	if packetPolicy != "" {
+		d.packetPolicy(i, vrf, packetPolicy, &rules)
 	}
 	if rules != (ir.PacketRules{}) {
 		i.Rules = new(rules)

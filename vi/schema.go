@@ -159,6 +159,13 @@ AssignIpAddressFromPool transformationType ipField ipRanges:Range
 AssignPortFromPool transformationType portField poolStart poolEnd
 ShiftIpAddressIntoSubnet transformationType ipField subnet
 
+Drop
+FibLookup vrfExpr
+FibLookupOverrideLookupIp ips vrfExpr requireConnected defaultAction
+FibLookupOutgoingInterfaceIsOneOf vrf interfaces
+IngressInterfaceVrf
+LiteralVrfName vrfName
+
 TrackTrue
 TrackAll conjuncts
 NegatedTrackMethod trackMethod

@@ -54,6 +54,9 @@ type Move struct {
 	Action string
 	// Unknown is true if a rule on the way was not understood. Equal actions then prove nothing.
 	Unknown bool
+	// Detour is true if only the packets that policy routing has steered make the move, and Steered if ToPort has
+	// policy routing. The router's own packets, and those that come in by other ports, take no detour.
+	Detour, Steered bool
 }
 
 // AllCells is the [Move.Cell] of a move that is made for every address of the class.

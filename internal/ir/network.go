@@ -116,8 +116,13 @@ type PacketRules struct {
 	OutNAT      *Expr
 	Out         Named
 	OriginalOut Named
-	// Steering lists the conditions of its policy routing: matches and ACLs.
+	// Steering is its policy routing, a [PacketPolicy]. In then has only that one's name.
 	Steering *Expr
 	// ExtraARP is the space of further addresses that it answers ARP for.
 	ExtraARP *Expr
 }
+
+// PacketPolicy is the class of a packet policy, flattened into lines. If all conditions in a line's "when" hold, its
+// "then" applies: an action of Batfish's, which ends the policy, or a Transformation. The last line has no condition.
+// A policy that translates packets and steers none is the port's InNAT.
+const PacketPolicy = "PacketPolicy"

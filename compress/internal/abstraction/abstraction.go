@@ -50,6 +50,9 @@ func (a *Abstraction) Specialize(e *prefixes.Entry, waypoints []*ir.Router) *fea
 	for _, port := range a.NATPorts {
 		a.pin(port.Router, *cells.NATUse(feature.DestinationNAT, port), true)
 	}
+	for _, port := range a.Filters.ReadExits {
+		a.pin(port.Router, *cells.NATUse(feature.DestinationNAT, port), true)
+	}
 	return doubt
 }
 

@@ -25,6 +25,9 @@ type CaseSplit struct {
 // SplitIntoCases is the paper's SplitIntoBGPCases, for a class whose routing is open. If the stable
 // solutions can be listed and are alike, it partitions each. Otherwise it applies the ∀∀ condition.
 func (a *Abstraction) SplitIntoCases() *feature.Use {
+	if r := Steerer(&a.Forwarder); r != nil { // a path could no longer be continued from any router on it
+		return r.VRFs[0].Use(feature.PolicyRouting, "beside routing that has several stable solutions")
+	}
 	open := a.Zones[0].Entry
 	for open.Parent != nil && !a.Whole.Solve(open).HasOpenRIB() {
 		open = open.Parent

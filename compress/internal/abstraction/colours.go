@@ -52,7 +52,7 @@ func (p *Partition) kindColour(kind *Kind) string {
 		key := binary.AppendVarint(appendText(nil, port.VRF.Name), int64(rule.Ingress))
 		matters := rule.Ingress != filter.PlainIngress
 		for i := range z.End {
-			stage := p.describeStage(port, &rule.In, z, &p.Cells[i])
+			stage := describeEntrance(&p.Forwarder, port, rule, z, &p.Cells[i])
 			key, matters = appendText(key, stage), matters || stage != ""
 		}
 		if matters {

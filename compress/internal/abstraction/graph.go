@@ -33,6 +33,8 @@ type ForwardingGraph struct {
 type edgeFacts struct {
 	from, to     int32 // VRFs
 	always, open bool
+	// steered is one more than the index of the port that it leads into, if that has policy routing.
+	steered int32
 }
 
 // VertexOf returns a router's own vertex, if it has one.
@@ -90,6 +92,11 @@ func (g *ForwardingGraph) observe() {
 			}
 		}
 	}
+	for _, r := range g.Filters.Steering { // a steered packet needs no route
+		if steers(&g.Forwarder, r) {
+			g.addVertex(r)
+		}
+	}
 	for _, p := range g.Pins {
 		g.addVertex(p.Router)
 	}
@@ -119,7 +126,10 @@ func (g *ForwardingGraph) addEdges(r *ir.Router) {
 			id = g.labelID(&m.Label)
 		}
 		edge := refine.Edge{Label: id, To: refine.NoTarget}
-		facts := edgeFacts{m.From.Index, refine.NoTarget, m.Hop.Always, m.Hop.Open}
+		facts := edgeFacts{m.From.Index, refine.NoTarget, m.Hop.Always, m.Hop.Open, 0}
+		if to := m.Hop.To; len(g.Filters.Steering) > 0 && to != nil && g.Filters.Rules(to).Detours != nil {
+			facts.steered = to.Index + 1
+		}
 		if m.To != nil {
 			edge.To, facts.to = g.addVertex(m.To.Router), m.To.Index
 		}

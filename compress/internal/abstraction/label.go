@@ -32,8 +32,10 @@ type Action struct {
 	// Cell is a cell's index, or -1-n for all the cells of zone n.
 	Cell       int32
 	vrf, toVRF int32
-	End        fib.Disposition
-	Kind       MoveKind
+	// Detour is the number of the detour that policy routing has sent the packet on, or zero.
+	Detour int32
+	End    fib.Disposition
+	Kind   MoveKind
 	// ingress and the filters' digests apply as the packet leaves and as it enters.
 	ingress int32
 	out, in string
@@ -55,7 +57,8 @@ const (
 
 // compare gives an order that holds from one snapshot to the next.
 func (a *Action) compare(b *Action) int {
-	return cmp.Or(cmp.Compare(a.Cell, b.Cell), cmp.Compare(a.vrf, b.vrf), cmp.Compare(a.toVRF, b.toVRF),
+	return cmp.Or(cmp.Compare(a.Cell, b.Cell), cmp.Compare(a.vrf, b.vrf), cmp.Compare(a.Detour, b.Detour),
+		cmp.Compare(a.toVRF, b.toVRF),
 		cmp.Compare(a.End, b.End), cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.ingress, b.ingress),
 		cmp.Compare(a.out, b.out), cmp.Compare(a.in, b.in), cmp.Compare(a.port, b.port), cmp.Compare(a.toPort, b.toPort))
 }
@@ -80,7 +83,7 @@ func (n *Network) AppendAction(key []byte, a *Action) []byte {
 	if a.End == fib.Forwarded {
 		key = appendText(key, n.vrfNames[a.toVRF])
 	}
-	key = binary.AppendVarint(key, int64(a.ingress))
+	key = binary.AppendVarint(key, int64(a.Detour)<<32|int64(a.ingress))
 	for _, port := range [...]int32{a.port, a.toPort} {
 		name := ""
 		if port != 0 {

@@ -17,7 +17,8 @@ type Move struct {
 	// To is nil where the packet's path ends.
 	From, To *ir.VRF
 	Hop      *fib.Hop
-	Dst      ir.IP
+	// Dst stands for the cell. LookedUp is the address that the hop was found for: Dst, or a next hop of policy routing.
+	Dst, LookedUp ir.IP
 }
 
 // A Pin is a router that stands alone, whatever it does.
@@ -72,6 +73,7 @@ func (f *Forwarder) Moves(in fib.FIB, r *ir.Router) []Move {
 			f.addZone(in, vrf, int32(n))
 		}
 	}
+	addDetours(f, in, r)
 	return f.moves
 }
 
@@ -117,7 +119,8 @@ func (f *Forwarder) filtersAlike(hops []fib.Hop, z *cells.Zone) bool {
 	}
 	return !slices.ContainsFunc(hops, func(h fib.Hop) bool {
 		return h.Port != nil && slices.ContainsFunc(f.Filters.Rules(h.Port).Out.Tests, varies) ||
-			h.To != nil && slices.ContainsFunc(f.Filters.Rules(h.To).In.Tests, varies)
+			h.To != nil && (slices.ContainsFunc(f.Filters.Rules(h.To).In.Tests, varies) ||
+				slices.ContainsFunc(f.Filters.Rules(h.To).Steering.Tests, varies))
 	})
 }
 
@@ -125,7 +128,7 @@ func (f *Forwarder) addMoves(vrf *ir.VRF, hops []fib.Hop, z *cells.Zone, cell in
 	c, names := &f.Cells[max(cell, z.First)], f.vrfName
 	for i := range hops {
 		hop := &hops[i]
-		m := Move{From: vrf, Hop: hop, Dst: c.Sample()}
+		m := Move{From: vrf, Hop: hop, Dst: c.Sample(), LookedUp: c.Sample()}
 		m.Cell, m.vrf, m.End = cell, names[vrf.Index], hop.End
 		if hop.NextVRF != nil {
 			m.Kind, m.To, m.toVRF = ChangesVRF, hop.NextVRF, names[hop.NextVRF.Index]
@@ -135,7 +138,7 @@ func (f *Forwarder) addMoves(vrf *ir.VRF, hops []fib.Hop, z *cells.Zone, cell in
 		}
 		if hop.Sender != nil && hop.Sender != m.To {
 			heard := Action{Cell: cell, vrf: m.vrf, toVRF: names[hop.Sender.Index], Kind: Hears}
-			f.moves = append(f.moves, Move{Label{Action: heard, session: hop.Session}, vrf, hop.Sender, hop, m.Dst})
+			f.moves = append(f.moves, Move{Label{Action: heard, session: hop.Session}, vrf, hop.Sender, hop, m.Dst, m.Dst})
 		} else {
 			m.session = hop.Session
 		}
@@ -156,7 +159,7 @@ func (f *Forwarder) describeCrossing(m *Move, z *cells.Zone, c *cells.Cell) {
 	}
 	m.To, m.toVRF = to.VRF, f.vrfName[to.VRF.Index]
 	if rules := f.Filters.Port(to); rules != nil {
-		m.in, m.ingress = f.describeStage(to, &rules.In, z, c), rules.Ingress-filter.PlainIngress
+		m.in, m.ingress = describeEntrance(f, to, rules, z, c), rules.Ingress-filter.PlainIngress
 	}
 	// Batfish sees a loop when a packet comes in by the same interface again.
 	if f.exact[to.Router.Index] && (m.port != 0 || to.IsShared() || slices.Contains(f.NATPorts, to)) {

@@ -90,7 +90,8 @@ func describeKind(r *ir.Router, filters *filter.Filters) (kind Kind, key string)
 	for _, i := range r.Interfaces {
 		if port := filters.Port(i); port != nil && i.Active && facesHosts(i) {
 			kind.entrances = append(kind.entrances, i)
-			rules = append(rules, fmt.Sprintf("%q %v %d", i.VRF.Name, port.In, port.Ingress))
+			steering := filter.SteeringKey(filters, port, func(set bdd.Node) bdd.Node { return set })
+			rules = append(rules, fmt.Sprintf("%q %v %d %q", i.VRF.Name, port.In, port.Ingress, steering))
 			if port.In.Unknown != "" {
 				rules = append(rules, r.Name)
 			}

@@ -40,7 +40,9 @@ func Distinct(options []Option) []Option {
 	return out
 }
 
-func (o Option) rivals(p Option) bool { return o.Cell == p.Cell && o.vrf == p.vrf }
+func (o Option) rivals(p Option) bool {
+	return o.Cell == p.Cell && o.vrf == p.vrf && o.Detour == p.Detour
+}
 
 func isOptional(o Option) bool { return !o.Always }
 

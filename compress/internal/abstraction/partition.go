@@ -151,13 +151,16 @@ func (p *Partition) pinLoops() (found bool) {
 }
 
 func (p *Partition) onLoops(cell, zone int32) (looping []*ir.VRF) {
-	var vrfs []int32
-	ids := map[int32]int32{}
-	id := func(vrf int32) int32 {
-		if _, ok := ids[vrf]; !ok {
-			ids[vrf], vrfs = int32(len(vrfs)), append(vrfs, vrf)
+	// A packet that policy routing has sent away may come back to its VRF, and then leave by the route.
+	type place struct{ vrf, detour int32 }
+	var places []place
+	ids := map[place]int32{}
+	id := func(vrf, detour int32) int32 {
+		at := place{vrf, detour}
+		if _, ok := ids[at]; !ok {
+			ids[at], places = int32(len(places)), append(places, at)
 		}
-		return ids[vrf]
+		return ids[at]
 	}
 	var arrows []refine.Arrow
 	for i, e := range p.graph.Edges {
@@ -165,11 +168,17 @@ func (p *Partition) onLoops(cell, zone int32) (looping []*ir.VRF) {
 		// The options of an open tie exclude each other, and the tie is decisive in any case.
 		undecided := f.open && l.certainty != untied
 		if e.To != refine.NoTarget && l.Kind != Hears && !undecided && (l.Cell == cell || l.Cell == -1-zone) {
-			arrows = append(arrows, refine.Arrow{From: id(f.from), To: id(f.to)})
+			from := id(f.from, l.Detour)
+			arrows = append(arrows, refine.Arrow{From: from, To: id(f.to, 0)})
+			if f.steered != 0 {
+				for _, d := range p.Filters.Rules(p.Net.Interfaces[f.steered-1]).Detours {
+					arrows = append(arrows, refine.Arrow{From: from, To: id(f.to, d.Number)})
+				}
+			}
 		}
 	}
-	for _, v := range refine.Cyclic(len(vrfs), arrows) {
-		looping = append(looping, p.Net.VRFs[vrfs[v]])
+	for _, v := range refine.Cyclic(len(places), arrows) {
+		looping = append(looping, p.Net.VRFs[places[v].vrf])
 	}
 	return looping
 }

@@ -63,6 +63,7 @@ func DestinationTests(net *ir.Network, filters *filter.Filters) (tests []bdd.Nod
 	for _, i := range net.Interfaces {
 		if port := filters.Port(i); port != nil {
 			tests = append(append(append(tests, port.In.Tests...), port.Out.Tests...), port.ExtraARP)
+			tests = append(tests, port.Steering.Tests...)
 		}
 	}
 	slices.Sort(tests)

@@ -45,6 +45,8 @@ type Exit struct {
 	Always bool
 	// Open is true if it comes from a RIB that did not settle.
 	Open bool
+	// Connected is true if it comes from a connected route.
+	Connected bool
 	// Route is the route behind it, and Resolver the one that leads to that route's next hop.
 	Route, Resolver srp.Ref
 	// Sender is set for a route from a session. If routing is open, Session holds that one's policies for this
@@ -70,7 +72,7 @@ func (f FIB) Exits(config *ir.VRF, e *prefixes.Entry, exits []Exit) []Exit {
 		})
 		start := len(exits)
 		mainrib.EachLeaf(s, routes, always, func(c *attribute.Candidate, at srp.Ref, always bool) {
-			exit := Exit{Always: always, Route: at}
+			exit := Exit{Always: always, Route: at, Connected: s.Of(&c.Route).Protocol == ir.Connected}
 			if edge := s.EdgeOf(c); edge != nil && edge.Kind == topology.Session {
 				m := s.Specialized(edge)
 				exit.Sender, exit.Session = s.Graph.VRFOf(edge.From).VRF, [2]policy.Func{m.Export, m.Import}

@@ -24,12 +24,14 @@ const (
 	ExitsNetwork
 	InsufficientInfo
 	NeighborUnreachable
+	// DeniedIn ends a detour of policy routing whose next hops cannot be reached.
+	DeniedIn
 )
 
 var dispositionNames = [...]string{
 	Forwarded: "FORWARDED", Accepted: "ACCEPTED", NoRoute: "NO_ROUTE", NullRouted: "NULL_ROUTED",
 	DeliveredToSubnet: "DELIVERED_TO_SUBNET", ExitsNetwork: "EXITS_NETWORK", InsufficientInfo: "INSUFFICIENT_INFO",
-	NeighborUnreachable: "NEIGHBOR_UNREACHABLE",
+	NeighborUnreachable: "NEIGHBOR_UNREACHABLE", DeniedIn: "DENIED_IN",
 }
 
 func (d Disposition) String() string { return dispositionNames[d] }

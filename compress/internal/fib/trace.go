@@ -33,11 +33,13 @@ type trace struct {
 type visit struct {
 	vrf     *ir.VRF
 	ingress int32
+	// detour is set if policy routing has taken the packet.
+	detour *filter.Detour
 }
 
 func (t *trace) from(vrf *ir.VRF) topology.State {
 	t.visited = map[visit]topology.State{}
-	return t.enter(visit{vrf, filter.FromDevice}, 0)
+	return t.enter(visit{vrf: vrf, ingress: filter.FromDevice}, 0)
 }
 
 func (t *trace) enter(at visit, links int) topology.State {
@@ -52,7 +54,12 @@ func (t *trace) enter(at visit, links int) topology.State {
 		}
 		return t.visited[at]
 	}
-	hops, _ := t.Hops(t.Exits(at.vrf, t.Graph.Table.Longest(dst), nil), dst, nil)
+	var hops []Hop
+	if at.detour != nil {
+		hops, dst = Steer(t.FIB, at.detour, dst, nil)
+	} else {
+		hops, _ = t.Hops(t.Exits(at.vrf, t.Graph.Table.Longest(dst), nil), dst, nil)
+	}
 	if t.prefer != nil {
 		preferred := func(h Hop) bool { return h.To != nil && t.prefer(h.To.Router) }
 		first := slices.DeleteFunc(slices.Clone(hops), func(h Hop) bool { return !preferred(h) })
@@ -81,7 +88,7 @@ func (t *trace) enter(at visit, links int) topology.State {
 
 func (t *trace) follow(hop *Hop, ingress int32, links int) topology.State {
 	if hop.NextVRF != nil {
-		return t.enter(visit{hop.NextVRF, ingress}, links)
+		return t.enter(visit{vrf: hop.NextVRF, ingress: ingress}, links)
 	}
 	if hop.To == nil || t.maxLinks > 0 && links >= t.maxLinks {
 		return topology.Down
@@ -98,5 +105,5 @@ func (t *trace) follow(hop *Hop, ingress int32, links int) topology.State {
 		t.Raise(hop.Port.VRF.Use(feature.UncertainSession, "NAT or an unknown ACL on "+hop.Port.Name))
 		return topology.Down
 	}
-	return t.enter(visit{hop.To.VRF, far.Ingress}, links+1)
+	return t.enter(visit{hop.To.VRF, far.Ingress, filter.DetourOf(filters, far, t.packet)}, links+1)
 }

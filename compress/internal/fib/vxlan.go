@@ -102,7 +102,7 @@ func deliveriesTo(f FIB, to *topology.VTEP) []topology.State {
 		if !f.Includes(from.Underlay.Router.Index) {
 			continue
 		}
-		t, start := tunnelTrace(underlay, from, to, nil), visit{from.Underlay, filter.FromDevice}
+		t, start := tunnelTrace(underlay, from, to, nil), visit{vrf: from.Underlay, ingress: filter.FromDevice}
 		t.visited = passed
 		states[n] = t.enter(start, 0)
 		// Where one packet got through without meeting a filter, so does the next.

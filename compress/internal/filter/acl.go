@@ -89,6 +89,8 @@ func (c *compiler) match(e *ir.Expr) bdd.Node {
 	switch e.Kind() {
 	case "TrueExpr", "FalseExpr":
 		return bdd.Const(e.Class == "TrueExpr")
+	case readsExit:
+		return bdd.True
 	case "AndMatchExpr":
 		all := bdd.True
 		for _, part := range e.List("conjuncts") {

@@ -46,6 +46,11 @@ type Filters struct {
 	protocols  []string
 	// tellsIngress marks the routers whose rules ask where a packet came from.
 	tellsIngress map[*ir.Router]bool
+	detours      map[*ir.Router][]*Detour
+	// Steering lists the routers that have detours.
+	Steering []*ir.Router
+	// ReadExits lists the interfaces whose NAT asks which port a packet would leave by.
+	ReadExits []*ir.Interface
 	// Rewrites lists every rule that can change a packet's destination address.
 	Rewrites []Rewrite
 	// UnknownARP is an interface whose further ARP addresses were not understood, if there is one.
@@ -55,8 +60,9 @@ type Filters struct {
 // A Port is what an interface does to packets.
 type Port struct {
 	In, Out Stage
-	// Steering holds the sets of packets that its policy routing tells apart.
+	// Steering holds, for each of the Detours of its policy routing, the set of packets that take it.
 	Steering Stage
+	Detours  []*Detour
 	// Ingress is equal for the interfaces of a router that none of its ACLs tells apart.
 	Ingress int32
 	// ExtraARP is the set of further addresses that it answers ARP for.

@@ -14,7 +14,7 @@ func newCompiler(ports, maxNodes int) *compiler {
 		b:       bdd.NewBuilder(lengthField.End(), maxNodes), trees: bdd.Trees{},
 		shared: map[*ir.Expr]verdict{}, nats: map[*ir.Expr]int32{},
 	}
-	c.tellsIngress = map[*ir.Router]bool{}
+	c.tellsIngress, c.detours = map[*ir.Router]bool{}, map[*ir.Router][]*Detour{}
 	c.natDigests = []bdd.Digest{c.trees.Digest(nil)}
 	return c
 }
@@ -39,7 +39,9 @@ func (c *compiler) router(r *ir.Router) {
 		if rules := i.Rules; rules != nil && i.Active {
 			port.In = c.stage(i, false, rules.InNAT, rules.In, rules.PostNATIn)
 			port.Out = c.stage(i, true, rules.OutNAT, rules.PreNATOut, rules.Out, rules.OriginalOut)
-			port.Steering = c.steering(rules.Steering)
+			if rules.Steering != nil {
+				steer(c, i, rules.Steering, &port)
+			}
 			if rules.ExtraARP != nil {
 				c.unknown = ""
 				if port.ExtraARP = c.addresses(dstField, rules.ExtraARP); c.failure() != "" {
@@ -124,24 +126,7 @@ func (c *compiler) stage(i *ir.Interface, egress bool, nat *ir.Expr, acls ...ir.
 			c.natDigests = append(c.natDigests, c.trees.Digest(nat))
 		}
 		s.NAT = c.nats[nat]
-		c.transformation(nat, &s, Rewrite{Interface: i, Egress: egress}, map[*ir.Expr]bool{})
-	}
-	s.Unknown = c.failure()
-	return s
-}
-
-func (c *compiler) steering(conditions *ir.Expr) (s Stage) {
-	if conditions == nil {
-		return s
-	}
-	c.unknown = ""
-	s.Tests = []bdd.Node{bdd.True} // so that a policy without a condition is not plain
-	for _, condition := range conditions.Items {
-		if condition.Class == "IpAccessList" {
-			s.Tests = append(s.Tests, c.acl(condition).permitted)
-		} else {
-			s.Tests = append(s.Tests, c.match(condition))
-		}
+		c.transformation(nat, &s, Rewrite{Interface: i, Egress: egress, Guard: bdd.True}, map[*ir.Expr]bool{})
 	}
 	s.Unknown = c.failure()
 	return s
@@ -153,15 +138,22 @@ func (c *compiler) transformation(e *ir.Expr, s *Stage, rewrite Rewrite, seen ma
 		return
 	}
 	seen[e] = true
+	if e.Class == ir.PacketPolicy {
+		translatingPolicy(c, e, s, rewrite)
+		return
+	}
 	steps := e.List("transformationSteps")
 	if e.Class != "Transformation" {
 		steps = []*ir.Expr{e}
 	}
-	if rewrite.Guard = c.match(e.Field("guard")); c.failure() != "" {
-		rewrite.Guard = bdd.True
+	own := rewrite // whose guard is that of a packet policy's line, if any
+	if guard := c.match(e.Field("guard")); c.failure() != "" {
+		own.Guard = bdd.True
+	} else if guard != bdd.True {
+		own.Guard = guard
 	}
-	s.Tests = append(s.Tests, rewrite.Guard)
-	c.steps(steps, rewrite)
+	s.Tests = append(s.Tests, own.Guard)
+	c.steps(steps, own)
 	c.transformation(e.Field("andThen"), s, rewrite, seen)
 	c.transformation(e.Field("orElse"), s, rewrite, seen)
 }

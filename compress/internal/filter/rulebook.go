@@ -107,23 +107,27 @@ func (f Rulebook) Rules(in, out *ir.Interface, fixed forwarding.Fixed) (rules fo
 // Entrance implements [forwarding.Model].
 func (f Rulebook) Entrance(i *ir.Interface, dst netip.Addr) forwarding.Entrance {
 	port := f.Filters.Rules(i)
-	if port.In.Unknown != "" || !port.Steering.Plain() {
+	if port.In.Unknown != "" {
 		return forwarding.Entrance{}
 	}
-	sets := slices.Clone(port.In.Tests)
-	for n := range sets {
+	restrict := func(set bdd.Node) bdd.Node {
 		if dst.IsValid() {
-			sets[n] = f.For(sets[n], ir.FromAddr(dst))
+			return f.For(set, ir.FromAddr(dst))
 		}
+		return set
+	}
+	sets, steering := slices.Clone(port.In.Tests), SteeringKey(f.Filters, port, restrict)
+	for n := range sets {
+		sets[n] = restrict(sets[n])
 	}
 	if port.In.NAT == 0 {
 		sets = slices.DeleteFunc(sets, func(set bdd.Node) bool { return set == bdd.True })
 	}
-	key := fmt.Sprintf("%q %d %v", i.VRF.Name, port.Ingress, f.NATDigest(port.In.NAT))
+	key := fmt.Sprintf("%q %d %v %q", i.VRF.Name, port.Ingress, f.NATDigest(port.In.NAT), steering)
 	for _, set := range sets {
 		key += fmt.Sprint(" ", f.Digest(set))
 	}
-	onlyFilters := port.In.NAT == 0 && !f.tellsIngress[i.Router]
+	onlyFilters := port.In.NAT == 0 && steering == "" && !f.tellsIngress[i.Router]
 	return forwarding.Entrance{Key: key, Plain: onlyFilters && len(sets) == 0, OnlyFilters: onlyFilters}
 }
 

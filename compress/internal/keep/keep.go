@@ -199,7 +199,7 @@ func (k *Set) meetNeedsOf(r *ir.Router) {
 		case best.End == fib.Accepted:
 			k.support.owners(best.Dst, best.Dst)
 		default:
-			k.support.hop(best.Hop, best.Dst)
+			k.support.hop(best.Hop, best.LookedUp)
 		}
 	}
 	for _, vrf := range r.VRFs {

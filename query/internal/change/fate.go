@@ -15,7 +15,7 @@ import (
 type fate struct {
 	// digest is free of names and addresses.
 	digest [sha256.Size]byte
-	// ways holds one of each set of moves that do the same and lead to the same fate.
+	// ways holds one of each set of moves that do the same and lead to the same fate. Detours show only in the digest.
 	ways []way
 }
 
@@ -40,11 +40,11 @@ func behaviourOf(s *plan.Shape) behaviour {
 	}
 	b := make(behaviour, len(s.Lead().Cells))
 	for cell := range b {
-		f := fates{graph, cell, map[*ir.VRF]*fate{}}
+		f := fates{graph, cell, map[place]*fate{}}
 		for _, g := range s.Groups {
 			byVRF := map[string]*fate{}
 			for _, vrf := range s.Classes.Topology.ByName[g.Members[0]].VRFs {
-				byVRF[vrf.Name] = f.of(vrf)
+				byVRF[vrf.Name] = f.of(place{vrf, true}) // its host ports may steer
 			}
 			b[cell] = append(b[cell], byVRF)
 		}
@@ -62,24 +62,30 @@ func (b behaviour) of(cell, group int, vrf string) *fate {
 type fates struct {
 	graph *forwarding.Graph
 	cell  int
-	known map[*ir.VRF]*fate
+	known map[place]*fate
+}
+
+// A place is a VRF, with or without the detours of its policy routing.
+type place struct {
+	vrf     *ir.VRF
+	steered bool
 }
 
 // of hashes the set of a VRF's moves, each with the digest of where it leads. A loop has no fate: its length
 // depends on which routers are the same.
-func (fs fates) of(vrf *ir.VRF) *fate {
-	if f, known := fs.known[vrf]; known {
+func (fs fates) of(at place) *fate {
+	if f, known := fs.known[at]; known {
 		return f
 	}
-	fs.known[vrf] = nil // what a loop finds
+	fs.known[at] = nil // what a loop finds
 	var ways []way
-	for _, m := range fs.graph.Moves[vrf.Router.Index] {
-		if m.From != vrf || !m.Concerns(fs.cell) {
+	for _, m := range fs.graph.Moves[at.vrf.Router.Index] {
+		if m.From != at.vrf || !m.Concerns(fs.cell) || m.Detour && !at.steered {
 			continue
 		}
 		w, onward := way{Move: m}, [sha256.Size]byte{}
 		if m.To != nil {
-			w.next = fs.of(m.To)
+			w.next = fs.of(place{m.To, m.Steered})
 		}
 		if m.Unknown || m.To != nil && w.next == nil {
 			return nil
@@ -96,6 +102,6 @@ func (fs fates) of(vrf *ir.VRF) *fate {
 	for _, w := range ways {
 		all = append(all, w.digest[:]...)
 	}
-	fs.known[vrf] = &fate{sha256.Sum256(all), ways}
-	return fs.known[vrf]
+	fs.known[at] = &fate{sha256.Sum256(all), slices.DeleteFunc(ways, func(w way) bool { return w.Detour })}
+	return fs.known[at]
 }
