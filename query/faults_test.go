@@ -134,10 +134,10 @@ func TestTapedReachFromPorts(t *testing.T) {
 
 func TestASourceThatIsNoPortIsAnError(t *testing.T) {
 	for want, s := range map[string]Statement{
-		`leaf-1 has no interface "Ethernet9"`: {From: []string{"leaf-1[Ethernet9]"}},
-		"it is a loopback":                    {From: []string{"leaf-1[Loopback0]"}},
-		"for hosts in [10.7.0.0/16]":          {FromSubnets: blocks("10.7.0.0/16")},
-		"for hosts in [10.0.2.0/24]":          {FromSubnets: blocks("10.0.2.0/24"), From: []string{"leaf-1"}},
+		`leaf-1 has no interface or VRF "Ethernet9"`: {From: []string{"leaf-1[Ethernet9]"}},
+		"it is a loopback":                           {From: []string{"leaf-1[Loopback0]"}},
+		"for hosts in [10.7.0.0/16]":                 {FromSubnets: blocks("10.7.0.0/16")},
+		"for hosts in [10.0.2.0/24]":                 {FromSubnets: blocks("10.0.2.0/24"), From: []string{"leaf-1"}},
 	} {
 		s.To, s.Expect = blocks("10.0.0.9"), Reachable
 		request := CheckRequest{Policy: []Statement{s}, PolicyOnly: true}

@@ -14,7 +14,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"bonsai/internal/dst"
-	"bonsai/query/internal/plan"
+	"bonsai/internal/naming"
 	"bonsai/query/internal/usertext"
 )
 
@@ -201,8 +201,7 @@ func scalars(node *yaml.Node) ([]string, error) {
 
 func parsePatterns(values []string) ([]string, error) {
 	for _, value := range values {
-		_, _, isPort := plan.SplitPort(value)
-		if _, err := plan.CompilePattern(value); err != nil && !isPort {
+		if err := naming.Check(value); err != nil {
 			return nil, err
 		}
 	}

@@ -15,7 +15,7 @@ import (
 // A Statement is something that the operator expects of every packet that it describes.
 type Statement struct {
 	Name string
-	// From holds router names, regular expressions for them, and ports written ROUTER[PORT]. Empty stands for
+	// From holds router names, comma lists, regular expressions, ROUTER[VRF] and ROUTER[PORT]. Empty stands for
 	// every router.
 	From []string
 	// FromSubnets starts packets at the hosts with these addresses instead, as they come in by their routers'

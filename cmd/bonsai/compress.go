@@ -25,15 +25,15 @@ func compressCommand() *cli.Command {
 }
 
 func runCompress(s *session) error {
-	options, err := s.emitOptions()
-	if err != nil {
-		return err
-	}
 	dir, err := s.output()
 	if err != nil {
 		return err
 	}
 	if err := emit.CheckOutput(dir); err != nil {
+		return err
+	}
+	options, err := s.emitOptions()
+	if err != nil {
 		return err
 	}
 	model, _, err := s.model()
@@ -47,13 +47,13 @@ func runCompress(s *session) error {
 	return s.print(manifest, func(w io.Writer) { printCompressed(w, manifest, dir) })
 }
 
-// emitOptions reads --dst and --keep.
+// emitOptions reads --dst and --keep. It opens INPUT if they name routers.
 func (s *session) emitOptions() (emit.Options, error) {
 	destinations, err := s.destinations()
 	if err != nil {
 		return emit.Options{}, err
 	}
-	keep, err := s.keep()
+	keep, err := keptRouters(s)
 	return emit.Options{Destinations: destinations, Compress: compress.Options{Keep: keep}, Progress: s.progress.step}, err
 }
 

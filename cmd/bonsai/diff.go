@@ -50,6 +50,13 @@ func runDiff(s *session) error {
 		return err
 	}
 	defer done()
+	request.Destinations, err = destinationsIn(s, before, after)
+	if err != nil {
+		return err
+	}
+	if err := warnOfStrayDestinations(s, before, after); err != nil {
+		return err
+	}
 	result, err := query.Diff(s.ctx, before, after, request, options)
 	if err != nil {
 		return err
@@ -74,8 +81,7 @@ func (s *session) diffRequest() (request query.DiffRequest, err error) {
 	if !request.OnlyLoss && s.String("fail-on") != "any" {
 		return request, fmt.Errorf("--fail-on %q: it must be any or loss", s.String("fail-on"))
 	}
-	request.Destinations, err = s.destinations()
-	if err != nil {
+	if _, _, err := typedDestinations(s); err != nil {
 		return request, err
 	}
 	request.Packet, err = s.packet()

@@ -34,6 +34,12 @@ func runExplain(s *session) error {
 	if err != nil {
 		return err
 	}
+	for i, typed := range routers {
+		routers[i], err = oneRouter(s, model, typed)
+		if err != nil {
+			return err
+		}
+	}
 	if len(options.Destinations) == 0 {
 		return explainTwins(s, model, routers, options)
 	}

@@ -54,15 +54,31 @@ func (s *session) model(names ...string) (*vi.Model, []string, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	model, err := s.open(s.source(), nil)
+	model, err := s.input()
 	if err == nil && s.IsSet("fail") {
 		model, err = s.without(model)
+	}
+	if err == nil {
+		err = warnOfStrayDestinations(s, model)
 	}
 	return model, args, err
 }
 
+// input opens INPUT once, as a flag that names routers may need it before the command does.
+func (s *session) input() (_ *vi.Model, err error) {
+	if from := s.source(); from.Path == "" && (from.Network == "" || from.Snapshot == "") {
+		if _, err := s.arguments(); err != nil {
+			return nil, err
+		}
+	}
+	if s.opened == nil {
+		s.opened, err = s.open(s.source(), nil)
+	}
+	return s.opened, err
+}
+
 func failFlag() cli.Flag {
-	return &cli.StringSliceFlag{Name: "fail", Usage: "take down this `ROUTER`, or the cable at 'ROUTER[PORT]'"}
+	return &cli.StringSliceFlag{Name: "fail", Usage: "take down these `ROUTERS`, or the cable at 'ROUTER[PORT]'"}
 }
 
 // without takes down what --fail names.
@@ -71,8 +87,12 @@ func (s *session) without(model *vi.Model) (*vi.Model, error) {
 	if err != nil {
 		return nil, err
 	}
+	failed, err := failedNames(s, model)
+	if err != nil {
+		return nil, fmt.Errorf("--fail: %w", err)
+	}
 	s.progress.step("Work out the failure", 0, 0)
-	model, err = vi.Without(s.ctx, model, s.StringSlice("fail"), clients[0])
+	model, err = vi.Without(s.ctx, model, failed, clients[0])
 	if err != nil {
 		return nil, fmt.Errorf("--fail: %w", err)
 	}

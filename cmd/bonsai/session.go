@@ -10,6 +10,8 @@ import (
 	"unicode"
 
 	"github.com/urfave/cli/v2"
+
+	"bonsai/vi"
 )
 
 // A session is one run of a command: its flags and its output.
@@ -17,6 +19,8 @@ type session struct {
 	*cli.Context
 	ctx      context.Context
 	progress *progress
+	// opened is INPUT, once it has been opened.
+	opened *vi.Model
 }
 
 // grace is how long an interrupted command may take to clean up.

@@ -4,13 +4,12 @@ import (
 	"context"
 	"fmt"
 	"net/netip"
-	"regexp"
 	"slices"
-	"strings"
 
 	"go4.org/netipx"
 
 	"bonsai/internal/ir"
+	"bonsai/internal/naming"
 	"bonsai/query/internal/addrs"
 )
 
@@ -18,6 +17,8 @@ import (
 type Sources struct {
 	// Routers send packets of their own.
 	Routers Selection
+	// VRFs narrows some of those routers to the VRFs that were named.
+	VRFs map[string][]string
 	// Ports take in packets from their subnets.
 	Ports []*ir.Interface
 }
@@ -28,68 +29,41 @@ func (s Sources) Any(all []string, test func(router string) bool) bool {
 		slices.ContainsFunc(s.Ports, func(port *ir.Interface) bool { return test(port.Router.Name) })
 }
 
-// Sources reads patterns as [Network.Match] does, and ROUTER[PORT] as a port. No pattern stands for all routers.
+// Sources reads patterns as package naming does. No pattern stands for all routers.
 func (n *Network) Sources(ctx context.Context, patterns []string) (Sources, error) {
-	var sources Sources
-	var others []string
-	for _, pattern := range patterns {
-		router, name, ok := SplitPort(pattern)
-		if _, known := slices.BinarySearch(n.Routers, strings.ToLower(router)); !ok || !known {
-			others = append(others, pattern)
-			continue
-		}
-		net, err := n.Model.Network(ctx)
-		if err != nil {
-			return sources, err
-		}
-		port, err := portOf(net.ByName[strings.ToLower(router)], name)
-		if err != nil {
-			return sources, err
-		}
-		if !slices.Contains(sources.Ports, port) {
-			sources.Ports = append(sources.Ports, port)
-		}
+	if len(patterns) == 0 {
+		return Sources{}, nil
 	}
-	var err error
-	sources.Routers, err = n.Match(others)
-	if sources.Routers == nil && sources.Ports != nil {
-		sources.Routers = Selection{}
+	net, err := n.Model.Network(ctx)
+	if err != nil {
+		return Sources{}, err
 	}
-	return sources, err
-}
-
-// portPattern wants two letters in a row between the brackets, which core-[01] and core-[a-c] lack.
-var portPattern = regexp.MustCompile(`^([^\[\]]+)\[([^\[\]]*\pL{2}[^\[\]]*)\]$`)
-
-// SplitPort takes apart a text that may be ROUTER[PORT].
-func SplitPort(text string) (router, port string, ok bool) {
-	match := portPattern.FindStringSubmatch(text)
-	if match == nil {
-		return "", "", false
+	places, err := naming.Places(net, patterns...)
+	if err != nil {
+		return Sources{}, err
 	}
-	return match[1], match[2], true
-}
-
-func portOf(router *ir.Router, name string) (*ir.Interface, error) {
-	i := slices.IndexFunc(router.Interfaces, func(p *ir.Interface) bool { return strings.EqualFold(p.Name, name) })
-	if i < 0 {
-		var names []string
-		for _, port := range router.Interfaces {
-			if FacesHosts(port) {
-				names = append(names, port.Name)
+	sources := Sources{Routers: Selection{}, VRFs: map[string][]string{}}
+	for _, p := range places {
+		switch name := p.Router.Name; {
+		case p.Port == nil:
+			sources.Routers[name] = true
+			if p.VRF != nil && !slices.Contains(places, naming.Place{Router: p.Router}) {
+				sources.VRFs[name] = append(sources.VRFs[name], p.VRF.Name)
 			}
+		case !p.Port.Active:
+			return sources, fmt.Errorf("no packet can come in by %s: it is down", p)
+		case !isRouted(p.Port):
+			return sources, fmt.Errorf("no packet is routed from %s: it is a loopback, or has no address", p)
+		default:
+			sources.Ports = append(sources.Ports, p.Port)
 		}
-		return nil, fmt.Errorf("%s has no interface %q; those with a subnet for hosts are %v", router.Name, name, names)
 	}
-	port := router.Interfaces[i]
-	switch {
-	case !port.Active:
-		return nil, fmt.Errorf("no packet can come in by %s[%s]: it is down", router.Name, port.Name)
-	case !isRouted(port):
-		return nil, fmt.Errorf("no packet is routed from %s[%s]: it is a loopback, or has no address",
-			router.Name, port.Name)
-	}
-	return port, nil
+	return sources, nil
+}
+
+// Sends reports whether a router's own packets in a VRF are among the sources.
+func (s Sources) Sends(router, vrf string) bool {
+	return s.Routers.Has(router) && (s.VRFs[router] == nil || slices.Contains(s.VRFs[router], vrf))
 }
 
 func isRouted(port *ir.Interface) bool {

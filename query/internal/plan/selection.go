@@ -1,10 +1,9 @@
 package plan
 
 import (
-	"errors"
+	"context"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 )
@@ -25,41 +24,11 @@ func (s Selection) Add(routers []string) {
 // Names lists the routers in order. It returns nil for all routers.
 func (s Selection) Names() []string { return slices.Sorted(maps.Keys(s)) }
 
-// Match selects the routers that any of the patterns names. A router's own name selects only that
-// router, so that fw1 is not also fw10; anything else is a regular expression.
-func (n *Network) Match(patterns []string) (Selection, error) {
-	if len(patterns) == 0 {
-		return nil, nil
+// Match selects the whole routers that the patterns name, as package naming reads them. No pattern stands for all.
+func (n *Network) Match(ctx context.Context, patterns []string) (Selection, error) {
+	sources, err := n.Sources(ctx, patterns)
+	if err == nil && len(sources.Ports)+len(sources.VRFs) > 0 {
+		err = fmt.Errorf("%s: only whole routers can be named here, not ports or VRFs", strings.Join(patterns, ", "))
 	}
-	chosen := Selection{}
-	for _, pattern := range patterns {
-		if i, found := slices.BinarySearch(n.Routers, strings.ToLower(pattern)); found {
-			chosen[n.Routers[i]] = true
-			continue
-		}
-		re, err := CompilePattern(pattern)
-		if err != nil {
-			return nil, err
-		}
-		if !slices.ContainsFunc(n.Routers, re.MatchString) {
-			return nil, fmt.Errorf("no router's name matches %q", pattern)
-		}
-		for _, router := range n.Routers {
-			if re.MatchString(router) {
-				chosen[router] = true
-			}
-		}
-	}
-	return chosen, nil
-}
-
-// CompilePattern reads a pattern for routers. It ignores case, since Batfish lowers that of hostnames.
-func CompilePattern(pattern string) (*regexp.Regexp, error) {
-	if pattern == "" {
-		return nil, errors.New("a pattern for routers is empty")
-	}
-	if _, err := regexp.Compile(pattern); err != nil {
-		return nil, fmt.Errorf("%q is neither a router nor a regular expression: %w", pattern, err)
-	}
-	return regexp.Compile("(?i)" + pattern)
+	return sources.Routers, err
 }

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"bonsai/internal/ir"
-	"bonsai/query/internal/plan"
+	"bonsai/internal/naming"
 )
 
 // This file resolves Batfish's specifiers for routers and locations on the whole network. Batfish
@@ -202,7 +202,7 @@ func (r *resolver) named(what string, pick picker) (places, error) {
 	case strings.Contains(token, "*"): // Batfish's older way to write a pattern
 		pattern = token
 	}
-	re, err := plan.CompilePattern(pattern)
+	re, err := naming.Compile("/" + pattern + "/")
 	if err != nil {
 		return nil, notKept("there is no telling which routers it must hold: " + err.Error())
 	}

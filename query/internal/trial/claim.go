@@ -40,7 +40,7 @@ func Resolve(ctx context.Context, network *plan.Network, s Statement) (*Claim, e
 	if err != nil {
 		return nil, err
 	}
-	waypoints, err := network.Match(s.Through)
+	waypoints, err := network.Match(ctx, s.Through)
 	if err != nil {
 		return nil, err
 	}
@@ -55,6 +55,9 @@ func Resolve(ctx context.Context, network *plan.Network, s Statement) (*Claim, e
 // narrowSources applies from-subnet and from-vrf. If no source is left, the statement would hold whatever the
 // network does.
 func (c *Claim) narrowSources(net *ir.Network) error {
+	if err := c.takeNamedVRF(); err != nil {
+		return err
+	}
 	if len(c.FromSubnets) > 0 {
 		named := c.sources
 		ports := slices.DeleteFunc(plan.PortsIn(net, c.FromSubnets), func(port *ir.Interface) bool {
@@ -75,6 +78,31 @@ func (c *Claim) narrowSources(net *ir.Network) error {
 		return fmt.Errorf("none of its sources has an active interface in the VRF %q", c.FromVRF)
 	}
 	return errors.New("none of its sources has an active interface")
+}
+
+// takeNamedVRF reads ROUTER[VRF] among the sources as from-vrf, which holds for them all.
+func (c *Claim) takeNamedVRF() error {
+	if len(c.sources.VRFs) == 0 {
+		return nil
+	}
+	vrfs := []string{c.FromVRF}
+	if c.FromVRF == "" {
+		vrfs = nil
+	}
+	for _, port := range c.sources.Ports {
+		vrfs = append(vrfs, port.VRF.Name)
+	}
+	for router := range c.sources.Routers {
+		if c.sources.VRFs[router] == nil {
+			vrfs = append(vrfs, c.FromVRF)
+		}
+		vrfs = append(vrfs, c.sources.VRFs[router]...)
+	}
+	if len(slices.Compact(slices.Clone(vrfs))) > 1 {
+		return errors.New("its sources are not all in one VRF: write a statement for each")
+	}
+	c.FromVRF = vrfs[0]
+	return nil
 }
 
 // Widen adds to a scope the routers that the claim tells apart.
