@@ -10,7 +10,7 @@ import (
 )
 
 var (
-	bgpFields = harmless().with(feature.Probes, "tracks")
+	bgpFields = harmless("tracks") // they act only through a policy's TrackSucceeded, which is opaque
 
 	pathMatches   = map[string]ir.PathMatch{"EXACT_PATH": ir.ExactPath, "FIRST_AS": ir.FirstAS, "PATH_LENGTH": ir.PathLength}
 	byArrival     = map[string]bool{"ARRIVAL_ORDER": true, "ROUTER_ID": false, "CLUSTER_LIST_LENGTH": false}

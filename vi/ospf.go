@@ -37,8 +37,14 @@ func (d *decoder) ospfProcess(vrf *ir.VRF, id string, object gjson.Result) *ir.O
 			p.SummariesUseLowest = v.Bool()
 		case "summaryDiscardMetric":
 			p.SummaryDiscardMetric = d.number(v)
-		case "maxMetricExternalNetworks", "maxMetricStubNetworks", "maxMetricSummaryNetworks", "maxMetricTransitLinks":
-			p.Opaque = d.use(feature.OSPFOptions, "%s of OSPF process %s", key, id)
+		case "maxMetricTransitLinks":
+			p.MaxMetric.Transit = d.number(v)
+		case "maxMetricStubNetworks":
+			p.MaxMetric.Stub = d.number(v)
+		case "maxMetricSummaryNetworks":
+			p.MaxMetric.Summary = d.number(v)
+		case "maxMetricExternalNetworks":
+			p.MaxMetric.External = d.number(v)
 		default:
 			d.other(key, ospfFields, "OSPF process", id)
 		}
@@ -139,7 +145,7 @@ func (d *decoder) ospfInterface(i *ir.Interface, object gjson.Result) *ir.OSPFIn
 		case "type5FilterPolicy":
 			o.FiltersExternals = true
 		case "ospfAddresses":
-			d.checkOSPFAddresses(i, v)
+			o.Borrowed = d.ospfAddresses(i, v)
 		default:
 			d.other(key, ospfInterfaceFields, "OSPF on interface", i.Name)
 		}
@@ -147,20 +153,24 @@ func (d *decoder) ospfInterface(i *ir.Interface, object gjson.Result) *ir.OSPFIn
 	return o
 }
 
-// checkOSPFAddresses refuses an interface that speaks OSPF from other addresses than its own.
-func (d *decoder) checkOSPFAddresses(i *ir.Interface, object gjson.Result) {
-	var listed []ir.Prefix
+func (d *decoder) ospfAddresses(i *ir.Interface, object gjson.Result) []ir.Address {
+	listed := []ir.Address{}
 	for key, v := range fields(object) {
 		if key != "addresses" {
 			d.other(key, nil, "OSPF on interface", i.Name)
 		}
 		for address := range items(v) {
-			listed = append(listed, d.prefix(address))
+			listed = append(listed, ir.Address{Prefix: d.prefix(address)})
 		}
 	}
-	if len(listed) != len(i.Addresses) || slices.ContainsFunc(i.Addresses, func(a ir.Address) bool { return !slices.Contains(listed, a.Prefix) }) {
-		d.refuse(feature.OSPFOptions, "interface %s borrows its OSPF address", i.Name)
+	return listed
+}
+
+func speaksFrom(i *ir.Interface) []ir.Address {
+	if i.OSPF.Borrowed != nil {
+		return i.OSPF.Borrowed
 	}
+	return i.Addresses
 }
 
 // findOSPFAdjacencies derives the sessions that the export leaves out.
@@ -170,8 +180,8 @@ func findOSPFAdjacencies(net *ir.Network) {
 			if !speaksOSPF(i) || !speaksOSPF(neighbour) {
 				continue
 			}
-			for _, local := range i.Addresses {
-				for _, remote := range neighbour.Addresses {
+			for _, local := range speaksFrom(i) {
+				for _, remote := range speaksFrom(neighbour) {
 					if ospfCompatible(i.OSPF, neighbour.OSPF, local.Prefix, remote.Prefix) {
 						i.OSPF.Adjacencies = append(i.OSPF.Adjacencies, ir.OSPFAdjacency{Neighbour: neighbour, Local: local.IP, Remote: remote.IP})
 					}

@@ -1,7 +1,5 @@
 package ir
 
-import "bonsai/internal/feature"
-
 // An OSPFProcess is one OSPF process of a VRF.
 type OSPFProcess struct {
 	VRF       *VRF
@@ -14,9 +12,11 @@ type OSPFProcess struct {
 	// SummariesUseLowest gives a summary its cheapest contributor's cost, not its dearest's.
 	SummariesUseLowest   bool
 	SummaryDiscardMetric uint32
-	// Opaque is set if the process has an option that is not modelled.
-	Opaque *feature.Use
+	MaxMetric            OSPFMaxMetric
 }
+
+// OSPFMaxMetric holds the costs that max-metric puts in place of a router's own. Each is zero if it is not set.
+type OSPFMaxMetric struct{ Transit, Stub, Summary, External uint32 }
 
 // BordersAreas reports whether the process is an area border router.
 func (p *OSPFProcess) BordersAreas() bool {
@@ -60,6 +60,8 @@ type OSPFInterface struct {
 	Cost             uint32
 	NetworkType      string
 	Hello, Dead      int64
+	// Borrowed holds the addresses that an unnumbered interface speaks from. It is nil if it speaks from its own.
+	Borrowed         []Address
 	NBMANeighbours   []IP
 	DistributeList   Named
 	FiltersExternals bool

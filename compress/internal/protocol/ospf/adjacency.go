@@ -1,6 +1,8 @@
 package ospf
 
 import (
+	"cmp"
+
 	"bonsai/compress/internal/attribute"
 	"bonsai/compress/internal/policy"
 	"bonsai/compress/internal/policyset"
@@ -36,7 +38,8 @@ func (p *Protocol) addAdjacency(b *build.Builder, i *ir.Interface, adjacency ir.
 		t.admin, t.area = receiver.Admin[t.makes], area.ID
 		t.toBorder, t.normalArea = receiver.BordersAreas(), !area.Stub && !area.NSSA
 		return topology.Edge{Kind: topology.Adjacency, From: from, To: to, Transfer: build.Intern(b, t, export, imports),
-			Connection: srp.None, Cost: i.OSPF.Cost, Sender: adjacency.Remote, Receiver: adjacency.Local,
+			Connection: srp.None, Cost: cmp.Or(receiver.MaxMetric.Transit, i.OSPF.Cost),
+			Sender: adjacency.Remote, Receiver: adjacency.Local,
 			Direct: true, Port: i, Far: adjacency.Neighbour}
 	}
 	add := func(edges ...topology.Edge) { b.Edges = append(b.Edges, edges...) }
@@ -48,9 +51,11 @@ func (p *Protocol) addAdjacency(b *build.Builder, i *ir.Interface, adjacency ir.
 	}
 	switch {
 	case !sender.BordersAreas():
-		add(edge(from.inter, to.inter, hop{makes: ir.OSPFInterArea}, all))
+		pass := hop{makes: ir.OSPFInterArea, resets: sender.MaxMetric.Transit, senderCost: sender.MaxMetric.Transit}
+		add(edge(from.inter, to.inter, pass, all))
 	case !theirs.NoSummaries:
-		leave := hop{makes: ir.OSPFInterArea, leavesArea: true}
+		leave := hop{makes: ir.OSPFInterArea, leavesArea: true,
+			resets: sender.MaxMetric.Summary, senderCost: sender.MaxMetric.Transit}
 		add(edge(from.inter, to.inter, leave, all), edge(from.own, to.inter, leave, all))
 	}
 	if sender.BordersAreas() && theirs.SendsDefault {
@@ -65,7 +70,7 @@ func (p *Protocol) addAdjacency(b *build.Builder, i *ir.Interface, adjacency ir.
 	if adjacency.Neighbour.OSPF.FiltersExternals {
 		doubt = sender.VRF.Use(feature.OSPFOptions, "the type-5 filter of "+adjacency.Neighbour.Name)
 	}
-	add(edge(from.type1, to.type1, hop{makes: ir.OSPFE1, doubt: doubt}, all),
+	add(edge(from.type1, to.type1, hop{makes: ir.OSPFE1, doubt: doubt, resetsBetweenAreas: sender.MaxMetric.Summary != 0}, all),
 		edge(from.type2, to.type2, hop{makes: ir.OSPFE2, doubt: doubt}, all))
 }
 
@@ -82,6 +87,11 @@ type hop struct {
 	toBorder bool
 	// normalArea is false for stub and NSSA areas.
 	normalArea bool
+	// resets, if set, is the distance that the sender's max-metric gives the route, whatever it had. senderCost is
+	// what that adds to each route that the sender hears.
+	resets, senderCost uint32
+	// resetsBetweenAreas is true if it does so to an external route from another area.
+	resetsBetweenAreas bool
 	// doubt is raised if a route crosses.
 	doubt *feature.Use
 }
@@ -105,9 +115,13 @@ func (t *hop) Apply(
 		if t.doubt != nil {
 			s.Raise(t.doubt)
 		}
+		if t.resets != 0 && !bounds && r.Distance > t.resets+t.senderCost {
+			// The route would come back cheaper than it left.
+			s.Raise(s.Use(feature.OSPFOptions, e.From, "max-metric lowers the cost of "+s.Entry.String()))
+		}
 		out = append(out, attribute.Candidate{Exact: in[i].Always})
 		c := &out[len(out)-1]
-		c.Attrs, c.Distance, c.Vague = o.Out, r.Distance+e.Cost, bounds
+		c.Attrs, c.Distance, c.Vague = o.Out, cmp.Or(t.resets, r.Distance)+e.Cost, bounds
 		if !bounds {
 			c.NextHop, c.Port = e.Sender, e.Port.Index+1
 		}
@@ -142,6 +156,9 @@ func (t *hop) outcome(s *srp.Solution, e *topology.Edge, m *srp.Specialized, r *
 	effect, doubt := s.Effect(m.Import, attribute.Reading{VRF: vrf, Route: &received, Attrs: &out, Output: &out})
 	if m.Import != s.Policies.Accept && (s.Policies.ReadsMetric || effect != nil && *effect != policy.Effect{}) {
 		doubt = vrf.Use(feature.UnknownPolicy, "an OSPF distribute list that changes routes, or may match their cost")
+	}
+	if t.resetsBetweenAreas && in.Area != noArea && in.Area != t.area {
+		doubt = s.Use(feature.OSPFOptions, e.From, "max-metric on the type-1 route "+s.Entry.String())
 	}
 	out.NonRouting = out.NonRouting || effect == nil
 	return srp.Outcome{Out: s.Intern(out), Doubt: doubt}

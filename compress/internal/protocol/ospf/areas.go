@@ -19,7 +19,11 @@ func (n subnet) Originate(s *srp.Solution, o *srp.Originated) bool {
 	settings := o.Origin.Port.OSPF
 	own := attribute.Attributes{Protocol: ir.OSPF, MetricIsDistance: true, NonRouting: true, Own: true,
 		Area: settings.Area.ID, Tag: ir.NoTag}
-	o.RIB, o.Distance, o.Attrs = n.own, settings.Cost, s.Intern(own)
+	maxMetric := settings.Area.Process.MaxMetric.Transit
+	if settings.Passive || settings.NetworkType == "POINT_TO_POINT" {
+		maxMetric = settings.Area.Process.MaxMetric.Stub
+	}
+	o.RIB, o.Distance, o.Attrs = n.own, cmp.Or(maxMetric, settings.Cost), s.Intern(own)
 	// An own subnet that its area's filter keeps in is marked as non-forwarding.
 	own.NonForwarding = !s.Permits(s.Policies.Of(o.VRF.Router, settings.Area.SummaryFilter), o.VRF, &o.Route)
 	o.Attrs = s.Intern(own)

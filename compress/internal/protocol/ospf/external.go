@@ -10,6 +10,7 @@ import (
 	"bonsai/compress/internal/srp/topology"
 	"bonsai/internal/feature"
 	"bonsai/internal/ir"
+	"cmp"
 )
 
 func exportPolicy(policies *policyset.Set, process *ir.OSPFProcess) policy.Func {
@@ -20,7 +21,7 @@ func exportPolicy(policies *policyset.Set, process *ir.OSPFProcess) policy.Func 
 func (p *Protocol) addExternals(
 	b *build.Builder, vrf *topology.VRF, process *ir.OSPFProcess, rib int32, makes ir.Protocol,
 ) {
-	b.AddPass(rib, p.processes[process].all, build.Pass{OnlyLearned: true, Doubt: process.Opaque})
+	b.AddPass(rib, p.processes[process].all, build.Pass{OnlyLearned: true})
 	export := exportPolicy(b.Policies, process)
 	if process.Export.Body == nil || export == policy.Reject {
 		return
@@ -34,7 +35,7 @@ func (p *Protocol) addExternals(
 	// them in the main RIB.
 	for _, from := range []int32{vrf.Interior, vrf.Main} {
 		t := redistribute{makes: makes, admin: process.Admin[makes], rejoins: p.processes[process].rejoins,
-			doubt: process.Opaque}
+			maxMetric: process.MaxMetric.External}
 		b.Join(from, rib, build.Intern(b, t, export, policy.Reject))
 		for n, g := range process.Generated {
 			if g.Condition.Body != nil {
@@ -67,8 +68,8 @@ type redistribute struct {
 	// admin is the distance of the same kind of route when it is learned.
 	admin   uint32
 	rejoins bool
-	// doubt is raised if a route crosses.
-	doubt *feature.Use
+	// maxMetric, if set, is the distance that a route starts with.
+	maxMetric uint32
 }
 
 func (t *redistribute) Apply(
@@ -93,7 +94,7 @@ func (t *redistribute) Apply(
 			s.Raise(vrf.Use(feature.OrderDependence,
 				"an OSPF external route to "+s.Entry.String()+" is redistributed into OSPF"))
 		}
-		s.Raise(t.doubt)
+		c.Distance = cmp.Or(t.maxMetric, c.Distance)
 		return true
 	})
 }
@@ -137,6 +138,6 @@ func (g *generated) Originate(s *srp.Solution, o *srp.Originated) bool {
 	if s.Of(&o.Route).Protocol == ir.OSPFE1 {
 		o.RIB = g.type1
 	}
-	s.Raise(g.process.Opaque)
+	o.Distance = cmp.Or(g.process.MaxMetric.External, o.Distance)
 	return true
 }

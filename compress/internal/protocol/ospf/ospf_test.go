@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"bonsai/compress/internal/controlplane/nettest"
+	"bonsai/internal/feature"
 	"bonsai/internal/ir"
 )
 
@@ -72,6 +73,50 @@ func TestAreas(t *testing.T) {
 				n.Area("b", 1).Stub, n.Area("b", 1).SendsDefault, n.Area("d", 1).Stub = true, true, true
 			},
 			Want: "d→b",
+		},
+	})
+}
+
+func TestMaxMetric(t *testing.T) {
+	drain := func(n *nettest.Network, router string, m ir.OSPFMaxMetric) { n.VRF(router).OSPF[0].MaxMetric = m }
+	transit := ir.OSPFMaxMetric{Transit: 65535}
+	nettest.Run(t, nil, []nettest.Case{
+		{
+			Name: "packets avoid a drained router", Links: "a-b-d a-c-e-d", Want: "a→c b→d c→e d:ACCEPTED e→d",
+			Configure: func(n *nettest.Network) { backbone(n, "a-b-d", "a-c-e-d"); drain(n, "b", transit) },
+		},
+		{
+			Name: "unless there is no other way", Links: "a-b-d", Want: "a→b b→d d:ACCEPTED",
+			Configure: func(n *nettest.Network) { backbone(n, "a-b-d"); drain(n, "b", transit) },
+		},
+		{
+			Name: "a drained border router is avoided too", Links: "a-b-d a-c-d", Want: "a→c b→d c→d d:ACCEPTED",
+			Configure: func(n *nettest.Network) {
+				n.OSPF(0, "a-b", "a-c")
+				n.OSPF(1, "b-d", "c-d")
+				drain(n, "b", ir.OSPFMaxMetric{Summary: 16711680})
+			},
+		},
+		{
+			Name: "and so is a drained exit", Links: "x-a-b-d", Dst: "8.8.8.8",
+			Configure: func(n *nettest.Network) {
+				backbone(n, "x-a-b-d")
+				redistribute(n, "x", "E2", 20)
+				redistribute(n, "d", "E2", 20)
+				drain(n, "x", ir.OSPFMaxMetric{External: 16711680})
+			},
+			Want: "a→b b→d d:NULL_ROUTED x:NULL_ROUTED",
+		},
+		{
+			Name: "two in a row make an inter-area route cheaper", Links: "a-b-c-e-d",
+			Configure: func(n *nettest.Network) {
+				n.OSPF(0, "a-b-c-e")
+				n.OSPF(1, "e-d")
+				drain(n, "b", transit)
+				drain(n, "c", transit)
+				n.Port("e", "d").OSPF.Cost = 70000
+			},
+			Want: "doubt at c: " + feature.OSPFOptions.Name + ": max-metric lowers the cost of 10.0.0.0/24",
 		},
 	})
 }

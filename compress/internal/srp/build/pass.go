@@ -4,15 +4,12 @@ import (
 	"bonsai/compress/internal/attribute"
 	"bonsai/compress/internal/srp"
 	"bonsai/compress/internal/srp/topology"
-	"bonsai/internal/feature"
 )
 
 // Pass is the transfer function that changes no route.
 type Pass struct {
 	// OnlyRouting drops the routes that are not for the main RIB; OnlyLearned, those that began in the RIB.
 	OnlyRouting, OnlyLearned bool
-	// Doubt is raised if a route crosses.
-	Doubt *feature.Use
 }
 
 // Apply implements [srp.Transfer].
@@ -21,9 +18,6 @@ func (t *Pass) Apply(s *srp.Solution, _ *topology.Edge, in []attribute.Best, _ b
 		r := &in[i]
 		if t.OnlyRouting && s.Of(&r.Route).NonRouting || t.OnlyLearned && s.Of(&r.Route).Own {
 			continue
-		}
-		if t.Doubt != nil {
-			s.Raise(t.Doubt)
 		}
 		out = append(out, attribute.Candidate{Route: r.Route, Exact: r.Always})
 	}
