@@ -51,11 +51,10 @@ func (p *Protocol) addAdjacency(b *build.Builder, i *ir.Interface, adjacency ir.
 	}
 	switch {
 	case !sender.BordersAreas():
-		pass := hop{makes: ir.OSPFInterArea, resets: sender.MaxMetric.Transit, senderCost: sender.MaxMetric.Transit}
+		pass := hop{makes: ir.OSPFInterArea, resets: sender.MaxMetric.Transit}
 		add(edge(from.inter, to.inter, pass, all))
 	case !theirs.NoSummaries:
-		leave := hop{makes: ir.OSPFInterArea, leavesArea: true,
-			resets: sender.MaxMetric.Summary, senderCost: sender.MaxMetric.Transit}
+		leave := hop{makes: ir.OSPFInterArea, leavesArea: true, resets: sender.MaxMetric.Summary}
 		add(edge(from.inter, to.inter, leave, all), edge(from.own, to.inter, leave, all))
 	}
 	if sender.BordersAreas() && theirs.SendsDefault {
@@ -87,9 +86,8 @@ type hop struct {
 	toBorder bool
 	// normalArea is false for stub and NSSA areas.
 	normalArea bool
-	// resets, if set, is the distance that the sender's max-metric gives the route, whatever it had. senderCost is
-	// what that adds to each route that the sender hears.
-	resets, senderCost uint32
+	// resets, if set, is the distance that the sender's max-metric gives the route, whatever it had.
+	resets uint32
 	// resetsBetweenAreas is true if it does so to an external route from another area.
 	resetsBetweenAreas bool
 	// doubt is raised if a route crosses.
@@ -114,10 +112,6 @@ func (t *hop) Apply(
 		}
 		if t.doubt != nil {
 			s.Raise(t.doubt)
-		}
-		if t.resets != 0 && !bounds && r.Distance > t.resets+t.senderCost {
-			// The route would come back cheaper than it left.
-			s.Raise(s.Use(feature.OSPFOptions, e.From, "max-metric lowers the cost of "+s.Entry.String()))
 		}
 		out = append(out, attribute.Candidate{Exact: in[i].Always})
 		c := &out[len(out)-1]

@@ -108,7 +108,7 @@ func TestMaxMetric(t *testing.T) {
 			Want: "a→b b→d d:NULL_ROUTED x:NULL_ROUTED",
 		},
 		{
-			Name: "two in a row make an inter-area route cheaper", Links: "a-b-c-e-d",
+			Name: "a route that comes back cheaper is in doubt", Links: "a-b-c-e-d",
 			Configure: func(n *nettest.Network) {
 				n.OSPF(0, "a-b-c-e")
 				n.OSPF(1, "e-d")
@@ -116,7 +116,8 @@ func TestMaxMetric(t *testing.T) {
 				drain(n, "c", transit)
 				n.Port("e", "d").OSPF.Cost = 70000
 			},
-			Want: "doubt at c: " + feature.OSPFOptions.Name + ": max-metric lowers the cost of 10.0.0.0/24",
+			Want: "doubt at e: " + feature.OrderDependence.Name +
+				": OSPF and other routes to 10.0.0.0/24 depend on each other",
 		},
 	})
 }
