@@ -62,6 +62,22 @@ func (s Side) String() string {
 	return text
 }
 
+// String has a line for the witness and for each side, and the lines of config under those.
+func (d Difference) String() string {
+	var text strings.Builder
+	if d.Witness != "" {
+		fmt.Fprintf(&text, "Take %s.\n", d.Witness)
+	}
+	for _, side := range d.Sides {
+		fmt.Fprintf(&text, "  %s\n", side)
+		for i := 0; side.Config != nil && i < len(side.Config.Lines); i++ {
+			file, line := side.Config.File, side.Config.Lines[i]
+			fmt.Fprintf(&text, "      %-*s %s\n", len(file)+5, fmt.Sprint(file, ":", line.Number), line.Text)
+		}
+	}
+	return text.String()
+}
+
 // An Excerpt is some lines of a file of the snapshot.
 type Excerpt struct {
 	File  string `json:"file"`

@@ -53,8 +53,15 @@ func (f ReportFiles) Check() error {
 	return nil
 }
 
-// Report compresses the chosen classes and draws the network, coloured by group, beside its slices.
+// Report compresses the chosen classes, and draws their traffic between groups and their slices. The page leads
+// with the routers that differ from most in their position.
 func Report(ctx context.Context, model *vi.Model, files ReportFiles, options Options) (*Manifest, error) {
+	return report(ctx, model, files, nil, options)
+}
+
+func report(
+	ctx context.Context, model *vi.Model, files ReportFiles, found *Findings, options Options,
+) (*Manifest, error) {
 	if err := files.Check(); err != nil {
 		return nil, err
 	}
@@ -65,6 +72,11 @@ func Report(ctx context.Context, model *vi.Model, files ReportFiles, options Opt
 	p, err := r.draw(ctx, cmp.Or(files.Title, filepath.Base(model.Name())), options)
 	if err != nil {
 		return nil, err
+	}
+	if files.HTML != "" {
+		if err := r.drawTraffic(ctx, p, model, found, options); err != nil {
+			return nil, err
+		}
 	}
 	for _, file := range []struct {
 		name  string
@@ -124,6 +136,38 @@ func (r *result) draw(ctx context.Context, title string, options Options) (*pict
 		p.Classes = append(p.Classes, class)
 	}
 	return p, ctx.Err()
+}
+
+// drawTraffic adds what only the page shows. found may be nil.
+func (r *result) drawTraffic(
+	ctx context.Context, p *picture.Picture, model *vi.Model, found *Findings, options Options,
+) error {
+	net, err := model.Network(ctx)
+	if err != nil {
+		return err
+	}
+	if found == nil {
+		found = oddOnesOut(r.compressor)
+	}
+	whole := &stage{
+		model: model, compressor: r.compressor, options: options.Compress,
+		net: net, names: p.Routers, links: p.Network.Links,
+	}
+	for _, f := range found.List {
+		if len(f.Failed) == 1 && !slices.Contains(whole.fragile, f.Failed[0]) {
+			whole.fragile = append(whole.fragile, f.Failed[0])
+		}
+	}
+	p.Fragile = whole.fragile
+	for i, alike := range byShape(r.slices)[:len(p.Shapes)] {
+		options.step("drawing the traffic", i, len(p.Shapes))
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		p.Shapes[i].View = whole.view(alike[0], Finding{})
+	}
+	options.step("drawing the findings", 0, 0)
+	return r.drawFindings(ctx, p, whole, found)
 }
 
 // indexes finds routers in the sorted list of all.

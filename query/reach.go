@@ -20,8 +20,8 @@ import (
 // A ReachRequest says which packets to follow. The zero value follows the default [Packet] from
 // every router to every address.
 type ReachRequest struct {
-	// Sources holds router names, regular expressions for them, and ports written ROUTER[PORT], at which
-	// packets come in. If it is one port, the packet's default source is the first host there.
+	// Sources holds router names, comma lists, regular expressions, ROUTER[VRF], and ROUTER[PORT] for the packets
+	// that come in there. If it is one port, the packet's default source is the first host there.
 	Sources      []string
 	Destinations []netip.Prefix
 	Packet       Packet
@@ -141,7 +141,9 @@ func Reach(ctx context.Context, model *vi.Model, request ReachRequest, options O
 		result.Paths = distinctPaths(units[i], replies[i], sources.Routers)
 	}
 	survey := len(request.Destinations) == 0
+	replies = inVRFsOf(sources, replies)
 	result.explain(classes, blame.Traces{Units: units, Replies: replies, Routers: sources.Routers, Survey: survey})
+	keepNamedVRFs(result, sources, classes.Topology)
 	result.Work.Questions = r.Questions()
 	return result, nil
 }

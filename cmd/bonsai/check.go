@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -12,6 +11,7 @@ import (
 	"github.com/tidwall/pretty"
 	"github.com/urfave/cli/v2"
 
+	"bonsai/emit"
 	"bonsai/internal/atomicdir"
 	"bonsai/query"
 )
@@ -34,7 +34,7 @@ func checkCommand() *cli.Command {
 			&cli.BoolFlag{Name: "update-baseline", Usage: "write all findings to that file", DisableDefaultText: true},
 			&cli.StringFlag{Name: "junit", Usage: "write the result to `FILE` as JUnit XML too", TakesFile: true},
 			&cli.StringFlag{Name: "sarif", Usage: "write the result to `FILE` as SARIF too", TakesFile: true},
-			failFlag(), allFlag(), viaFlag()),
+			failFlag(), htmlFlag(), allFlag(), viaFlag()),
 		Action: action(runCheck),
 	}
 }
@@ -52,6 +52,9 @@ func runCheck(s *session) (err error) {
 	if err != nil {
 		return err
 	}
+	if err := checkPageFile(s); err != nil {
+		return err
+	}
 	model, options, err := s.queryInput()
 	if err != nil {
 		return err
@@ -66,8 +69,10 @@ func runCheck(s *session) (err error) {
 			return err
 		}
 	}
-	err = s.print(report, func(w io.Writer) { checkText{lister{s.Bool("all")}, request, report}.write(w) })
-	if err = errors.Join(err, writeForCI(s, report)); err != nil || report.Passed {
+	text := checkText{lister{s.Bool("all")}, request, report}
+	err = errors.Join(s.print(report, text.write), writeForCI(s, report),
+		writePage(s, s.source(), model, request.Destinations, func() emit.Findings { return checkFindings(text) }))
+	if err != nil || report.Passed {
 		return err
 	}
 	return errViolation

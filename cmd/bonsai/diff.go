@@ -7,6 +7,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"bonsai/emit"
 	"bonsai/query"
 	"bonsai/vi"
 )
@@ -30,7 +31,7 @@ func diffCommand() *cli.Command {
 				Name: "expect", Usage: "accept the differences that the statements in `POLICY` demand", TakesFile: true,
 			},
 			&cli.BoolFlag{Name: "markdown", Usage: "print a comment for a pull request", DisableDefaultText: true},
-			allFlag(), viaFlag(),
+			htmlFlag(), allFlag(), viaFlag(),
 		}, slices.DeleteFunc(inputFlags(), func(f cli.Flag) bool { return f.Names()[0] == "snapshot" })),
 		Action: action(runDiff),
 	}
@@ -62,12 +63,15 @@ func runDiff(s *session) error {
 		return err
 	}
 	s.warnProblems(result.After.Problems)
-	page := lister{s.Bool("all")}.diffPage(request, result)
+	l := lister{s.Bool("all")}
+	page := l.diffPage(request, result)
 	write := page.text
 	if s.Bool("markdown") {
 		write = page.markdown
 	}
-	if err := s.print(result, write); err != nil || result.Passed {
+	err = errors.Join(s.print(result, write), writePage(s, s.versionSource(s.Args().Get(s.NArg()-1)), after,
+		request.Destinations, func() emit.Findings { return diffFindings(l, page.verdict, result) }))
+	if err != nil || result.Passed {
 		return err
 	}
 	return errViolation
@@ -82,6 +86,9 @@ func (s *session) diffRequest() (request query.DiffRequest, err error) {
 		return request, fmt.Errorf("--fail-on %q: it must be any or loss", s.String("fail-on"))
 	}
 	if _, _, err := typedDestinations(s); err != nil {
+		return request, err
+	}
+	if err := checkPageFile(s); err != nil {
 		return request, err
 	}
 	request.Packet, err = s.packet()

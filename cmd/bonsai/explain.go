@@ -6,7 +6,6 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"bonsai/compress"
 	"bonsai/emit"
 	"bonsai/vi"
 )
@@ -51,7 +50,7 @@ func runExplain(s *session) error {
 	return s.print(comparison, func(w io.Writer) {
 		fmt.Fprintln(w, comparison.Summary)
 		if comparison.Difference != nil {
-			printDifference(w, *comparison.Difference)
+			fmt.Fprint(w, "\n", comparison.Difference)
 		}
 	})
 }
@@ -68,31 +67,10 @@ func explainTwins(s *session, model *vi.Model, routers []string, options emit.Op
 	return s.print(drift, func(w io.Writer) {
 		fmt.Fprintln(w, drift.Summary)
 		for _, d := range drift.Differences[:min(differencesShown, len(drift.Differences))] {
-			printDifference(w, d)
+			fmt.Fprint(w, "\n", d)
 		}
 		if more := len(drift.Differences) - differencesShown; more > 0 {
 			fmt.Fprintf(w, "\n--json lists the other %d.\n", more)
 		}
 	})
-}
-
-func printDifference(w io.Writer, d compress.Difference) {
-	fmt.Fprintln(w)
-	if d.Witness != "" {
-		fmt.Fprintf(w, "Take %s.\n", d.Witness)
-	}
-	for _, side := range d.Sides {
-		printSide(w, side)
-	}
-}
-
-func printSide(w io.Writer, side compress.Side) {
-	fmt.Fprintf(w, "  %s\n", side)
-	if side.Config == nil {
-		return
-	}
-	for _, line := range side.Config.Lines {
-		fmt.Fprintf(w, "      %-*s %s\n", len(side.Config.File)+5, fmt.Sprint(side.Config.File, ":", line.Number),
-			line.Text)
-	}
 }

@@ -23,7 +23,7 @@ func reachCommand() *cli.Command {
 			"bonsai reach snapshot --src tor-1-0 --dst 10.0.0.1"),
 		Flags: inputFlags(slices.Concat([]cli.Flag{
 			&cli.StringSliceFlag{Name: "src", DefaultText: "all",
-				Usage: "start at this router, at those that match `REGEX`, or at 'ROUTER[PORT]'"},
+				Usage: "start at these `ROUTERS`, or at 'ROUTER[VRF]' or 'ROUTER[PORT]'"},
 			dstFlag("only the destinations in `IP-or-PREFIX`"),
 		}, packetFlags(), []cli.Flag{
 			&cli.BoolFlag{Name: "csv", DisableDefaultText: true,

@@ -15,9 +15,10 @@ import (
 func reportCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "report",
-		Usage:     "draw the network, coloured by group, beside its slices",
+		Usage:     "draw the traffic between groups of routers, and the odd ones out",
 		ArgsUsage: "INPUT",
-		Description: "The page is one file that works offline. SVG and DOT show one shape; choose it with --dst.\n\n" +
+		Description: "The page is one file that works offline; --html of check, diff and failures adds their findings.\n" +
+			"SVG and DOT show the network beside one slice; choose it with --dst.\n\n" +
 			examples("bonsai report model -o report.html", "bonsai report model --dst 10.0.0.1 --svg slice.svg"),
 		Flags: inputFlags(outputFlag("write the page to `FILE`"),
 			&cli.StringFlag{Name: "svg", Usage: "write a picture to `FILE`", TakesFile: true},
@@ -28,15 +29,15 @@ func reportCommand() *cli.Command {
 }
 
 func runReport(s *session) error {
-	options, err := s.emitOptions()
-	if err != nil {
-		return err
-	}
 	files := emit.ReportFiles{HTML: s.String("output"), SVG: s.String("svg"), DOT: s.String("dot")}
 	if files == (emit.ReportFiles{}) {
 		return usageError(s.Context, errors.New("say where to write with -o, --svg or --dot"), false)
 	}
 	if err := files.Check(); err != nil {
+		return err
+	}
+	options, err := s.emitOptions()
+	if err != nil {
 		return err
 	}
 	model, _, err := s.model()

@@ -62,7 +62,7 @@ func printOutliers(w io.Writer, outliers []compress.Outlier) {
 		}
 		fmt.Fprintf(w, "\n%d of the %d routers in this position agree; %s %s.", len(o.Usual), o.InPosition,
 			some(o.Members, 3), verb)
-		printDifference(w, d)
+		fmt.Fprint(w, "\n", d)
 		if len(o.Differences) > 1 {
 			fmt.Fprintf(w, "  `bonsai explain INPUT %s %s` shows all %d differences.\n",
 				shellWord(d.Sides[0].Node), shellWord(d.Sides[1].Node), len(o.Differences))

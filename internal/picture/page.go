@@ -14,6 +14,8 @@ var (
 	pageCSS string
 	//go:embed pane.js
 	paneJS string
+	//go:embed traffic.js
+	trafficJS string
 	//go:embed page.js
 	pageJS string
 )
@@ -32,6 +34,6 @@ func (p *Picture) WriteHTML(w io.Writer) error {
 	}
 	return page.Execute(w, map[string]any{
 		"Signature": Signature, "Picture": p, "Colours": colours,
-		"Style": template.CSS(pageCSS), "Script": template.JS(paneJS + pageJS),
+		"Style": template.CSS(pageCSS), "Script": template.JS(paneJS + trafficJS + pageJS),
 	})
 }

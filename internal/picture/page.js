@@ -7,7 +7,8 @@ const count = (n, noun) => `${n.toLocaleString('en')} ${noun}${n === 1 ? '' : no
 const size = drawing => `${count(drawing.routers.length, 'router')}, ${count(drawing.links.length, 'link')}`;
 const some = routers => routers.slice(0, 3).map(r => names[r]).join(', ') + (routers.length > 3 ? ` and ${routers.length - 3} more` : '');
 const panes = {network: new Pane(byId('network'), choose), slice: new Pane(byId('slice'), choose)};
-let shape, groups;
+const traffic = new Traffic(byId('traffic'), openBox);
+let shape, groups, view;
 
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -30,6 +31,40 @@ function routerButton(name) {
   return name ? button(() => choose(names.indexOf(name)), name) : '';
 }
 
+function showView(next) {
+  view = next;
+  byId('caption').textContent = view?.caption || '';
+  byId('path').textContent = view?.path ? 'Failing path: ' + view.path.map(r => names[r]).join(' → ') : '';
+  byId('legend').textContent = !view ? '' : 'A box holds routers that treat this traffic alike. Click one to open it.' +
+    (view.arrows.some(arrow => arrow.kind === 'linked') ? ' A dotted line is a link.' : '') +
+    (view.arrows.some(arrow => arrow.fragile) ? ' An amber arrow has a link that is a single point of failure.' : '');
+  byId('group').replaceChildren();
+  traffic.show(view);
+}
+
+function openBox(index) {
+  const box = view.boxes[index];
+  const joined = (near, far) => view.arrows.filter(a => a[near] === index && a.kind === 'forwards')
+    .map(a => view.boxes[a[far]].label).join('; ');
+  const facts = [['Gets traffic from', joined('to', 'from')], ['Sends it to', joined('from', 'to')],
+    ['Here', (box.ends || []).map(end => end.text).join('; ')]];
+  traffic.open(index);
+  byId('group').replaceChildren(element('h2', {}, box.label, ' ',
+    element('span', {}, facts.filter(fact => fact[1]).map(fact => fact.join(': ') + '.').join(' '))),
+    ...box.members.map(router => button(() => choose(router), names[router])));
+}
+
+// showFinding takes -1 for none.
+function showFinding(index) {
+  const finding = picture.findings[index];
+  if (finding?.shape >= 0) showShape(finding.shape);
+  [...byId('findings').children].forEach((item, i) => item.setAttribute('aria-current', i === index));
+  byId('finding').hidden = !finding;
+  byId('finding-title').textContent = finding?.title || '';
+  byId('finding-text').textContent = finding?.text || '';
+  showView(finding ? finding.view : shape.view);
+}
+
 function showShape(index) {
   shape = picture.shapes[index];
   byId('shape').value = index;
@@ -48,6 +83,7 @@ function showShape(index) {
   fillTable('ties', ['Router', 'Between', 'Effect'], shape.ties.map(tie => [routerButton(tie.node), tie.between.join(', '),
     tie.decisive ? element('span', {className: 'decisive'}, 'can change the outcome') : 'changes no outcome']), 'None for this destination.');
   mark([], '');
+  showFinding(-1);
 }
 
 // mark picks out some routers in the network, and their groups in the slice.
@@ -62,13 +98,13 @@ function mark(routers, message) {
     return {...style(router), label: names[router] + (members > 1 ? ` ×${members}` : ''), faded: marked.size > 0 && !markedGroups.has(group)};
   });
   byId('groups').querySelectorAll('tr').forEach((row, i) => row.classList.toggle('chosen', markedGroups.has(i - 1)));
-  byId('status').textContent = message ||
-    'Routers of one colour behave alike; the slice keeps the ringed ones. Click a router, drag to move, double-click to zoom.';
+  byId('status').textContent = message;
 }
 
 function choose(router) {
   if (router < 0) return mark([], '');
   const {members, kept} = groups[shape.groupOf[router]];
+  if (view) openBox(view.boxes.findIndex(box => box.members.includes(router)));
   const alone = shape.alone.find(a => a.node === names[router]);
   mark([router], members.length === 1 ? `${names[router]} stands alone: ${alone.reason}.` :
     `${names[router]} is in a group of ${members.length}, for which the slice keeps ${some(kept)}.`);
@@ -102,11 +138,11 @@ function search() {
 }
 
 const undrawn = picture.classes.filter(c => c.shape < 0).length;
-byId('totals').textContent = `${count(picture.classes.length, 'destination class')} in ${count(picture.shapes.length, 'shape')}` +
-  `${undrawn ? ` and ${undrawn} not drawn` : ''}, ${count(picture.roles.length, 'role')}`;
+byId('totals').textContent = `${size(picture.network)}, ${count(picture.classes.length, 'destination class')}` +
+  ` in ${count(picture.shapes.length, 'shape')}${undrawn ? ` and ${undrawn} not drawn` : ''}`;
 byId('network-size').textContent = size(picture.network);
 picture.shapes.forEach((s, i) => byId('shape').append(
-  element('option', {value: i}, `${s.prefix} (${s.kind}) · ${count(s.classes, 'class')} · keeps ${s.slice.routers.length}` +
+  element('option', {value: i}, `${s.prefix} (${s.kind})${s.classes > 1 ? ` and ${s.classes - 1} alike` : ''}` +
     (s.ties.some(tie => tie.decisive) ? ' · decisive tie' : ''))));
 fillTable('roles', ['Role', 'Routers', 'Members'], picture.roles.map((members, i) =>
   [button(() => mark(members, `Role ${i + 1}: ${some(members)}.`), `Role ${i + 1}`), members.length, some(members)]), 'None.');
@@ -114,4 +150,12 @@ fillTable('problems', ['Batfish has the same gaps in its own answers'], picture.
 byId('problems-section').hidden = !picture.problems.length;
 byId('shape').onchange = e => showShape(Number(e.target.value));
 byId('search').oninput = search;
+byId('verdict').textContent = picture.verdict;
+byId('verdict').className = picture.passed ? '' : 'failed';
+byId('findings').append(...picture.findings.map((finding, i) => button(() => showFinding(i), finding.title)));
+byId('findings').hidden = !picture.findings.length;
+byId('fragile').textContent = picture.fragile?.join(', ') || '';
+byId('fragile-section').hidden = !picture.fragile;
+byId('routers').open = names.length <= 200; // more are a haze
 showShape(0);
+showFinding(picture.findings.length ? 0 : -1);

@@ -4,6 +4,8 @@ package picture
 import (
 	"fmt"
 	"math"
+
+	"bonsai/internal/tiers"
 )
 
 // Signature is near the start of everything that this package writes.
@@ -19,6 +21,28 @@ type Picture struct {
 	Roles   [][]int  `json:"roles"`
 	// Problems has a line for each file that Batfish did not wholly read.
 	Problems []string `json:"problems"`
+	// Verdict sums up the findings.
+	Verdict  string    `json:"verdict"`
+	Passed   bool      `json:"passed"`
+	Findings []Finding `json:"findings"`
+	// Fragile names the routers and ports that are single points of failure.
+	Fragile []string `json:"fragile,omitempty"`
+}
+
+// A Finding is listed beside the traffic. Its Shape is as in a [Class].
+type Finding struct {
+	Title string `json:"title"`
+	Text  string `json:"text"`
+	View  *View  `json:"view,omitempty"`
+	Shape int    `json:"shape"`
+}
+
+// A View is the traffic to an address of the class Prefix, with the routers on a failing path.
+type View struct {
+	Prefix  string `json:"prefix"`
+	Caption string `json:"caption"`
+	tiers.Graph
+	Path []int `json:"path,omitempty"`
 }
 
 // A Drawing places some routers in the unit square. Links refer to positions in Routers.
@@ -48,6 +72,7 @@ type Shape struct {
 	Slice   Drawing `json:"slice"`
 	Ties    []Tie   `json:"ties"`
 	Alone   []Alone `json:"alone"`
+	View    *View   `json:"view,omitempty"`
 }
 
 // A Tie is a choice that the configuration does not settle.
@@ -79,7 +104,7 @@ func colour(group int) string {
 }
 
 // label names a kept router with the size of the group that it stands for.
-func (p *Picture) label(shape Shape, router int) string {
+func (shape Shape) label(names []string, router int) string {
 	members := 0
 	for _, group := range shape.GroupOf {
 		if group == shape.GroupOf[router] {
@@ -87,7 +112,7 @@ func (p *Picture) label(shape Shape, router int) string {
 		}
 	}
 	if members == 1 {
-		return p.Routers[router]
+		return names[router]
 	}
-	return fmt.Sprintf("%s ×%d", p.Routers[router], members)
+	return fmt.Sprintf("%s ×%d", names[router], members)
 }

@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"bonsai/internal/golden"
+	"bonsai/internal/tiers"
 )
 
 // awkward is a name that is markup in HTML, SVG and DOT alike.
@@ -36,6 +37,19 @@ func star(ctx context.Context) *Picture {
 			Ties: []Tie{}, Alone: []Alone{{"hub", awkward, "1 kept next to it"}}},
 		{Prefix: "192.168.0.0/24", Kind: "subnet", Classes: 2, GroupOf: []int{2, 1, 0, 2}, Split: []int{2}, Slice: p.Network.Part(ctx, []int{1, 2, 3}),
 			Ties: []Tie{{"hub", []string{awkward, "leaf-1"}, true}}, Alone: []Alone{{"hub", "it is the hub", ""}, {"leaf-1", "it owns the prefix", ""}}},
+	}
+	traffic := tiers.Traffic{
+		Names: p.Routers, GroupOf: p.Shapes[1].GroupOf, Links: p.Network.Links, Owners: []int{2},
+		Hops: []tiers.Hop{{From: 0, To: 1}, {From: 3, To: 1}, {From: 1, To: 2}},
+		Ends: [][]tiers.End{2: {{Text: "delivers", Arrives: true}}, 3: nil}, Marks: map[int]tiers.Mark{1: tiers.Fragile},
+	}
+	p.Shapes[0].View = &View{Caption: "healthy", Graph: traffic.Lay()}
+	p.Shapes[1].View = p.Shapes[0].View
+	traffic.Marks[1], traffic.Path, traffic.Hops[0].Denied = tiers.Cause, []int{0, 1}, true
+	p.Verdict, p.Fragile = awkward, []string{"hub", awkward}
+	p.Findings = []Finding{
+		{Title: awkward, Text: awkward, View: &View{Caption: awkward, Graph: traffic.Lay(), Path: traffic.Path}},
+		{Title: "a file gave no router", Text: "in a.cfg", Shape: -1},
 	}
 	return p
 }
@@ -126,6 +140,22 @@ const notes = [], text = id => document.getElementById(id).innerText.replace(/\s
 const note = (step, ...ids) => notes.push(step, ...ids.map(id => '  ' + id + ': ' + text(id)));
 const type = words => { byId('search').value = words; byId('search').dispatchEvent(new Event('input')); };
 note('open', 'totals', 'network-size', 'slice-size', 'groups', 'alone', 'roles', 'ties', 'problems');
+const drawn = selector => [...byId('traffic').querySelectorAll(selector)];
+const noteTraffic = step => {
+  note(step, 'finding', 'caption', 'path');
+  const left = box => box.getBoundingClientRect().left;
+  const boxes = drawn('.box').sort((a, b) => left(a) - left(b));
+  notes.push(...boxes.map(box => '  ' + box.classList + ': ' + [...box.children].map(c => c.textContent).join(' ').trim()));
+  notes.push('  ' + drawn('.arrow').map(arrow => arrow.classList + (arrow.querySelector('polygon') ? ' →' : '')).join(', '));
+};
+note('the verdict', 'verdict', 'findings', 'fragile');
+noteTraffic('the first finding');
+drawn('.box').at(-1).dispatchEvent(new MouseEvent('click'));
+note('open a group', 'group');
+byId('findings').lastChild.click();
+noteTraffic('a finding without traffic');
+byId('shape').dispatchEvent(new Event('change'));
+noteTraffic('pick a destination');
 panes.network.draw();
 const [x, y] = panes.network.points()[1], canvas = byId('network'), box = canvas.getBoundingClientRect();
 notes.push('the hub is painted ' + canvas.getContext('2d').getImageData(x, y, 1, 1).data);
