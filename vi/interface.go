@@ -51,7 +51,7 @@ func (d *decoder) decodeInterface(i *ir.Interface, object gjson.Result, b *bindi
 		case "prefix":
 			if linkLocal, ok := strings.CutPrefix(v.Str, "link-local:"); ok {
 				i.LinkLocal = d.ip(gjson.Result{Str: linkLocal, Raw: v.Raw})
-			} else {
+			} else if !strings.HasPrefix(v.Str, "unnumbered:") { // Batfish answers no ARP for a borrowed address
 				i.Primary = d.prefix(v).IP
 			}
 		case "allPrefixes":

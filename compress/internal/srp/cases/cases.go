@@ -81,16 +81,42 @@ func (t *guessing) guessNext(s srp.Trial) bool {
 		g.taken = s.Guess(g.rib)
 		return true
 	}
+	// A RIB that is certain of a route has it from one upstream. The others can wait, and may then need no guess.
+	var fewest map[int32]bool
 	for rib := range s.RIBs() {
 		if !s.IsPending(rib) {
 			continue
 		}
-		if own, _ := s.Winners(rib); len(own) > 0 {
+		own, floor := s.Winners(rib)
+		if len(own) > 0 {
 			t.next = append(t.next, rib)
-			refuseEqualRivals(s, rib, own)
+		}
+		if floor != attribute.WorstRank && len(t.next) <= maxTrials {
+			if above := upstream(s, rib); fewest == nil || len(above) < len(fewest) {
+				fewest = above
+			}
 		}
 	}
+	t.next = slices.DeleteFunc(t.next, func(rib int32) bool { return fewest != nil && !fewest[rib] })
+	for _, rib := range t.next {
+		own, _ := s.Winners(rib)
+		refuseEqualRivals(s, rib, own)
+	}
 	return false
+}
+
+// upstream returns a RIB, and the unsettled ones through which a route can come to it.
+func upstream(s srp.Trial, rib int32) map[int32]bool {
+	found := map[int32]bool{rib: true}
+	for queue := []int32{rib}; len(queue) > 0; queue = queue[1:] {
+		edges := s.Graph.Into(queue[0])
+		for i := range edges {
+			if e := &edges[i]; !found[e.From] && len(s.BoundsOver(e)) > 0 {
+				found[e.From], queue = true, append(queue, e.From)
+			}
+		}
+	}
+	return found
 }
 
 // refuseEqualRivals raises doubt if a RIB could hold a rival's route beside its own. It passes on

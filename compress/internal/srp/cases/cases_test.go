@@ -69,3 +69,14 @@ func TestAScenarioLeavesRoutersAndLinksOut(t *testing.T) {
 		}
 	}
 }
+
+func TestARouterDownstreamNeedsNoGuess(t *testing.T) {
+	// In one solution c gains a route through a that is as good as the one it is certain of.
+	n := gadget("a-b-d-a a-c-x-d", "a", "b", "a")
+	n.Peer("a", "c").Import = nettest.Reject()
+	g := n.Graph()
+	found, complete := cases.Of(fib.Whole(g.NewSolver()).View, g.Table.Longest(nettest.IP("10.0.0.1")))
+	if !complete || len(found) != 2 {
+		t.Errorf("found %d cases (complete: %v), want 2", len(found), complete)
+	}
+}
