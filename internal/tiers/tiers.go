@@ -209,17 +209,18 @@ func (t *Traffic) arrows(boxes []Box) []Arrow {
 			add(step[0], step[1], Forwards)
 		}
 	}
-	sends := make([]bool, len(boxes))
+	approaches, joined := make([]bool, len(boxes)), map[[2]int]bool{}
 	for _, a := range arrows {
-		sends[a.From] = true
+		approaches[a.From] = approaches[a.From] || boxes[a.To].Tier < boxes[a.From].Tier
+		joined[[2]int{a.From, a.To}], joined[[2]int{a.To, a.From}] = true, true
 	}
-	for _, link := range t.Links { // a box that sends nothing on would float
-		far := boxOf[link[0]]
-		if near := boxOf[link[1]]; boxes[near].Tier > boxes[far].Tier {
-			far = near
+	for _, link := range t.Links { // a box that sends nothing towards the destination would float
+		near, far := boxOf[link[0]], boxOf[link[1]]
+		if boxes[near].Tier > boxes[far].Tier {
+			near, far = far, near
 		}
-		level := boxes[boxOf[link[0]]].Tier == boxes[boxOf[link[1]]].Tier
-		if (t.Ends == nil || !sends[far] && !level) && !slices.Contains(t.Cut, link) {
+		floats := !approaches[far] && boxes[near].Tier < boxes[far].Tier && !joined[[2]int{near, far}]
+		if (t.Ends == nil || floats) && !slices.Contains(t.Cut, link) {
 			add(link[0], link[1], Linked)
 		}
 	}
