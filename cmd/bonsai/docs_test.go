@@ -81,8 +81,10 @@ func runPage(t *testing.T, root string, lines []string) {
 		}
 		if !live && got.status == exitBatfish {
 			t.Logf("skipped, as BATFISH_URL is not set: bonsai %s", line)
-			if i := slices.Index(args, "-o"); i >= 0 {
-				unwritten = append(unwritten, args[i+1])
+			for _, flag := range []string{"-o", "--baseline"} {
+				if i := slices.Index(args, flag); i >= 0 {
+					unwritten = append(unwritten, args[i+1])
+				}
 			}
 		} else if got.status != want {
 			t.Errorf("bonsai %s: exit %d, want %d\n%s", line, got.status, want, got.stderr)
