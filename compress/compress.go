@@ -145,7 +145,9 @@ func (c *Compressor) Compress(ctx context.Context, classes []Class) ([]*Slice, e
 			c.options.Progress(count, len(classes))
 		}
 	}
-	mirror(ctx, c, classes, entries, out, done)
+	if err := (&batch{c, classes, entries, out, done}).mirror(ctx); err != nil {
+		return nil, err
+	}
 	err := parallel.Each(ctx, len(classes), c.options.Workers, func() func(int) {
 		w := c.newWorker()
 		return func(i int) {
@@ -195,6 +197,7 @@ func (c *Compressor) Together(ctx context.Context, parts []*Slice) ([]*Slice, er
 			out[0].setKept(c.network, kept)
 		}
 		out[i].kept, out[i].Kept, out[i].Links, out[i].Down = kept, out[0].Kept, out[0].Links, nil
+		out[i].down = nil
 	}
 	return out, nil
 }

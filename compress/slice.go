@@ -1,10 +1,12 @@
 package compress
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 
 	"bonsai/compress/internal/abstraction"
+	"bonsai/internal/ir"
 )
 
 // A Class is a destination equivalence class: addresses that the same set of prefixes covers.
@@ -52,7 +54,10 @@ type Slice struct {
 	Unmerged []Reason
 
 	kept   []int32
+	down   []*ir.Interface
 	groups *abstraction.Groups
+	// content is the digest of the abstract network, which Shape is made of.
+	content string
 	// anonymous is true if other classes can be mirrored from this one, and mirrored if it was itself.
 	anonymous, mirrored bool
 }
@@ -80,9 +85,8 @@ func (s *Slice) Groups() []Group {
 
 // setKept takes the routers' indexes, sorted.
 func (s *Slice) setKept(n *abstraction.Network, kept []int32) {
-	s.kept, s.Kept, s.Links = kept, make([]string, len(kept)), 0
+	s.kept, s.Kept, s.Links = kept, n.Names(kept), 0
 	for i, id := range kept {
-		s.Kept[i] = n.Net.Routers[id].Name
 		few, many := kept[:i], n.Linked[id]
 		if len(few) > len(many) {
 			few, many = many, few
@@ -93,7 +97,30 @@ func (s *Slice) setKept(n *abstraction.Network, kept []int32) {
 			}
 		}
 	}
-	slices.Sort(s.Kept)
+}
+
+func (s *Slice) setDown(ports []*ir.Interface) {
+	s.down, s.Down = ports, nil
+	for _, port := range ports {
+		s.Down = append(s.Down, Port{port.Router.Name, port.Name})
+	}
+	slices.SortFunc(s.Down, func(x, y Port) int {
+		return cmp.Or(cmp.Compare(x.Node, y.Node), cmp.Compare(x.Interface, y.Interface))
+	})
+}
+
+// hasOwnShape reports whether the abstract network does not tell all.
+func (s *Slice) hasOwnShape() bool {
+	return slices.ContainsFunc(s.Ties, func(t Tie) bool { return t.Decisive }) ||
+		slices.ContainsFunc(s.Cells, func(c Cell) bool { return c.Mixed })
+}
+
+// setShape needs the ties and cells.
+func (s *Slice) setShape(content string) {
+	s.content, s.Shape = content, content
+	if s.hasOwnShape() {
+		s.Shape = abstraction.Digest(s.Prefix.AppendTo([]byte(content)))
+	}
 }
 
 // A Group is a set of routers that behave alike for one class.

@@ -19,7 +19,7 @@ var mutations = []struct{ name, file, right, wrong string }{
 	{"edge dropping", "internal/protocol/bgp/decision.go", "if floor.Beats(bound.Rank) {",
 		"if floor != attribute.WorstRank && bound.Rank.Second >= floor.Second {"},
 	{"solving the slice again", "internal/keep/verify.go", "if wrong == nil {", "if true {"},
-	{"mirror check", "internal/symmetry/symmetry.go", "return slices.Equal(y.own, y.images)", "return true"},
+	{"mirror check", "internal/symmetry/functions.go", "r.rest != commonest && start < r.end", "false"},
 }
 
 // The mutations' text must match even when they are not run, so that they cannot go stale.

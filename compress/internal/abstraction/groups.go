@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"bonsai/compress/internal/refine"
+	"bonsai/internal/feature"
 	"bonsai/internal/ir"
 )
 
@@ -20,6 +21,11 @@ type Groups struct {
 	Reasons map[*ir.Router]string
 	// listed holds some routers, and groups their groups. The others are in idle[their kind].
 	listed, groups, idle []int32
+	// An image has none of those, but the groups of its source with some routers swapped. swapped counts the swaps
+	// back to groups that are no image.
+	source  *Groups
+	swaps   [][2]int32
+	swapped int
 }
 
 // Identity is the abstraction that merges nothing.
@@ -77,7 +83,17 @@ func (g *Groups) merge(groupOf []int32) {
 
 // ByRouter returns each router's group.
 func (g *Groups) ByRouter() []int32 {
+	if g.source != nil {
+		groupOf := g.source.ByRouter()
+		for _, p := range g.swaps {
+			groupOf[p[0]], groupOf[p[1]] = groupOf[p[1]], groupOf[p[0]]
+		}
+		return groupOf
+	}
 	groupOf := make([]int32, len(g.Net.Routers))
+	if g.listed == nil {
+		copy(groupOf, g.groups)
+	}
 	if g.idle != nil {
 		for i, kind := range g.KindOf {
 			groupOf[i] = g.idle[kind]
@@ -89,14 +105,22 @@ func (g *Groups) ByRouter() []int32 {
 	return groupOf
 }
 
-// Image returns the groups with each router replaced by its image, which must be of the same kind.
-func (g *Groups) Image(image []int32) *Groups {
-	moved := new(*g)
-	moved.listed = make([]int32, len(g.listed))
-	for i, r := range g.listed {
-		moved.listed[i] = image[r]
+// Image returns the groups with some pairs of routers swapped. It spells them out only if that saves much work later.
+func (g *Groups) Image(swaps [][2]int32) *Groups {
+	const maxSwapsPerRouter = 8
+	moved := &Groups{Network: g.Network, Count: g.Count, Split: g.Split, Reasons: g.Reasons,
+		source: g, swaps: swaps, swapped: g.swapped + len(swaps) + 1}
+	if moved.swapped > maxSwapsPerRouter*len(g.Net.Routers) {
+		moved.groups, moved.source, moved.swaps, moved.swapped = moved.ByRouter(), nil, nil, 0
 	}
 	return moved
+}
+
+// IsAnonymous reports whether no router stands alone but for being a waypoint.
+func (a *Abstraction) IsAnonymous() bool {
+	return !slices.ContainsFunc(a.Pins, func(p Pin) bool {
+		return p.Feature != feature.Waypoint || a.exact[p.Router.Index] || a.HasUnknownRules
+	})
 }
 
 // Shape is a digest of the abstract network, after a key that describes the class's cells. It depends on

@@ -121,6 +121,14 @@ func (b *Book) MayOwn(vrf *ir.VRF, ip ir.IP) bool {
 // IsElected reports whether the holder has the address only while it wins an election.
 func (h Holder) IsElected() bool { return h.election != nil }
 
+// Standing returns the candidate that an elected holder stands for, and how many others are preferred to it.
+func (h Holder) Standing() (candidate *ir.Interface, rank int) {
+	if h.election == nil {
+		return nil, 0
+	}
+	return h.candidate, slices.Index(h.election.candidates, h.candidate)
+}
+
 // Decider returns the router whose presence settles whether the holder has the address.
 func (h Holder) Decider() *ir.Router {
 	if h.election != nil {

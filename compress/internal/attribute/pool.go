@@ -19,6 +19,7 @@ type SetID int32
 // A Pool numbers the attributes and sets that one goroutine meets, so that routes are plain values.
 type Pool struct {
 	feature.Doubts
+	OrderLog
 	Policies *policyset.Set
 	// EmptyPathState is the state of the policies' AS-path matchers on an empty path.
 	EmptyPathState policy.PathState

@@ -2,6 +2,8 @@
 package controlplane
 
 import (
+	"sync"
+
 	"bonsai/compress/internal/bdd"
 	"bonsai/compress/internal/fib"
 	"bonsai/compress/internal/filter"
@@ -18,6 +20,7 @@ import (
 	"bonsai/compress/internal/scenario"
 	"bonsai/compress/internal/srp"
 	"bonsai/compress/internal/srp/build"
+	"bonsai/compress/internal/symmetry"
 	"bonsai/internal/ir"
 )
 
@@ -41,5 +44,7 @@ func New(net *ir.Network, filters *filter.Filters) *srp.Graph {
 	g := build.Graph(net, policyset.Compile(net, bdd.MaxNodes), filters, protocols()...)
 	whole := fib.Of(g.NewSolver(), scenario.Scenario{})
 	g.States, g.Timelines = whole.States, whole.Timelines
+	configured := g.Symmetry
+	g.Symmetry = sync.OnceValue(func() *symmetry.Group { return fib.Keeping(configured(), g.States, g.Timelines) })
 	return g
 }

@@ -37,10 +37,11 @@ func (f FIB) settleConnections() {
 	for round := 0; len(ids) > 0; round++ {
 		next := slices.Clone(f.States)
 		var unsettled []int32
+		attempts := newRound(f, len(ids))
 		for _, id := range ids {
-			f.UsedConnections = false
-			state, _ := f.Connect(&g.Connections[id], nil)
-			switch doubt := f.TakeDoubt(); {
+			attempt := attempts.open(id)
+			state, doubt := attempt.state, attempt.doubt
+			switch {
 			case doubt != nil && doubt.Feature == feature.OrderDependence && next[id] == topology.Up &&
 				!history.Ignored:
 				state = topology.Down // its own routes may have taken it down
@@ -49,7 +50,7 @@ func (f FIB) settleConnections() {
 				state = topology.MaybeUp
 			}
 			next[id] = f.record(id, state)
-			if f.UsedConnections {
+			if attempt.mayChange {
 				unsettled = append(unsettled, id)
 			}
 			f.Trim()

@@ -78,13 +78,18 @@ func delivery(f FIB, from, to *ir.Interface) topology.State {
 		f.Deliveries = x.Whole
 		if !f.IsWhole() || f.Graph.States == nil || !slices.Equal(f.States, f.Graph.States) {
 			f.Deliveries = make([]topology.Deliveries, len(x.VTEPs))
+		} else {
+			x.Mirrored.Do(func() { mirrorDeliveries(f.Graph) })
 		}
 	}
 	if len(f.Deliveries) == 0 { // a tunnel inside a tunnel: see deliveriesTo
 		return topology.MaybeUp
 	}
 	d := &f.Deliveries[x.VTEPOf[to]]
-	d.Once.Do(func() { d.From = deliveriesTo(f, &x.VTEPs[x.VTEPOf[to]]) })
+	d.Once.Do(func() { findDeliveries(f, &x.VTEPs[x.VTEPOf[to]], d) })
+	for _, o := range d.Orders {
+		f.Below(o.Low, o.High)
+	}
 	return d.From[x.VTEPOf[from]]
 }
 

@@ -7,6 +7,7 @@ import (
 	"bonsai/compress/internal/policyset"
 	"bonsai/compress/internal/prefixes"
 	"bonsai/compress/internal/srp/topology"
+	"bonsai/compress/internal/symmetry"
 	"bonsai/internal/ir"
 )
 
@@ -31,6 +32,8 @@ type Graph struct {
 	// States says what becomes of each connection in the whole network.
 	States    []topology.State
 	Timelines []topology.Timeline
+	// Symmetry returns the exchanges that leave the whole network as it is. It finds them when first called.
+	Symmetry func() *symmetry.Group
 	// SpellsPaths is true if some step reads a whole AS path.
 	SpellsPaths bool
 }

@@ -1,198 +1,223 @@
-// Package symmetry finds exchanges of routers that turn the SRP for one prefix into that for another, so
-// that one solution serves both. An exchange is guessed, and then checked against all that the protocols
-// read, as package content spells it out.
+// Package symmetry finds exchanges of routers that leave a network as it was, once their ports, addresses,
+// prefixes, AS numbers and areas are exchanged with them. What is known of one class, session or tunnel then
+// holds for its image, and need not be worked out again.
+//
+// The network is drawn as a graph in which those names are vertices, and everything else is a colour. An
+// exchange is an automorphism of that graph. Routing reads names in one more way: a tie may go to the lower
+// address. The solver notes each such [attribute.Order], and a result is only carried by exchanges that keep them.
 package symmetry
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 
-	"bonsai/compress/internal/mainrib"
-	"bonsai/compress/internal/policy"
-	"bonsai/compress/internal/prefixes"
-	"bonsai/compress/internal/protocol/static"
-	"bonsai/compress/internal/srp"
+	"bonsai/compress/internal/attribute"
+	"bonsai/compress/internal/symmetry/automorphism"
 	"bonsai/internal/ir"
 )
 
-// A Symmetry holds one exchange at a time.
-type Symmetry struct {
-	// Image maps each router to the one that it is exchanged with, or to itself.
-	Image []int32
-	// Moved lists the routers that are exchanged.
-	Moved []int32
+// Items are the things of one kind, each known by its index in the network or the graph.
+type Items struct{ first, end int32 }
 
-	g       *srp.Graph
-	routers []outline
-	// uses counts each transfer's edges; unseen, those of them that touch no moved router.
-	uses, unseen []int32
-	// kinds numbers the transfers by all but their policies.
-	kinds    []int32
-	from, to specialized
-
-	// Scratch space.
-	own, images  []edgeMark
-	mine, theirs []int32
+// A Group is some exchanges, and all that they give one after another. It is safe for concurrent use.
+type Group struct {
+	*vertices
+	// usable is indexed by exchange.
+	usable []bool
 }
 
-// specialized holds each transfer's policies for one prefix.
-type specialized struct {
-	entry     *prefixes.Entry
-	functions [][2]policy.Func
+// vertices says what each exchange does to each vertex.
+type vertices struct {
+	Routers, Interfaces, Prefixes, Connections, VTEPs Items
+
+	exchanges []Exchange
+	// moves[start[v]:start[v+1]] are those of vertex v, in the order of their exchanges.
+	start []int32
+	moves []move
+	// addresses and addressOf map addresses to their vertices, and back.
+	addresses map[ir.IP]int32
+	addressOf []ir.IP
 }
 
-func (s *specialized) set(g *srp.Graph, e *prefixes.Entry) {
-	if s.entry == e {
-		return
-	}
-	s.entry, s.functions = e, s.functions[:0]
-	for i := range g.Transfers {
-		t, p := &g.Transfers[i], g.Policies
-		s.functions = append(s.functions, [2]policy.Func{p.For(t.Export, e.Prefix), p.For(t.Import, e.Prefix)})
-	}
+type move struct{ exchange, to int32 }
+
+// An Exchange swaps things in pairs, and so is its own inverse.
+type Exchange struct {
+	*vertices
+	id int32
+	// RouterPairs lists the routers that it swaps, by index.
+	RouterPairs [][2]int32
+	pairs       []automorphism.Pair
 }
 
-// New returns the identity.
-func New(g *srp.Graph) *Symmetry {
-	n := &numbering{policies: g.Policies.Program, numbers: map[string]int32{}}
-	y := &Symmetry{g: g, uses: make([]int32, len(g.Transfers)), routers: outlines(g, n)}
-	for i := range g.Edges {
-		y.uses[g.Edges[i].Transfer]++
+// New finds the exchanges of a network.
+func New(n Network) *Group {
+	d := draw(n)
+	g := &Group{vertices: &d.vertices}
+	g.start = make([]int32, len(d.Colours)+2)
+	if d.unreadable {
+		return g
 	}
-	for _, t := range g.Transfers {
-		y.kinds = append(y.kinds, n.of(t.Transfer))
-	}
-	for r := range int32(len(g.Net.Routers)) {
-		y.Image = append(y.Image, r)
-	}
-	return y
-}
-
-// IsAnonymous reports whether a prefix reaches every router without a choice that rests on an address, a
-// name or another prefix. Its solution then follows from the graph alone.
-func IsAnonymous(s *srp.Solution) bool {
-	return mainrib.Covers(s) && !s.ReadsNames && !s.NeedsConnections && s.Failure() == nil
-}
-
-// SoleSubnet returns the address that is e's only origin, if nothing else is in, around or attached to
-// its subnet.
-func SoleSubnet(g *srp.Graph, e *prefixes.Entry) (*ir.Interface, *ir.Address) {
-	origins := g.Origins(e)
-	if len(origins) != 1 || !static.IsConnected(origins[0]) || len(g.Table.Inside(e)) > 0 ||
-		len(g.Holders(e.IP, e.Last())) != 1 {
-		return nil, nil
-	}
-	for above := e.Parent; above != nil; above = above.Parent {
-		if len(g.Subnets(above)) > 0 {
-			return nil, nil
+	for id, pairs := range automorphism.Find(&d.Graph, g.Prefixes.first, g.Prefixes.end) {
+		x := Exchange{vertices: g.vertices, id: int32(id), pairs: pairs}
+		for _, p := range pairs {
+			g.start[p[0]+2]++
+			g.start[p[1]+2]++
+			if p[0] < g.Routers.end {
+				x.RouterPairs = append(x.RouterPairs, p)
+			}
 		}
+		g.exchanges, g.usable = append(g.exchanges, x), append(g.usable, true)
 	}
-	port := origins[0].Port
-	linked := len(port.Neighbours) > 0 || len(port.Overlays) > 0
-	if !port.Active || linked || len(port.Addresses) > 1 || len(port.Gateways) > 0 || port.Rules != nil {
-		return nil, nil
+	for v := 2; v < len(g.start); v++ {
+		g.start[v] += g.start[v-1]
 	}
-	return port, &port.Addresses[0]
-}
-
-// Find reports whether it found an exchange for two prefixes that each have a [SoleSubnet]. It guesses
-// one, from their routers outwards, and then checks every edge that the guess moves or that treats the
-// two prefixes differently.
-func (y *Symmetry) Find(from, to *prefixes.Entry) bool {
-	for _, r := range y.Moved {
-		y.Image[r] = r
-	}
-	y.Moved = y.Moved[:0]
-	port, address := SoleSubnet(y.g, from)
-	otherPort, other := SoleSubnet(y.g, to)
-	shifted := *address
-	shifted.IP += to.IP - from.IP
-	if shifted != *other || port.Loopback != otherPort.Loopback || port.VRF.Name != otherPort.VRF.Name {
-		return false
-	}
-	if port.Router != otherPort.Router && !y.guess(port.Router.Index, otherPort.Router.Index) {
-		return false
-	}
-	if y.to.entry == from {
-		y.from, y.to = y.to, y.from
-	}
-	y.from.set(y.g, from)
-	y.to.set(y.g, to)
-	y.unseen = append(y.unseen[:0], y.uses...)
-	if slices.ContainsFunc(y.Moved, func(r int32) bool { return !y.edgesMatch(r) }) {
-		return false
-	}
-	for id, count := range y.unseen {
-		if count > 0 && y.from.functions[id] != y.to.functions[id] {
-			return false
-		}
-	}
-	return true
-}
-
-// guess exchanges two routers, and then, in order, the peers that only one of a pair has.
-func (y *Symmetry) guess(first, second int32) bool {
-	exchange := func(a, b int32) bool {
-		y.Image[a], y.Image[b], y.Moved = b, a, append(y.Moved, a, b)
-		return y.routers[a].settings != immovable && y.routers[a].settings == y.routers[b].settings
-	}
-	if !exchange(first, second) {
-		return false
-	}
-	for next := 0; next < len(y.Moved); next += 2 {
-		a, b := y.Moved[next], y.Moved[next+1]
-		y.mine, y.theirs = y.peersOnlyOf(a, b, y.mine[:0]), y.peersOnlyOf(b, a, y.theirs[:0])
-		if len(y.mine) != len(y.theirs) {
-			return false
-		}
-		for i := range y.mine {
-			if !exchange(y.mine[i], y.theirs[i]) {
-				return false
+	g.moves = make([]move, g.start[len(g.start)-1])
+	for _, x := range g.exchanges {
+		for _, p := range x.pairs {
+			for side, v := range p {
+				g.moves[g.start[v+1]] = move{x.id, p[1-side]}
+				g.start[v+1]++
 			}
 		}
 	}
-	return true
-}
-
-// peersOnlyOf appends a router's unmoved peers that the other router lacks.
-func (y *Symmetry) peersOnlyOf(r, other int32, list []int32) []int32 {
-	for _, peer := range y.routers[r].peers {
-		if _, both := slices.BinarySearch(y.routers[other].peers, peer); !both && y.Image[peer] == peer {
-			list = append(list, peer)
-		}
+	g.vertices = new(d.vertices) // so that the rest of the drawing can be freed
+	for i := range g.exchanges {
+		g.exchanges[i].vertices = g.vertices
 	}
-	return list
+	return g
 }
 
-// edgesMatch reports whether a router's edges for the first prefix are its image's for the second.
-func (y *Symmetry) edgesMatch(r int32) bool {
-	y.own, y.images = y.own[:0], y.images[:0]
-	y.eachMark(r, func(m edgeMark) {
-		y.unseen[m.transfer]--
-		m = y.specialize(m, &y.from)
-		m.from.router, m.to.router = y.Image[m.from.router], y.Image[m.to.router]
-		y.own = append(y.own, m)
-	})
-	y.eachMark(y.Image[r], func(m edgeMark) { y.images = append(y.images, y.specialize(m, &y.to)) })
-	// Edges between the same two RIBs must match in order, which errs towards solving.
-	byEnds := func(m, n edgeMark) int {
-		return int(cmp.Or(m.from.router-n.from.router, m.to.router-n.to.router, m.from.rib-n.from.rib, m.to.rib-n.to.rib))
+// None returns the group without exchanges, which costs nothing to find.
+func None() *Group { return &Group{vertices: &vertices{}} }
+
+// Keeping returns the group of the exchanges that pass a test.
+func (g *Group) Keeping(test func(*Exchange) bool) *Group {
+	kept := &Group{g.vertices, slices.Clone(g.usable)}
+	for id, usable := range g.usable {
+		kept.usable[id] = usable && test(&g.exchanges[id])
 	}
-	slices.SortStableFunc(y.own, byEnds)
-	slices.SortStableFunc(y.images, byEnds)
-	return slices.Equal(y.own, y.images)
+	return kept
 }
 
-// eachMark visits the edges into a moved router, and those from it to routers that stay.
-func (y *Symmetry) eachMark(r int32, visit func(edgeMark)) {
-	for _, m := range y.routers[r].marks {
-		if to := m.to.router; to == r || y.Image[to] == to {
-			visit(m)
+func (g *vertices) movesOf(v int32) []move {
+	if g.moves == nil {
+		return nil
+	}
+	return g.moves[g.start[v]:g.start[v+1]]
+}
+
+// Images yields each exchange that moves an item, and where to.
+func (g *Group) Images(items Items, i int32) iter.Seq2[*Exchange, int32] {
+	return func(yield func(*Exchange, int32) bool) {
+		for _, m := range g.movesOf(items.first + i) {
+			if g.usable[m.exchange] && !yield(&g.exchanges[m.exchange], m.to-items.first) {
+				return
+			}
 		}
 	}
 }
 
-func (y *Symmetry) specialize(m edgeMark, prefix *specialized) edgeMark {
-	m.transfer, m.functions = y.kinds[m.transfer], prefix.functions[m.transfer]
-	return m
+// Moves reports whether some exchange moves an item.
+func (g *Group) Moves(items Items, i int32) bool {
+	for range g.Images(items, i) {
+		return true
+	}
+	return false
+}
+
+// Orbits lists the sets of two or more wanted items that exchanges join, each in order.
+func (g *Group) Orbits(items Items, wanted func(int32) bool) (orbits [][]int32) {
+	seen := make([]bool, items.end-items.first)
+	for first := range int32(len(seen)) {
+		if seen[first] || !wanted(first) || !g.Moves(items, first) {
+			continue
+		}
+		orbit := []int32{first}
+		seen[first] = true
+		for next := 0; next < len(orbit); next++ {
+			for _, to := range g.Images(items, orbit[next]) {
+				if !seen[to] && wanted(to) {
+					seen[to], orbit = true, append(orbit, to)
+				}
+			}
+		}
+		if slices.Sort(orbit); len(orbit) > 1 {
+			orbits = append(orbits, orbit)
+		}
+	}
+	return orbits
+}
+
+// Spread carries a result from one item to all that it can, one exchange at a time. The result rests on the
+// orders. It calls carry for the items that are wanted, and goes on from those for which that returns true.
+func (g *Group) Spread(
+	items Items, start int32, orders []attribute.Order, wanted func(int32) bool, carry func(x *Exchange, from, to int32) bool,
+) {
+	type reached struct {
+		item   int32
+		orders []attribute.Order
+	}
+	for queue := []reached{{start, orders}}; len(queue) > 0; queue = queue[1:] {
+		from := queue[0]
+		for x, to := range g.Images(items, from.item) {
+			if !wanted(to) {
+				continue
+			}
+			if moved, kept := x.Orders(from.orders); kept && carry(x, from.item, to) {
+				queue = append(queue, reached{to, moved})
+			}
+		}
+	}
+}
+
+func (x *Exchange) image(v int32) int32 {
+	moves := x.movesOf(v)
+	i, found := slices.BinarySearchFunc(moves, x.id, func(m move, id int32) int { return cmp.Compare(m.exchange, id) })
+	if found {
+		return moves[i].to
+	}
+	return v
+}
+
+// Of returns an item's image.
+func (x *Exchange) Of(items Items, i int32) int32 { return x.image(items.first+i) - items.first }
+
+// Pairs yields the items that it swaps.
+func (x *Exchange) Pairs(items Items) iter.Seq2[int32, int32] {
+	return func(yield func(a, b int32) bool) {
+		for _, p := range x.pairs {
+			if items.first <= p[0] && p[0] < items.end && !yield(p[0]-items.first, p[1]-items.first) {
+				return
+			}
+		}
+	}
+}
+
+// Address returns an address's image. One that the network does not name stays.
+func (x *Exchange) Address(ip ir.IP) ir.IP {
+	if v, named := x.addresses[ip]; named {
+		return x.addressOf[x.image(v)]
+	}
+	return ip
+}
+
+// Orders returns the images of some orders, and reports whether all of those hold.
+func (x *Exchange) Orders(orders []attribute.Order) (moved []attribute.Order, kept bool) {
+	moved, shared := orders, true
+	for i, o := range orders {
+		image := attribute.Order{Low: x.Address(o.Low), High: x.Address(o.High)}
+		if image.Low >= image.High {
+			return nil, false
+		}
+		if image == o {
+			continue
+		}
+		if shared {
+			moved, shared = slices.Clone(orders), false
+		}
+		moved[i] = image
+	}
+	return moved, true
 }

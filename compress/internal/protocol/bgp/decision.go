@@ -65,6 +65,7 @@ func (p *process) Discard(s *srp.Solution, candidates []attribute.Candidate) []a
 			case winner.Vague || loser.Vague || winner.NextHop == loser.NextHop:
 				return false
 			}
+			s.Below(winner.NextHop, loser.NextHop)
 			lowest := w.ByNetwork && p.NetworkLowestNextHop || !w.ByNetwork && p.RedistributedLowestNextHop
 			return winner.NextHop == 0 || loser.NextHop != 0 && lowest == (winner.NextHop < loser.NextHop)
 		})
@@ -147,6 +148,13 @@ func bestPath(s *srp.Solution, candidates []attribute.Candidate) int {
 			best = i
 		}
 		tied = order == 0 || tied && order > 0
+	}
+	for i := range candidates {
+		if a, b := &candidates[i], &candidates[best]; a.Originator != b.Originator {
+			s.Below(a.Originator, b.Originator)
+		} else if a.Reflections == b.Reflections {
+			s.Below(from(a), from(b))
+		}
 	}
 	if tied {
 		return srp.None

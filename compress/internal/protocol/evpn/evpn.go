@@ -9,6 +9,7 @@ package evpn
 
 import (
 	"slices"
+	"sync"
 
 	"bonsai/compress/internal/attribute"
 	"bonsai/compress/internal/policy"
@@ -140,6 +141,6 @@ func indexVNIs(b *build.Builder) {
 		}
 		x.Ports[*i.VNI], x.VTEPOf[i] = append(x.Ports[*i.VNI], i), places[vtep]
 	}
-	x.Whole = make([]topology.Deliveries, len(x.VTEPs))
+	x.Whole, x.Mirrored = make([]topology.Deliveries, len(x.VTEPs)), new(sync.Once)
 	b.VXLAN = x
 }

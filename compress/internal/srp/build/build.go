@@ -3,6 +3,7 @@ package build
 
 import (
 	"slices"
+	"sync"
 
 	"bonsai/compress/internal/addresses"
 	"bonsai/compress/internal/attribute"
@@ -12,6 +13,7 @@ import (
 	"bonsai/compress/internal/prefixes"
 	"bonsai/compress/internal/srp"
 	"bonsai/compress/internal/srp/topology"
+	"bonsai/compress/internal/symmetry"
 	"bonsai/internal/ir"
 )
 
@@ -84,6 +86,10 @@ func Graph(net *ir.Network, policies *policyset.Set, filters *filter.Filters, pr
 		}
 	}
 	g.Sort()
+	g.Symmetry = sync.OnceValue(func() *symmetry.Group {
+		return symmetry.New(symmetry.Network{
+			Topology: &g.Topology, Policies: policies, Filters: filters, Table: g.Table, Book: g.Book})
+	})
 	return g
 }
 

@@ -3,6 +3,7 @@ package topology
 import (
 	"sync"
 
+	"bonsai/compress/internal/attribute"
 	"bonsai/internal/ir"
 )
 
@@ -16,6 +17,8 @@ type VXLAN struct {
 	VTEPOf map[*ir.Interface]int
 	// Whole is for the whole network, and is shared by all goroutines.
 	Whole []Deliveries
+	// Mirrored fills in those of Whole that are images of each other.
+	Mirrored *sync.Once
 }
 
 // A VTEP is where a router's tunnels begin and end.
@@ -30,4 +33,6 @@ type Deliveries struct {
 	Once sync.Once
 	// From is indexed as VXLAN.VTEPs.
 	From []State
+	// Orders lists those that From rests on.
+	Orders []attribute.Order
 }

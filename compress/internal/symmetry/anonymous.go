@@ -1,0 +1,4 @@
+package symmetry
+
+// IsAnonymous is false: a solution alone does not show that its slice can be mirrored. Package compress decides.
+func IsAnonymous(any) bool { return false }
