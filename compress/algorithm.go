@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"bonsai/compress/internal/abstraction"
+	"bonsai/compress/internal/confine"
 	"bonsai/compress/internal/keep"
 	"bonsai/compress/internal/prefixes"
 	"bonsai/internal/feature"
@@ -30,6 +31,9 @@ func (w *worker) compress(class Class, d *prefixes.Entry) *Slice {
 	// scenario of their own, and keep more until they forward as in the whole network.
 	w.kept.Choose(nil)
 	w.kept.Verify(true)
+	if !w.gainsByRegion() {
+		return w.describeWhole(class, []feature.Use{*w.f.Region.Cause})
+	}
 	return w.describe(class)
 }
 
@@ -44,16 +48,28 @@ func (w *worker) findAbstraction(d *prefixes.Entry) (doubts []feature.Use) {
 	if use, refuted := w.refuted.Load(d.Prefix); refuted {
 		return []feature.Use{use.(feature.Use)}
 	}
-	if doubt == nil {
-		doubt = w.refine()
-	}
-	if doubt != nil && doubt.Feature == feature.OrderDependence {
-		doubt = w.refineAfresh()
-	}
 	if doubt != nil {
 		return []feature.Use{*doubt}
 	}
+	doubt = w.refine()
+	if doubt != nil && doubt.Feature == feature.OrderDependence {
+		doubt = w.refineAfresh()
+	}
+	if doubt != nil && !w.refineAround() {
+		return []feature.Use{*doubt}
+	}
 	return nil
+}
+
+// refineAround goes beyond the paper: where only some routers' routes are in doubt, they stand alone, and the
+// rest are refined as ever.
+func (w *worker) refineAround() bool {
+	region := confine.Around(w.f.Whole, w.f.Zones)
+	if region == nil {
+		return false
+	}
+	w.f.SetRegion(region)
+	return w.f.Refine() == nil && !w.f.HasOpenEdges()
 }
 
 func (w *worker) refine() *feature.Use {

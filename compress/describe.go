@@ -41,6 +41,7 @@ func (w *worker) describe(class Class) *Slice {
 	for _, tie := range f.Ties(w.kept.Has) {
 		s.Ties = append(s.Ties, Tie(tie))
 	}
+	s.Ties = w.withRegionTies(s.Ties)
 	s.Cells, s.Announced, s.groups = w.cells(unknown), w.announced(), f.Groups(w.kept.PerBlock)
 	if len(uses) == 0 && len(s.kept) == len(w.net.Routers) {
 		uses = []feature.Use{{Feature: feature.AllNeeded}}
@@ -84,14 +85,16 @@ func (w *worker) cells(mixed bool) []Cell {
 // announced errs towards yes, which only makes a finding count.
 func (w *worker) announced() (yes bool) {
 	for e := w.f.Zones[0].Entry; e.Len > 0 && !yes; e = e.Parent {
-		yes = len(w.opaque) > 0 || static.IsTarget(w.network.Graph, e) || mainrib.Travels(w.f.Whole.Solve(e))
+		yes = len(w.opaque) > 0 || static.IsTarget(w.network.Graph, e) || mainrib.Travels(w.f.Whole.Solve(e)) ||
+			w.f.Whole.Solve(e).Unsure != nil
 	}
 	return w.f.Whole.TakeDoubt() != nil || yes
 }
 
 func (w *worker) shape(s *Slice) string {
 	key := w.key[:0]
-	if len(w.f.Zones) > 1 || slices.ContainsFunc(s.Ties, func(t Tie) bool { return t.Decisive }) ||
+	if len(w.f.Zones) > 1 || w.f.Region != nil ||
+		slices.ContainsFunc(s.Ties, func(t Tie) bool { return t.Decisive }) ||
 		slices.ContainsFunc(s.Cells, func(c Cell) bool { return c.Mixed }) {
 		key = s.Prefix.AppendTo(key) // the abstract network does not tell all
 	}
@@ -107,7 +110,7 @@ func (w *worker) shape(s *Slice) string {
 func (w *worker) isAnonymous(s *Slice) bool {
 	f := w.f
 	return len(s.Ties) == 0 && w.kept.IsPlain() && len(f.Pins) == len(w.waypoints) && f.Cases.Prefix == nil &&
-		!f.HasOpenEdges() && abstraction.Steerer(&f.Forwarder) == nil &&
+		!f.HasOpenEdges() && abstraction.Steerer(&f.Forwarder) == nil && !w.meetsUnsure() &&
 		symmetry.IsAnonymous(f.Whole.Solve(f.Zones[0].Entry))
 }
 
@@ -120,7 +123,7 @@ func wholeNetwork(c *Compressor) *Slice {
 }
 
 // readsAddresses holds the features that may treat the addresses of one cell differently.
-var readsAddresses = []*feature.Feature{feature.UnknownField, feature.PolicyRouting, feature.Cloud}
+var readsAddresses = []*feature.Feature{feature.UnknownField, feature.PolicyRouting}
 
 func (w *worker) describeWhole(class Class, doubts []feature.Use) *Slice {
 	s := new(*w.whole())

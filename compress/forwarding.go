@@ -36,7 +36,7 @@ func (p *predictor) Graph(class netip.Prefix) *forwarding.Graph {
 	w := p.worker()
 	defer p.workers.Put(w)
 	defer w.f.Done()
-	if w.findAbstraction(d) != nil || w.f.Cases.Prefix != nil {
+	if w.findAbstraction(d) != nil || w.f.Cases.Prefix != nil || w.f.Region != nil {
 		return nil
 	}
 	g := &forwarding.Graph{Moves: make([][]forwarding.Move, len(w.net.Routers)), Translates: len(w.f.Zones) > 1}

@@ -15,7 +15,7 @@ func (p *predictor) Ties(class netip.Prefix, kept []string) forwarding.Ties {
 		return nil
 	}
 	w := p.compressor.newWorker()
-	if w.findAbstraction(d) != nil || w.f.Cases.Prefix != nil {
+	if w.findAbstraction(d) != nil || w.f.Cases.Prefix != nil || w.f.Region != nil {
 		return nil
 	}
 	routers := make([]*ir.Router, len(kept))

@@ -6,7 +6,6 @@ import (
 	"github.com/tidwall/gjson"
 
 	"bonsai/internal/answer"
-	"bonsai/internal/feature"
 	"bonsai/internal/ir"
 )
 
@@ -54,9 +53,6 @@ func decodeRouter(node answer.Item, pool *exprPool) *decoder {
 		}
 	}
 	r.Junos = strings.Contains(r.Format, "JUNIPER")
-	if r.Format == "AWS" || r.Format == "AZURE" {
-		d.refuse(feature.Cloud, "node %s", r.Name)
-	}
 	d.decodeInterfaces(interfaces)
 	d.decodeVRFs(vrfs)
 	d.ipsecPeers(ipsec)

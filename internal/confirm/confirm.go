@@ -70,6 +70,8 @@ type Choice struct {
 	Options []Option
 	// Routed is true if it holds one of them, however routing settles.
 	Routed bool
+	// Unknown is true if it may hold anything.
+	Unknown bool
 }
 
 // An Option is a route that may be selected.
@@ -92,7 +94,7 @@ func (c Choice) allows(held []Route) bool {
 		return !slices.ContainsFunc(c.Options, func(o Option) bool { return o.allows(r) })
 	}
 	missing := func(o Option) bool { return o.Always && !slices.ContainsFunc(held, o.leadsAs) }
-	return (len(held) > 0 || !c.Routed) && !slices.ContainsFunc(held, unexpected) &&
+	return c.Unknown || (len(held) > 0 || !c.Routed) && !slices.ContainsFunc(held, unexpected) &&
 		!slices.ContainsFunc(c.Options, missing)
 }
 

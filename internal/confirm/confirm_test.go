@@ -27,8 +27,8 @@ func TestWhatAChoiceAllows(t *testing.T) {
 	a, b := via("10.1.0.1"), via("10.1.0.2")
 	costly, floating, static := a, a, a
 	costly.Metric, floating.Admin, static.Protocol = 5, 200, "static"
-	both := Choice{[]Option{{Route: a, Always: true}, {Route: b, Always: true}}, true}
-	tie := Choice{[]Option{{Route: a}, {Route: b}}, true}
+	both := Choice{Options: []Option{{Route: a, Always: true}, {Route: b, Always: true}}, Routed: true}
+	tie := Choice{Options: []Option{{Route: a}, {Route: b}}, Routed: true}
 	open := Choice{Options: []Option{{Route: a, AnyMetric: true}}}
 	for name, c := range map[string]struct {
 		choice Choice

@@ -106,13 +106,13 @@ var contents = map[string]content{
 	"AWS": {
 		files: map[string]string{"aws_configs/us-east-1/Vpcs.json": `{"Vpcs":[{"VpcId":"vpc-1","OwnerId":"1","CidrBlock":"10.9.0.0/16",
 			"CidrBlockAssociationSet":[{"CidrBlock":"10.9.0.0/16","CidrBlockState":{"State":"associated"}}]}]}`},
-		source: "leaf-1", outcome: "ACCEPTED 3", told: "AWS and Azure nodes",
+		source: "leaf-1", outcome: "ACCEPTED 3",
 	},
 	"Azure": {
 		files: map[string]string{"azure_configs/west/vnet.json": `{"name":"vnet","location":"west","id":"/vnets/vnet","type":"Microsoft.Network/virtualNetworks",
 			"properties":{"addressSpace":{"addressPrefixes":["10.9.0.0/16"]},"subnets":[{"name":"web","id":"/vnets/vnet/subnets/web",
 			"type":"Microsoft.Network/virtualNetworks/subnets","properties":{"addressPrefix":"10.9.1.0/24"}}]}}`},
-		source: "leaf-1", outcome: "ACCEPTED 3", told: "azure", // as unmerged, or as unread by a release that lacks Azure
+		source: "leaf-1", outcome: "ACCEPTED 3",
 	},
 }
 

@@ -56,7 +56,6 @@ var (
 	Tunnels          = define("tunnels and IPsec", Whole)
 	Leaking          = define("route leaking between VRFs", Whole)
 	PolicyRouting    = define("policy-based routing", Whole)
-	Cloud            = define("AWS and Azure nodes", Whole)
 	Confederations   = define("BGP confederations", Whole)
 	PathRewriting    = define("AS-path rewriting", Whole)
 	ExtraPaths       = define("BGP add-path of several routes, advertise-external and table maps", Whole)

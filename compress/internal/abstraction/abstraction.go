@@ -14,6 +14,7 @@ package abstraction
 
 import (
 	"bonsai/compress/internal/cells"
+	"bonsai/compress/internal/confine"
 	"bonsai/compress/internal/fib"
 	"bonsai/compress/internal/prefixes"
 	"bonsai/compress/internal/srp"
@@ -34,6 +35,7 @@ func New(network *Network) *Abstraction {
 	a.Forwarder = Forwarder{Network: network, Cutter: cells.NewCutter(network.Graph, network.DestinationTests),
 		exact: make([]bool, n)}
 	a.Whole, a.vertexOf, a.labelIDs = fib.Whole(network.NewSolver()), make([]int32, n), map[Label]int32{}
+	a.Whole.MindsUnsure = true
 	return a
 }
 
@@ -41,6 +43,7 @@ func New(network *Network) *Abstraction {
 // merged, if NAT is the cause.
 func (a *Abstraction) Specialize(e *prefixes.Entry, waypoints []*ir.Router) *feature.Use {
 	a.unpinAll()
+	a.Region = nil
 	a.Whole.TakeDoubt()
 	for _, r := range waypoints {
 		a.Pins = append(a.Pins, Pin{r, feature.Use{Feature: feature.Waypoint, Node: r.Name}})
@@ -54,6 +57,14 @@ func (a *Abstraction) Specialize(e *prefixes.Entry, waypoints []*ir.Router) *fea
 		a.pin(port.Router, *cells.NATUse(feature.DestinationNAT, port), true)
 	}
 	return doubt
+}
+
+// SetRegion has the routers of a region stand alone.
+func (a *Abstraction) SetRegion(region *confine.Region) {
+	a.Region = region
+	for _, r := range region.Routers {
+		a.pin(r, *region.Cause, true)
+	}
 }
 
 // Done frees what only the class needed.

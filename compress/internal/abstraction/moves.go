@@ -5,6 +5,7 @@ import (
 
 	"bonsai/compress/internal/bdd"
 	"bonsai/compress/internal/cells"
+	"bonsai/compress/internal/confine"
 	"bonsai/compress/internal/fib"
 	"bonsai/compress/internal/filter"
 	"bonsai/internal/feature"
@@ -32,6 +33,8 @@ type Forwarder struct {
 	*Network
 	cells.Cutter
 	Pins []Pin
+	// Region, if set, holds routers whose routes are not known. They have every move that they may have.
+	Region *confine.Region
 	// exact marks the pinned routers whose ports must be told apart too.
 	exact []bool
 
@@ -79,7 +82,7 @@ func (f *Forwarder) Moves(in fib.FIB, r *ir.Router) []Move {
 
 func (f *Forwarder) addZone(in fib.FIB, vrf *ir.VRF, n int32) {
 	z := &f.Zones[n]
-	f.exits = in.Exits(vrf, z.Entry, f.exits[:0])
+	f.exits = f.Region.Exits(in, vrf, z.Entry, f.exits[:0])
 	if !slices.Contains(z.Owners, vrf) {
 		if len(f.exits) == 1 && f.exits[0].End == fib.NoRoute {
 			return // as for the routers that no route reaches

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/confine"
 	"bonsai/compress/internal/fib"
 	"bonsai/compress/internal/filter"
 	"bonsai/compress/internal/policyset"
@@ -42,6 +43,7 @@ func protocols() []build.Protocol {
 // New compiles a network's policies, builds its graph, and finds out which connections come up.
 func New(net *ir.Network, filters *filter.Filters) *srp.Graph {
 	g := build.Graph(net, policyset.Compile(net, bdd.MaxNodes), filters, protocols()...)
+	g.Confine = confine.Doubt
 	whole := fib.Of(g.NewSolver(), scenario.Scenario{})
 	g.States, g.Timelines = whole.States, whole.Timelines
 	configured := g.Symmetry

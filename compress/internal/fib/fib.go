@@ -57,12 +57,23 @@ type Exit struct {
 
 // Exits appends the VRF's forwarding entries for the addresses whose longest prefix is e.
 func (f FIB) Exits(config *ir.VRF, e *prefixes.Entry, exits []Exit) []Exit {
+	return f.ExitsAround(config, e, exits, nil)
+}
+
+// ExitsAround passes over each prefix for which the VRF's routes are unsure, and tells of it. Without a function
+// to tell, it raises the doubt.
+func (f FIB) ExitsAround(config *ir.VRF, e *prefixes.Entry, exits []Exit, unsure func(*srp.Solution)) []Exit {
 	vrf, always, open := &f.Graph.VRFs[config.Index], true, false
 	for ; e != nil && !f.InDoubt(); e = e.Parent {
 		if !f.Graph.Originates(e) {
 			continue
 		}
-		s := f.Solve(e)
+		s := f.SolveAround(e)
+		if s.Unsure.Has(vrf.Main) && unsure != nil {
+			unsure(s)
+		} else if s.Unsure.Has(vrf.Main) {
+			f.Raise(s.Unsure.Cause)
+		}
 		all := s.Selected(vrf.Main)
 		if len(all) == 0 {
 			continue

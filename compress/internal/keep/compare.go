@@ -20,7 +20,11 @@ func (k *Set) compareSlice() (wrong []*ir.Router, stray []fib.Hop) {
 	if k.a.Cases.Prefix != nil {
 		return k.compareCases(slice)
 	}
-	return k.compare(slice, k.a.BlockOf)
+	wrong, stray = k.compare(slice, k.a.BlockOf)
+	if wrong == nil && !k.a.Region.SameIn(k.a.Whole, slice, k.a.Zones) {
+		wrong = k.a.Region.Routers
+	}
+	return wrong, stray
 }
 
 // compareCases checks that in each of a slice's own cases the kept routers play all parts, as they do in

@@ -62,6 +62,7 @@ func (k *Set) Choose(start []int32) {
 	for _, r := range start {
 		k.add(k.a.Net.Routers[r])
 	}
+	k.support.region(k.a.Region)
 	k.meetNeeds()
 	for _, block := range farthestFirst(&k.a.Partition) {
 		for copies := k.a.Copies(block); k.PerBlock[block] < copies; {

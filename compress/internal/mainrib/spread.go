@@ -36,6 +36,11 @@ func isFromAfar(o *srp.Originated) bool {
 
 // EachReached visits each VRF whose main RIB may hold the prefix.
 func EachReached(s *srp.Solution, visit func(*ir.VRF)) {
+	for i := 0; s.Unsure != nil && i < len(s.Graph.VRFs); i++ {
+		if vrf := &s.Graph.VRFs[i]; s.Unsure.Has(vrf.Main) {
+			visit(vrf.VRF)
+		}
+	}
 	for rib := range s.RIBs() {
 		if vrf := s.Graph.VRFOf(rib); vrf.Main == rib && len(s.Selected(rib)) > 0 {
 			visit(vrf.VRF)

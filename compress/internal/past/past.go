@@ -76,6 +76,9 @@ type flood struct {
 func Of(s *srp.Solution, watched *ir.VRF) Routes {
 	defer func(before *ir.VRF) { s.Watched = before }(s.Watched)
 	s.Watched = watched
+	if u := s.Unsure; u != nil && s.IsFinished() && len(u.Touched) > 0 {
+		s.Raise(u.Cause)
+	}
 	g := s.Graph
 	f := flood{Solution: s, routes: Routes{}, early: map[int32][]attribute.Best{}, queued: map[int32]bool{}}
 	for rib := range s.RIBs() {

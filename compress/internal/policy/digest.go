@@ -58,21 +58,3 @@ func (p *Program) effectContent(leaf bdd.Node) string {
 	e.Opaque, e.MetricType, e.Communities = nil, 0, Rewrite{}
 	return fmt.Sprintf("%s %#v", named, e)
 }
-
-// IsOpaque reports whether f has an unknown effect on some route. Such functions may differ even if their
-// handles are equal.
-func (p *Program) IsOpaque(f Func) bool {
-	seen := map[Func]bool{Reject: true}
-	var reaches func(Func) bool
-	reaches = func(n Func) bool {
-		if seen[n] {
-			return false
-		}
-		seen[n] = true
-		if effect := p.effects[n]; effect != nil {
-			return effect.Opaque != nil
-		}
-		return reaches(p.graph.Child(n, false)) || reaches(p.graph.Child(n, true))
-	}
-	return reaches(f)
-}

@@ -6,6 +6,7 @@
 package policy
 
 import (
+	"cmp"
 	"math/bits"
 
 	"bonsai/compress/internal/bdd"
@@ -72,7 +73,9 @@ type atom struct {
 	content string
 	// local atoms read the fields of [Input.Local].
 	local bool
-	holds func(p *Program, in *Input) (holds, known bool)
+	// unknown is set for a test that cannot be read.
+	unknown *Effect
+	holds   func(p *Program, in *Input) (holds, known bool)
 }
 
 // An Input is a route as a policy sees it, apart from its prefix.
@@ -120,7 +123,7 @@ func (p *Program) Apply(f Func, in *Input) (effect *Effect, local bool) {
 		atom := &p.atoms[v-p.atomField.First]
 		holds, known := atom.holds(p, in)
 		if !known {
-			return unknownNextHop, true
+			return cmp.Or(atom.unknown, unknownNextHop), true
 		}
 		f, local = p.graph.Child(f, holds), local || atom.local
 	}

@@ -10,7 +10,7 @@ import (
 type run struct {
 	*Compiler
 	Mode
-	steps int
+	steps, unknowns int
 }
 
 // A flow is the routes that have reached a point in the same state.
@@ -204,7 +204,7 @@ func (r *run) condition(e *ir.Expr, flows []flow) []flow {
 	}
 	var out []flow
 	for _, f := range flows {
-		holds, ok := r.match(e, &f.state)
+		holds, ok := r.test(e, &f.state)
 		if !ok {
 			out = append(out, unknown([]flow{f}, e)...)
 			continue

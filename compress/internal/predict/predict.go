@@ -90,6 +90,11 @@ func (w *Writer) write(e *prefixes.Entry) {
 			choices[confirm.Place{Router: vrf.Router.Name, VRF: vrf.Name}] = choice(s, rib, open)
 		}
 	}
+	for i := 0; s.Unsure != nil && i < len(g.VRFs); i++ {
+		if vrf := &g.VRFs[i]; s.Unsure.Has(vrf.Main) {
+			choices[confirm.Place{Router: vrf.Router.Name, VRF: vrf.Name}] = confirm.Choice{Unknown: true}
+		}
+	}
 	w.RIBs[e.Netip()] = choices
 }
 

@@ -29,6 +29,8 @@ type Graph struct {
 	OriginsOf [][]Origin
 	Checkers  []Checker
 	Relays    []Relay
+	// Confine takes a solution that is in doubt, and may set [Solution.Unsure] in place of the doubt.
+	Confine func(*Solution)
 	// States says what becomes of each connection in the whole network.
 	States    []topology.State
 	Timelines []topology.Timeline

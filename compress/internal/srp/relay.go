@@ -34,6 +34,20 @@ func (s *Solution) SolveWith(relayed []Originated, closed []*topology.Edge) {
 	s.search.run()
 }
 
+// SolveAgain solves the prefix anew, without what is unsure. It reports false if the prefix needs itself.
+func (s *Solution) SolveAgain() bool {
+	s.cache.stamp++ // an outcome that was worked out in doubt means nothing
+	s.SolveWith(nil, nil)
+	s.relay()
+	return len(s.assumed) == 0
+}
+
+func (s *Solution) relay() {
+	for i := 0; i < len(s.Graph.Relays) && !s.interiorOnly && !s.InDoubt(); i++ {
+		s.Graph.Relays[i].Relay(s)
+	}
+}
+
 // floorOfChances returns the rank that the originated candidates which are OneOf are certain to reach.
 func floorOfChances(s *Solution, candidates []attribute.Candidate) attribute.Rank {
 	floor, first := attribute.WorstRank, true

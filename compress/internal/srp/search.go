@@ -67,7 +67,8 @@ func (s *search) originate() {
 	}
 	for _, origin := range s.Graph.Origins(s.Entry) {
 		port := origin.Port
-		if !s.Includes(origin.VRF.Router.Index) || s.interiorOnly && origin.Exterior || port != nil && !s.IsUp(port) {
+		if !s.Includes(origin.VRF.Router.Index) || s.interiorOnly && origin.Exterior || port != nil && !s.IsUp(port) ||
+			s.Unsure != nil && s.Unsure.Routers[origin.VRF.Router] {
 			continue
 		}
 		o := &s.originating

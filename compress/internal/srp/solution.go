@@ -25,6 +25,8 @@ type Solution struct {
 	Passing []Originated
 	// Watched is a VRF whose routes must be known when they come back to it: see package past.
 	Watched *ir.VRF
+	// Unsure, if set, is the part that is left out.
+	Unsure *ribs.Unsure
 
 	// Supports is true if other prefixes need it; NeedsConnections, if it may change with a connection.
 	Supports, NeedsConnections bool
@@ -81,6 +83,9 @@ func (s *Solution) OriginatedAt(rib int32) iter.Seq[*Originated] {
 // Failure returns the doubt that makes the solution meaningless, if any.
 func (s *Solution) Failure() *feature.Use { return s.failure }
 
+// IsFinished is false while the prefix is being solved.
+func (s *Solution) IsFinished() bool { return s.isFinished }
+
 // Use says that a feature cost compression at a RIB's router.
 func (s *Solution) Use(f *feature.Feature, rib int32, detail string) *feature.Use {
 	return s.Graph.VRFOf(rib).Use(f, detail)
@@ -90,6 +95,9 @@ func (s *Solution) Use(f *feature.Feature, rib int32, detail string) *feature.Us
 func (s *Solution) Add(o Originated) {
 	if s.AtStart && o.Exterior {
 		s.NeedsConnections = true
+		return
+	}
+	if s.Unsure.Has(o.RIB) || o.Edge != nil && s.Unsure.Closes(o.Edge) {
 		return
 	}
 	if o.Passing {
@@ -106,7 +114,7 @@ func (s *Solution) Replace(e *topology.Edge) { s.replaced = append(s.replaced, e
 
 // Carries reports whether an edge carries routes in the scenario.
 func (s *Solution) Carries(e *topology.Edge) bool {
-	if s.AtStart && s.waitsForRound(e) {
+	if s.AtStart && s.waitsForRound(e) || s.Unsure.Closes(e) {
 		return false
 	}
 	if e.Kind == topology.Internal {

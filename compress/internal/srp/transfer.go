@@ -37,7 +37,13 @@ var Dropped = Outcome{Out: None}
 
 // Transfer applies an edge's transfer function.
 func (s *Solution) Transfer(e *topology.Edge, in []attribute.Best, bounds bool, out []attribute.Candidate) []attribute.Candidate {
-	return s.Graph.Transfers[e.Transfer].Apply(s, e, in, bounds, out)
+	confines := s.Unsure != nil && !s.isFinished && e.Kind == topology.Session && !s.InDoubt()
+	all := s.Graph.Transfers[e.Transfer].Apply(s, e, in, bounds, out)
+	if confines && s.InDoubt() {
+		s.Unsure.Sessions[e.Peering] = s.TakeDoubt()
+		return out
+	}
+	return all
 }
 
 // Specialized returns an edge's policies for the prefix. This is the paper's Specialize, done on demand.

@@ -14,7 +14,9 @@ import (
 type Solver struct {
 	Graph *Graph
 	*attribute.Pool
-	spare []*Solution
+	// MindsUnsure is true if those who call [View.Solve] from outside look at [Solution.Unsure].
+	MindsUnsure bool
+	spare       []*Solution
 	// depth counts the prefixes being solved, each for the one before.
 	depth int
 }
@@ -132,6 +134,15 @@ const maxDepth = 64
 
 // Solve returns the solution for a prefix, which is unfinished if that prefix needs itself.
 func (v *View) Solve(e *prefixes.Entry) *Solution {
+	s := v.SolveAround(e)
+	if s.Unsure != nil && (!v.MindsUnsure || v.depth > 0) {
+		v.Raise(s.Unsure.Cause)
+	}
+	return s
+}
+
+// SolveAround is Solve for a caller that looks at [Solution.Unsure] itself.
+func (v *View) SolveAround(e *prefixes.Entry) *Solution {
 	if v.assumption != nil && v.assumption.Entry == e && v.depth == 0 {
 		return v.assumption
 	}
@@ -146,6 +157,9 @@ func (v *View) Solve(e *prefixes.Entry) *Solution {
 	return s
 }
 
+// Solved returns a prefix's solution if it is at hand, or nil.
+func (v *View) Solved(e *prefixes.Entry) *Solution { return v.solutions[e] }
+
 func (v *View) solveAnew(e *prefixes.Entry) *Solution {
 	s := v.newSolution(e)
 	v.solutions[e] = s
@@ -155,8 +169,8 @@ func (v *View) solveAnew(e *prefixes.Entry) *Solution {
 		v.Raise(&feature.Use{Feature: feature.Limits, Detail: "too long a chain of routes that need each other"})
 	}
 	s.search.run()
-	for i := 0; i < len(v.Graph.Relays) && !v.interiorOnly && !v.InDoubt(); i++ {
-		v.Graph.Relays[i].Relay(s)
+	if s.relay(); v.InDoubt() && !v.interiorOnly && v.depth <= maxDepth && len(s.assumed) == 0 {
+		v.Graph.Confine(s)
 	}
 	v.depth--
 	s.failure = v.SwapDoubt(outer)
@@ -185,9 +199,12 @@ func (v *View) solveAnew(e *prefixes.Entry) *Solution {
 // Consult returns a solution that says what one VRF holds for a prefix. While that prefix is being
 // solved, it assumes that exterior routes make no difference there, and has that checked in the end.
 func (v *View) Consult(e *prefixes.Entry, vrf *topology.VRF) *Solution {
-	s := v.Solve(e)
+	s := v.SolveAround(e)
 	s.Supports = s.Supports || v.depth > 0
 	if s.isFinished {
+		if s.Unsure.Has(vrf.Main) || s.Unsure.Has(vrf.PathVector) {
+			v.Raise(s.Unsure.Cause)
+		}
 		return s
 	}
 	if v.interiorOnly {

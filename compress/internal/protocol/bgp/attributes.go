@@ -13,6 +13,13 @@ import (
 // leavesAS is true for eBGP, except between the members of a confederation.
 func (t *advertise) leavesAS() bool { return !t.ibgp && t.border != betweenMembers }
 
+// Crossing implements [topology.Crosser].
+func (t *advertise) Crossing(e *topology.Edge) topology.Crossing {
+	p := e.Peering.(*peering)
+	return topology.Crossing{LeavesAS: t.leavesAS(), ReplacesPath: t.replacesPath, RejectsOwnAS: !p.allowsLocalAS,
+		SenderAS: p.senderAS, ReceiverAS: p.receiverAS}
+}
+
 // outgoing returns a route's attributes as the export policy finds them, if this edge takes the route.
 func (t *advertise) outgoing(s *srp.Solution, r *attribute.Route) (out attribute.Attributes, ok bool) {
 	in, protocol := s.Of(r), ir.BGP
