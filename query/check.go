@@ -57,8 +57,8 @@ type Report struct {
 	Coverage *Coverage `json:"coverage,omitempty"`
 	// Gone counts the baseline's entries that no finding has any more.
 	Gone int `json:"gone,omitempty"`
-	// LostAtISP counts the black holes left out because only an ISP drops the packets, and it is not meant to know
-	// the addresses. [CheckRequest.Unannounced] has them listed.
+	// LostAtISP counts the black holes left out because only an ISP or a provider drops the packets, and it is not
+	// meant to know the addresses. [CheckRequest.Unannounced] has them listed.
 	LostAtISP int `json:"lost_at_isp,omitempty"`
 }
 

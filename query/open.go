@@ -16,7 +16,7 @@ func openClasses(shapes []*plan.Shape, dst []netip.Prefix) []Open {
 		}
 		for _, slice := range s.Slices {
 			if addresses := addrs.Within(slice.Destinations, dst); len(addresses) > 0 {
-				open = append(open, Open{Destinations: addresses, Reasons: plan.WhyOpen(slice, s.GroupsOf(slice))})
+				open = append(open, Open{Destinations: addresses, Reasons: s.WhyOpen(slice)})
 			}
 		}
 	}

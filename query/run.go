@@ -79,13 +79,16 @@ func (r *run) tryToLay(ctx context.Context, classes *plan.Classes, cut cutter) (
 	return &layout{shapes: shapes, units: units, work: work}, nil
 }
 
+// compareRoutes is a variable so that a benchmark can show what it costs.
+var compareRoutes = search.Confirm
+
 // maxMismatches bounds the warnings: one fault of the solver can show in many shapes.
 const maxMismatches = 3
 
 // confirmRoutes reports whether Batfish found the predicted routes. If not, it warns, and the classes concerned
 // keep the whole network from now on.
 func (r *run) confirmRoutes(ctx context.Context, classes *plan.Classes, packs []plan.Pack) (bool, error) {
-	refutations, err := search.Confirm(ctx, r.Pool, packs)
+	refutations, err := compareRoutes(ctx, r.Pool, packs)
 	if err != nil || len(refutations) == 0 {
 		return err == nil, err
 	}

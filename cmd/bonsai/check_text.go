@@ -59,7 +59,7 @@ func (t checkText) write(w io.Writer) {
 			"--unannounced lists them.\n", count(t.Unannounced, "finding"))
 	}
 	if t.LostAtISP > 0 {
-		fmt.Fprintf(w, "Not counted: %s at an ISP, for private, link and loopback addresses that it is not told of; "+
+		fmt.Fprintf(w, "Not counted: %s at an ISP or provider, for addresses that it is not meant to know; "+
 			"--unannounced lists them.\n", count(t.LostAtISP, "black hole"))
 	}
 	if t.Gone > 0 {

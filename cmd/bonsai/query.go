@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"net/netip"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -133,14 +134,20 @@ func (l lister) open(w io.Writer, open []query.Open) {
 	if len(open) == 0 {
 		return
 	}
-	fmt.Fprintf(w, "\nOPEN: for %s the configuration does not settle the answer, and the real network could go another way.\n",
-		count(len(open), "class"))
-	shown := l.limit(len(open), 5)
-	for _, o := range open[:shown] {
-		fmt.Fprintf(w, "  %s: %s\n", l.addresses(o.Destinations), strings.Join(o.Reasons[:l.limit(len(o.Reasons), 1)], "; "))
+	fmt.Fprintf(w, "\nOPEN: for %s the configuration does not settle the answer, "+
+		"and the real network could go another way.\n", count(len(open), "class"))
+	reasons := func(o query.Open) string { return strings.Join(o.Reasons[:l.limit(len(o.Reasons), 1)], "; ") }
+	byReason := gather(open, reasons)
+	shown := l.limit(len(byReason), 5)
+	for _, same := range byReason[:shown] {
+		var addresses []string
+		for _, o := range same {
+			addresses = append(addresses, addressRanges(o.Destinations)...)
+		}
+		fmt.Fprintf(w, "  %s: %s\n", l.names(addresses), reasons(same[0]))
 	}
-	if shown < len(open) {
-		fmt.Fprintf(w, "  and %d more; --all lists them\n", len(open)-shown)
+	if shown < len(byReason) {
+		fmt.Fprintf(w, "  and %d more; --all lists them\n", len(slices.Concat(byReason[shown:]...)))
 	}
 }
 

@@ -9,10 +9,11 @@ import (
 
 // The kinds of cause.
 const (
-	ACL          = "acl"
-	DiscardRoute = "discard-route"
-	StaticRoute  = "static-route"
-	NAT          = "nat"
+	ACL           = "acl"
+	DiscardRoute  = "discard-route"
+	StaticRoute   = "static-route"
+	NAT           = "nat"
+	PolicyRouting = "policy-routing"
 	// Policy is a route map, prefix list, community or aggregate that stops a route.
 	Policy = "policy"
 	// Session is a BGP session or an IGP adjacency that does not come up.

@@ -150,9 +150,12 @@ func (c *Configs) RejectedBy(r *ir.Router, policy Labelled, clauses []string) Ca
 		} else if policy.Names == nil {
 			clause = "the default policy"
 		} else {
-			clause = "the end of policy " + strings.Join(policy.Names, ", ")
+			clause = "the implicit deny of policy " + strings.Join(policy.Names, ", ")
 		}
 		names = append(names, clause)
+	}
+	if names == nil {
+		names = []string{strings.TrimSpace("policy " + strings.Join(policy.Names, ", "))}
 	}
 	for _, name := range policy.Names {
 		for _, head := range []string{"route-map % permit", "route-map % deny", "policy-statement %", "%"} {

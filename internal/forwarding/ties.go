@@ -17,6 +17,10 @@ type Ties interface {
 	Outcomes(router, vrf, port string, packet Header) (outcomes []Outcome, open bool)
 	// Meets reports whether any packet from the router can come to a tie.
 	Meets(router string) bool
+	// Differing names the routers that forward differently in the stable solutions, if those could be listed.
+	Differing() []string
+	// OnlyLengthsDiffer reports whether there are several stable solutions, and every packet ends alike in all.
+	OnlyLengthsDiffer() bool
 }
 
 // An Outcome is how a path ends, and the number of routers on it, the source too.

@@ -45,15 +45,32 @@ func (d *drops) explain(drop forwarding.Drop) []cause.Cause {
 		}
 		return []cause.Cause{d.discarded(vrf, dst)}
 	case "LOOP":
-		return slices.Concat(d.static(vrf, dst), d.routes.missing(vrf, dst))
+		return slices.Concat(d.steered(r, drop.In), d.static(vrf, dst), d.routes.missing(vrf, dst))
 	}
-	if causes := d.static(vrf, dst); causes != nil {
+	// An ISP that Batfish made has no line to change.
+	if causes := d.static(vrf, dst); causes != nil && len(r.Files) > 0 {
+		for i := range causes {
+			causes[i].Detail = "nobody answers ARP where " + causes[i].Detail
+		}
 		return causes
 	}
 	if causes := d.routes.missing(vrf, dst); causes != nil {
 		return causes
 	}
 	return []cause.Cause{d.unanswered(vrf, drop)}
+}
+
+// steered names the policy routing of the port that a packet comes in by.
+func (d *drops) steered(r *ir.Router, in string) []cause.Cause {
+	i := slices.IndexFunc(r.Interfaces, func(port *ir.Interface) bool { return port.Name == in })
+	if i < 0 || r.Interfaces[i].Rules == nil || r.Interfaces[i].Rules.Steering == nil {
+		return nil
+	}
+	c := cause.Cause{Kind: cause.PolicyRouting, Structure: "policy routing", Interfaces: []string{in}}
+	c.Detail = "policy routing can choose the next hop of packets that come in"
+	section := "interface " + in
+	lines := []cause.Mention{{Section: section, Words: "policy"}, {Words: section}}
+	return []cause.Cause{d.configs.At(r, c, lines...)}
 }
 
 // denied names the lines that deny the packet, at the given port or else at any that it could take.
@@ -107,7 +124,8 @@ func (d *drops) ports(vrf *ir.VRF, drop forwarding.Drop) []*ir.Interface {
 	}
 	leadsOut := func(port *ir.Interface) bool {
 		exits := d.Exits(port.VRF, d.Graph.Table.Longest(dst), nil)
-		return d.TakeDoubt() != nil || d.opaque || slices.ContainsFunc(exits, func(e fib.Exit) bool { return e.Port == port })
+		byPort := func(e fib.Exit) bool { return e.Port == port }
+		return d.TakeDoubt() != nil || d.opaque || slices.ContainsFunc(exits, byPort)
 	}
 	return slices.DeleteFunc(slices.Clone(vrf.Router.Interfaces), func(port *ir.Interface) bool {
 		switch {
@@ -170,7 +188,8 @@ func discards(r ir.StaticRoute) bool { return r.NextHop == 0 && r.Interface == n
 
 func staticLine(p ir.Prefix, rest string) []cause.Mention {
 	return []cause.Mention{
-		{Words: "route " + p.String() + " " + rest}, {Words: "route " + p.IP.String() + " " + p.Mask().String() + " " + rest},
+		{Words: "route " + p.String() + " " + rest},
+		{Words: "route " + p.IP.String() + " " + p.Mask().String() + " " + rest},
 		{Section: "static", Words: p.String()},
 	}
 }
@@ -203,7 +222,8 @@ func (d *drops) discarded(vrf *ir.VRF, dst ir.IP) cause.Cause {
 		for _, area := range process.Areas {
 			for _, summary := range area.Summaries {
 				ip := summary.Prefix.IP.String()
-				consider(summary.Prefix, "OSPF area range", []cause.Mention{{Words: "range " + ip}, {Words: "area-range " + ip}})
+				lines := []cause.Mention{{Words: "range " + ip}, {Words: "area-range " + ip}}
+				consider(summary.Prefix, "OSPF area range", lines)
 			}
 		}
 	}
@@ -225,7 +245,7 @@ func (d *drops) unanswered(vrf *ir.VRF, drop forwarding.Drop) cause.Cause {
 			return d.isDown(h.Interface, cause.Unanswered, "")
 		}
 	}
-	c := cause.Cause{Kind: cause.Unanswered, Detail: "nobody answers ARP for its next hop"}
+	c := cause.Cause{Kind: cause.Unanswered, Detail: "nobody answers ARP for the address or its next hop"}
 	for _, port := range d.ports(vrf, drop) {
 		c.Interfaces = append(c.Interfaces, port.Name)
 	}
@@ -233,6 +253,7 @@ func (d *drops) unanswered(vrf *ir.VRF, drop forwarding.Drop) cause.Cause {
 }
 
 func (s *scene) isDown(port *ir.Interface, kind, effect string) cause.Cause {
-	c := cause.Cause{Kind: kind, Structure: "interface " + port.Name, Detail: "interface " + port.Name + " is down" + effect}
+	c := cause.Cause{Kind: kind, Structure: "interface " + port.Name}
+	c.Detail = c.Structure + " is down" + effect
 	return s.configs.At(port.Router, c, cause.Mention{Words: c.Structure}, cause.Mention{Words: port.Name})
 }

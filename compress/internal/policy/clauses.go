@@ -17,9 +17,18 @@ type Clauses struct {
 }
 
 // CompileClauses takes a policy whose clauses have their names as their Text.
-func CompileClauses(body *ir.Expr, mode Mode) *Clauses {
-	c := NewCompiler([]*ir.Expr{body}, nil, bdd.MaxNodes)
+func (p *Program) CompileClauses(body *ir.Expr, mode Mode) *Clauses {
+	c := p.recompiler(body)
 	return &Clauses{c.b, (&run{Compiler: c, Mode: mode}).call(body, []flow{{routes: bdd.True}})}
+}
+
+// recompiler prepares to compile some policies again, for routes with any community of the network.
+func (p *Program) recompiler(bodies ...*ir.Expr) *Compiler {
+	communities := make([]string, p.Len())
+	for i := range communities {
+		communities[i] = p.Name(i)
+	}
+	return NewCompiler(bodies, communities, bdd.MaxNodes)
 }
 
 // Rejecting lists the clauses that reject some route of the protocol to the prefix. An empty name is the policy's end.

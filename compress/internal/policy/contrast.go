@@ -22,11 +22,7 @@ type entry struct {
 // Contrast is like [Program.Witness], and also names the clauses. It compiles the two bodies anew, since the
 // program has merged all that mean the same. It reports false if they do not differ.
 func (p *Program) Contrast(bodies [2]*ir.Expr, modes [2]Mode, preferred ir.Prefix) (Contrast, bool) {
-	communities := make([]string, p.Len())
-	for i := range communities {
-		communities[i] = p.Name(i)
-	}
-	c := NewCompiler(bodies[:], communities, bdd.MaxNodes)
+	c := p.recompiler(bodies[:]...)
 	var funcs [2]Func
 	var entries [2][]entry
 	for side, body := range bodies {

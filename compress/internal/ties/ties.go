@@ -20,6 +20,13 @@ type Options struct {
 	cells []cells.Cell
 	moves map[*ir.VRF][]move
 	meets map[string]bool
+	// solutions is set where the stable solutions can be listed. They then take the place of the moves, which have
+	// options that no solution takes.
+	solutions []*Options
+	// differing names the routers that forward differently in them.
+	differing []string
+	// several is true if there is more to the ties than the order in which equal routes arrive.
+	several bool
 }
 
 // A move is a hop for one cell, or for all if cell is negative.
@@ -35,11 +42,21 @@ type move struct {
 const maxSteps = 1 << 16
 
 // Of copies the kept routers' options out of a finished abstraction. It returns nil where they do not tell all.
+// The abstraction is of no use afterwards.
 func Of(a *abstraction.Abstraction, kept []*ir.Router) *Options {
+	bounded := optionsOf(a, kept)
+	if exact := solutionsOf(a); exact != nil {
+		return exact
+	}
+	return bounded
+}
+
+func optionsOf(a *abstraction.Abstraction, kept []*ir.Router) *Options {
 	if len(a.Zones) > 1 || a.Zones[0].Mixed {
 		return nil
 	}
 	o := &Options{graph: a.Graph, cells: slices.Clone(a.Cells), moves: map[*ir.VRF][]move{}, meets: map[string]bool{}}
+	o.several = a.HasOpenEdges()
 	isKept := map[*ir.Router]bool{}
 	for _, r := range kept {
 		isKept[r] = true
@@ -118,6 +135,13 @@ func (o *Options) Outcomes(router, vrf, port string, packet forwarding.Header) (
 	cell := slices.IndexFunc(o.cells, func(c cells.Cell) bool {
 		return slices.ContainsFunc(c.Ranges, func(r prefixes.Range) bool { return r.First <= dst && dst <= r.Last })
 	})
+	if o.solutions != nil {
+		var all fate
+		for _, s := range o.solutions {
+			all = all.and(s.newWalk(int32(cell), &packet).arrive(start))
+		}
+		return all.outcomes, (all.open || o.meets[router]) && len(all.outcomes) > 1
+	}
 	f := o.newWalk(int32(cell), &packet).arrive(start)
 	return f.outcomes, f.open && len(f.outcomes) > 1
 }

@@ -27,13 +27,22 @@ func isPrivate(addresses []netip.Prefix) bool {
 	return len(addrs.Without(addresses, privateSpace)) == 0
 }
 
-// onlyISPDrops holds for a black hole that a default route makes at an ISP, and that no host's packet falls into.
-// The ISP is not meant to know of links, loopbacks and private space.
+// onlyISPDrops holds for a black hole that a default route or a summary makes at a provider, and that no host's
+// packet falls into. An ISP is not meant to know of links, loopbacks and private space.
 func (c *Hunter) onlyISPDrops(f Finding, class *compress.Slice) bool {
-	if f.Fault != BlackHole || len(f.At) == 0 || slices.ContainsFunc(f.At, c.ownRouters.Has) {
+	if f.Fault != BlackHole || len(f.At) == 0 {
 		return false
 	}
-	return infrastructure(class) || isPrivate(f.Destinations) && !slices.ContainsFunc(f.Sources, c.gateways.Has)
+	if !slices.ContainsFunc(f.At, c.ownRouters.Has) {
+		return infrastructure(class) || isPrivate(f.Destinations) && !slices.ContainsFunc(f.Sources, c.gateways.Has)
+	}
+	takesPart := func(router string) bool {
+		return slices.ContainsFunc(c.classes.Topology.ByName[router].VRFs, func(vrf *ir.VRF) bool {
+			return !c.bystanders[paths.Source(router, vrf.Name)]
+		})
+	}
+	unused := class.Kind == compress.Routed && !f.Hosts && class.Destinations[0] != class.Prefix
+	return (infrastructure(class) || unused) && !slices.ContainsFunc(f.At, takesPart)
 }
 
 func gateways(net *ir.Network) plan.Selection {

@@ -10,11 +10,17 @@ import (
 	"bonsai/query/internal/search"
 )
 
-// Harmless finds the shapes in which split groups can change no finding: from every
-// member every packet arrives or, where no host can be, none does.
+// Harmless finds the shapes in which the choice of a stable solution can change no finding: from every
+// member of a split group every packet arrives or, where no host can be, none does.
 func Harmless(
 	ctx context.Context, servers *search.Explorer, shapes []*plan.Shape, dst []netip.Prefix,
 ) (map[*plan.Shape]bool, error) {
+	harmless := map[*plan.Shape]bool{}
+	for _, s := range shapes {
+		if s.Ties != nil && s.Ties.OnlyLengthsDiffer() {
+			harmless[s] = true
+		}
+	}
 	shapes = slices.DeleteFunc(slices.Clone(shapes), func(s *plan.Shape) bool {
 		return !s.Open || s.Literal || s.Ties != nil || s.Where == nil
 	})
@@ -35,7 +41,6 @@ func Harmless(
 	if err != nil {
 		return nil, err
 	}
-	harmless := map[*plan.Shape]bool{}
 	for _, s := range shapes {
 		harmless[s] = true
 	}

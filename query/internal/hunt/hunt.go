@@ -43,7 +43,8 @@ type Hunter struct {
 	// ListUnannounced has findings about addresses that nobody announces listed. Otherwise Uncounted counts them.
 	ListUnannounced bool
 	Uncounted       int
-	// LostAtISP counts, likewise, the findings about addresses that an ISP is not meant to know.
+	// LostAtISP counts, likewise, the findings about addresses that the router which drops them is
+	// not meant to know.
 	LostAtISP int
 
 	classes    *plan.Classes
@@ -51,8 +52,9 @@ type Hunter struct {
 	hosts      *netipx.IPSet
 	ownRouters plan.Selection
 	// gateways holds the sources that have hosts behind them.
-	gateways plan.Selection
-	hunts    []hunt
+	gateways   plan.Selection
+	bystanders plan.Selection
+	hunts      []hunt
 }
 
 // New returns a hunter that has nothing planned.
@@ -60,7 +62,7 @@ func New(classes *plan.Classes, examiner *blame.Examiner) *Hunter {
 	return &Hunter{
 		classes: classes, examiner: examiner,
 		hosts: plan.HostSubnets(classes.Topology), ownRouters: ownRouters(classes.Topology),
-		gateways: gateways(classes.Topology),
+		gateways: gateways(classes.Topology), bystanders: bystanders(classes.Topology),
 	}
 }
 
@@ -192,8 +194,15 @@ func (h hunt) finding(c *Hunter, u *plan.Unit, r search.Reply, p plan.Part) Find
 	if h.fault == BlackHole && isPrivate(p.Addresses) {
 		routers = c.ownRouters // an ISP is not meant to reach those
 	}
+	affected := plan.Selection{}
 	lift.Carry(u, r, p.Slice, routers, func(s lift.Source, flow *trace.Flow) {
 		source := s.String()
+		if h.fault == BlackHole && c.bystanders[source] {
+			return
+		}
+		if s.Port == nil {
+			affected[s.Router] = true
+		}
 		if f.Sources == nil || source < f.Example.Source {
 			f.Example = lift.NewWitness(flow, source, p.Addresses)
 		}
@@ -206,8 +215,8 @@ func (h hunt) finding(c *Hunter, u *plan.Unit, r search.Reply, p plan.Part) Find
 		faulty = trace.Failure
 	}
 	if len(f.Sources) > 0 {
-		f.At = lift.Follow(c.classes, u, p.Slice).Culprits(r, routers, faulty)
-		f.Causes = c.examiner.OfReply(u, r, p, routers, faulty, f.Example.DstIP)
+		f.At = lift.Follow(c.classes, u, p.Slice).Culprits(r, affected, faulty)
+		f.Causes = c.examiner.OfReply(u, r, p, affected, faulty, f.Example.DstIP)
 		f.Hosts = c.hosts.Contains(f.Example.DstIP)
 	}
 	return f

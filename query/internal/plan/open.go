@@ -27,6 +27,20 @@ func WhyOpen(slice *compress.Slice, groups []compress.Group) []string {
 	return reasons
 }
 
+// WhyOpen is the function of that name, for one of the shape's classes.
+func (s *Shape) WhyOpen(slice *compress.Slice) []string {
+	if s.Ties == nil || s.Ties.Differing() == nil {
+		return WhyOpen(slice, s.GroupsOf(slice))
+	}
+	const named = 4
+	routers := s.Ties.Differing()
+	which := strings.Join(routers[:min(named, len(routers))], ", ")
+	if len(routers) > named {
+		which += fmt.Sprintf(" and %d more", len(routers)-named)
+	}
+	return []string{"routing has several stable solutions, which differ at " + which}
+}
+
 // maxSplitGroups bounds the work of splicing, which grows with the orders in which they are passed.
 const maxSplitGroups = 4
 
