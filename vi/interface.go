@@ -187,7 +187,7 @@ func (d *decoder) gateways(i *ir.Interface, protocol string, groups gjson.Result
 			case "sourceAddress":
 				hasSource = true
 			case "trackActions":
-				g.Tracked = true
+				g.Decrements = d.decrements(v)
 			case "virtualAddresses":
 				g.Addresses = d.virtualAddresses(i, v)
 			default:
@@ -198,6 +198,17 @@ func (d *decoder) gateways(i *ir.Interface, protocol string, groups gjson.Result
 			i.Gateways = append(i.Gateways, g)
 		}
 	}
+}
+
+func (d *decoder) decrements(actions gjson.Result) (list []ir.Decrement) {
+	for name, action := range fields(actions) {
+		method := d.named(tracks, name).Body
+		if method == nil || className(action) != "DecrementPriority" {
+			method = d.pool.share(ir.Expr{Class: ir.Opaque, Text: "object " + name})
+		}
+		list = append(list, ir.Decrement{Track: method, By: action.Get("subtrahend").Int()})
+	}
+	return list
 }
 
 // virtualAddresses reads HSRP's list, or VRRP's lists by the interface that receives them.

@@ -170,6 +170,7 @@ TrackTrue
 TrackAll conjuncts
 NegatedTrackMethod trackMethod
 TrackInterface trackedInterface
+TrackReachability destinationIp sourceIp sourceVrf
 TrackRoute prefix protocols ribType vrf
 `)
 

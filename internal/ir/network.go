@@ -94,11 +94,16 @@ const NoTag = -1
 // A Gateway is an interface's membership of an HSRP or VRRP group.
 type Gateway struct {
 	// Group is the protocol and the group number.
-	Group    string
-	Priority int64
-	// Tracked is true if tracks can change the priority.
-	Tracked   bool
-	Addresses []VirtualAddress
+	Group      string
+	Priority   int64
+	Decrements []Decrement
+	Addresses  []VirtualAddress
+}
+
+// A Decrement lowers a gateway's priority while its track holds.
+type Decrement struct {
+	Track *Expr
+	By    int64
 }
 
 // A VirtualAddress is owned by Interface while the member that lists it is elected.

@@ -38,6 +38,8 @@ type election struct {
 	// candidates are ordered by preference.
 	candidates []*ir.Interface
 	priorities map[*ir.Interface]int64
+	// decrements holds those of the candidates that have tracks.
+	decrements map[*ir.Interface][]ir.Decrement
 	doubt      *feature.Use
 }
 
@@ -75,11 +77,11 @@ func (b *Book) addElections(net *ir.Network) {
 		for _, gateway := range i.Gateways {
 			e := elections[gateway.Group]
 			if e == nil {
-				e = &election{priorities: map[*ir.Interface]int64{}}
+				e = &election{priorities: map[*ir.Interface]int64{}, decrements: map[*ir.Interface][]ir.Decrement{}}
 				elections[gateway.Group] = e
 			}
-			if gateway.Tracked {
-				e.doubt = i.VRF.Use(feature.Probes, "tracks of "+gateway.Group)
+			if gateway.Decrements != nil {
+				e.decrements[i] = gateway.Decrements
 			}
 			if net.HasLayer1 && len(e.candidates) > 0 && !slices.Contains(i.Neighbours, e.candidates[0]) {
 				e.doubt = i.VRF.Use(feature.OrderDependence, gateway.Group+" has members on several LANs")
@@ -92,10 +94,14 @@ func (b *Book) addElections(net *ir.Network) {
 	}
 	for _, e := range elections {
 		slices.SortFunc(e.candidates, func(x, y *ir.Interface) int {
-			return cmp.Or(cmp.Compare(e.priorities[y], e.priorities[x]), cmp.Compare(y.Primary, x.Primary),
-				cmp.Compare(y.Router.Name, x.Router.Name), cmp.Compare(y.Name, x.Name))
+			return cmp.Or(cmp.Compare(e.priorities[y], e.priorities[x]), breakTie(x, y))
 		})
 	}
+}
+
+// breakTie orders candidates of equal priority, the winner first.
+func breakTie(x, y *ir.Interface) int {
+	return cmp.Or(cmp.Compare(y.Primary, x.Primary), cmp.Compare(y.Router.Name, x.Router.Name), cmp.Compare(y.Name, x.Name))
 }
 
 // Holders returns those of the addresses from first to last, in address order.
@@ -129,12 +135,22 @@ func (h Holder) Standing() (candidate *ir.Interface, rank int) {
 	return h.candidate, slices.Index(h.election.candidates, h.candidate)
 }
 
-// Decider returns the router whose presence settles whether the holder has the address.
-func (h Holder) Decider() *ir.Router {
-	if h.election != nil {
-		return h.election.candidates[0].Router
+// Deciders returns the routers whose presence settles whether the holder has the address.
+func (h Holder) Deciders() (routers []*ir.Router) {
+	if h.election == nil {
+		return []*ir.Router{h.Interface.Router}
 	}
-	return h.Interface.Router
+	for _, i := range h.election.candidates {
+		routers = append(routers, i.Router)
+		if h.election.decrements[i] == nil && !slices.ContainsFunc(h.election.candidates, h.election.mayRise) {
+			break // it beats all the rest
+		}
+	}
+	return routers
+}
+
+func (e *election) mayRise(i *ir.Interface) bool {
+	return slices.ContainsFunc(e.decrements[i], func(d ir.Decrement) bool { return d.By < 0 })
 }
 
 // HostSubnets returns the subnets in which Batfish expects devices beyond the port.

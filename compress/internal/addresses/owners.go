@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"bonsai/compress/internal/scenario"
+	"bonsai/compress/internal/track"
 	"bonsai/internal/feature"
 	"bonsai/internal/ir"
 )
@@ -13,10 +14,14 @@ type Owners struct {
 	scenario.Scenario
 	book   *Book
 	doubts *feature.Doubts
+	// Probe answers for the tracks that need routes. Without it, an election that has one is in doubt.
+	Probe func(*ir.Router, *ir.Expr) bool
 }
 
 // In returns the owners in a scenario. An election that cannot be decided raises a doubt.
-func (b *Book) In(s scenario.Scenario, doubts *feature.Doubts) Owners { return Owners{s, b, doubts} }
+func (b *Book) In(s scenario.Scenario, doubts *feature.Doubts) Owners {
+	return Owners{s, b, doubts, nil}
+}
 
 // holds reports whether a holder has its address, active or not.
 func (o *Owners) holds(h *Holder) bool {
@@ -24,8 +29,39 @@ func (o *Owners) holds(h *Holder) bool {
 		return o.Exists(h.Interface)
 	}
 	o.doubts.Raise(h.election.doubt)
+	if len(h.election.decrements) > 0 {
+		return o.elect(h.election) == h.candidate
+	}
 	winner := slices.IndexFunc(h.election.candidates, o.IsUp)
 	return winner >= 0 && h.election.candidates[winner] == h.candidate
+}
+
+// elect returns the winner once the tracks have lowered the priorities, or nil.
+func (o *Owners) elect(e *election) (winner *ir.Interface) {
+	const maxPriority = 255
+	var highest int64
+	for _, i := range e.candidates {
+		if !o.IsUp(i) {
+			continue
+		}
+		probe := func(part *ir.Expr) bool {
+			if o.Probe == nil {
+				o.doubts.Raise(i.VRF.Use(feature.Probes, "a track of the gateway on "+i.Name))
+				return false
+			}
+			return o.Probe(i.Router, part)
+		}
+		priority := e.priorities[i]
+		for _, d := range e.decrements[i] {
+			if track.Holds(d.Track, i.Router, &o.Scenario, probe) {
+				priority = min(max(priority-d.By, 0), maxPriority)
+			}
+		}
+		if winner == nil || priority > highest || priority == highest && breakTie(i, winner) < 0 {
+			winner, highest = i, priority
+		}
+	}
+	return winner
 }
 
 // IsHeldBy reports whether an interface that passes the test has the address.

@@ -87,6 +87,8 @@ func (f FIB) Connect(c *topology.Connection, prefer func(*ir.Router) bool) (best
 		return topology.Down, nil
 	case c.Uncertain:
 		return topology.MaybeUp, nil
+	case c.Probe != nil:
+		return testProbe(f, c, prefer)
 	case c.NeedsAll:
 		return f.shakeAllHands(c, prefer)
 	}

@@ -21,14 +21,14 @@ type FIB struct{ *srp.View }
 
 // Whole returns the FIB of the whole network.
 func Whole(solver *srp.Solver) FIB {
-	return FIB{solver.NewView(scenario.Scenario{}, solver.Graph.States)}
+	return watchTracks(FIB{solver.NewView(scenario.Scenario{}, solver.Graph.States)})
 }
 
 // Of returns the FIB of a scenario, with its connections settled. Forget it when done.
 func Of(solver *srp.Solver, in scenario.Scenario) FIB {
 	defer solver.SwapDoubt(solver.TakeDoubt())
 	f := FIB{solver.NewView(in, make([]topology.State, len(solver.Graph.Connections)))}
-	f.settleConnections()
+	watchTracks(f).settleConnections()
 	return f
 }
 

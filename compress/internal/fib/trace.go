@@ -19,8 +19,10 @@ type Step struct {
 // A trace follows one packet, depth first, until a path delivers it.
 type trace struct {
 	FIB
-	packet   filter.Packet
-	goal     func(*ir.VRF) bool
+	packet filter.Packet
+	goal   func(*ir.VRF) bool
+	// leaves, if set, says whether a packet that leaves the network by a port counts as delivered.
+	leaves   func(*ir.Interface) bool
 	prefer   func(*ir.Router) bool
 	maxLinks int
 
@@ -90,20 +92,33 @@ func (t *trace) follow(hop *Hop, ingress int32, links int) topology.State {
 	if hop.NextVRF != nil {
 		return t.enter(visit{vrf: hop.NextVRF, ingress: ingress}, links)
 	}
-	if hop.To == nil || t.maxLinks > 0 && links >= t.maxLinks {
+	leaves := t.leaves != nil && (hop.End == DeliveredToSubnet || hop.End == ExitsNetwork)
+	if hop.To == nil && !leaves || t.maxLinks > 0 && links >= t.maxLinks ||
+		!t.passes(hop.Port, &t.Graph.Filters.Rules(hop.Port).Out, ingress) {
 		return topology.Down
 	}
-	filters := t.Graph.Filters
-	leaves, knownOut := filters.Passes(&filters.Rules(hop.Port).Out, t.packet, ingress)
-	far := filters.Rules(hop.To)
-	enters, knownIn := filters.Passes(&far.In, t.packet, far.Ingress)
-	t.stateful = t.stateful || hop.Port.Stateful || hop.To.Stateful
-	switch {
-	case knownOut && !leaves, knownOut && knownIn && !enters:
-		return topology.Down
-	case !knownOut || !knownIn:
-		t.Raise(hop.Port.VRF.Use(feature.UncertainSession, "NAT or an unknown ACL on "+hop.Port.Name))
+	if !leaves {
+		return t.arrive(hop.To, links+1)
+	}
+	if t.leaves(hop.Port) {
+		return topology.Up
+	}
+	return topology.Down
+}
+
+func (t *trace) arrive(port *ir.Interface, links int) topology.State {
+	rules := t.Graph.Filters.Rules(port)
+	if !t.passes(port, &rules.In, rules.Ingress) {
 		return topology.Down
 	}
-	return t.enter(visit{hop.To.VRF, far.Ingress, filter.DetourOf(filters, far, t.packet)}, links+1)
+	return t.enter(visit{port.VRF, rules.Ingress, filter.DetourOf(t.Graph.Filters, rules, t.packet)}, links)
+}
+
+func (t *trace) passes(port *ir.Interface, stage *filter.Stage, ingress int32) bool {
+	passes, known := t.Graph.Filters.Passes(stage, t.packet, ingress)
+	t.stateful = t.stateful || port.Stateful
+	if !known {
+		t.Raise(port.VRF.Use(feature.UncertainSession, "NAT or an unknown ACL on "+port.Name))
+	}
+	return passes && known
 }

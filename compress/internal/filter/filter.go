@@ -146,6 +146,7 @@ var flagNames = []string{"fin", "syn", "rst", "psh", "ack", "urg", "ece", "cwr"}
 const (
 	tcp           = 0 // the first protocol to get a number
 	defaultLength = 64
+	echoRequest   = 8
 )
 
 // Passes reports whether a stage lets a packet through. That is not known if NAT may change it.
@@ -158,6 +159,10 @@ func (f *Filters) Passes(s *Stage, p Packet, ingress int32) (passes, known bool)
 	if p.Protocol != "" {
 		flags, protocol = 0, slices.Index(f.protocols, p.Protocol)
 	}
+	hasICMP := uint64(0)
+	if p.Protocol == "ICMP" { // Batfish's reply to a ping is an echo request too
+		hasICMP = 1
+	}
 	if protocol < 0 {
 		protocol = len(f.protocols) // no ACL names it
 	}
@@ -166,7 +171,7 @@ func (f *Filters) Passes(s *Stage, p Packet, ingress int32) (passes, known bool)
 		value uint64
 	}{{dstField, uint64(p.Dst)}, {ingressField, uint64(ingress)}, {srcField, uint64(p.Src)},
 		{protocolField, uint64(protocol)}, {dstPortField, uint64(p.DstPort)}, {srcPortField, uint64(p.SrcPort)},
-		{hasICMPField, 0}, {icmpTypeField, 0}, {icmpCodeField, 0},
+		{hasICMPField, hasICMP}, {icmpTypeField, hasICMP * echoRequest}, {icmpCodeField, 0},
 		{flagsField, flags}, {dscpField, 0}, {ecnField, 0}, {fragmentField, 0}, {lengthField, defaultLength}}
 	passes, known = true, s.Unknown == ""
 	for i, set := range s.Tests {

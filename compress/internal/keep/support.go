@@ -9,6 +9,7 @@ import (
 	"bonsai/compress/internal/fib"
 	"bonsai/compress/internal/prefixes"
 	"bonsai/compress/internal/srp"
+	"bonsai/compress/internal/track"
 	"bonsai/internal/ir"
 )
 
@@ -95,7 +96,12 @@ func (k *support) hop(hop *fib.Hop, dst ir.IP) {
 // owners keeps the routers that have, or decide who has, an address from first to last.
 func (k *support) owners(first, last ir.IP) {
 	for _, h := range k.graph.Holders(first, last) {
-		k.set.add(h.Decider())
+		for _, r := range h.Deciders() {
+			k.set.add(r)
+			if h.IsElected() {
+				k.probes(r)
+			}
+		}
 	}
 }
 
@@ -171,6 +177,9 @@ func (k *support) candidate(at srp.Ref) {
 		for _, n := range s.Originated[c.Origin].Needs {
 			k.rib(n)
 		}
+		if s.Originated[c.Origin].Late {
+			k.probes(g.RouterOf(at.RIB))
+		}
 		for _, other := range s.Originated[c.Origin].Exactly {
 			k.candidate(other)
 		}
@@ -209,12 +218,25 @@ func (k *support) samePath(s *srp.Solution, rib int32, nextHop ir.IP) {
 	k.candidate(best)
 }
 
+// probes keeps what makes a router's tracks hold.
+func (k *support) probes(r *ir.Router) {
+	for _, id := range k.graph.VRFs[r.VRFs[0].Index].Connections {
+		if k.graph.Connections[id].Probe != nil {
+			k.connection(id)
+		}
+	}
+}
+
 func (k *support) connection(id int32) {
 	if id == srp.None || k.connections[id] {
 		return
 	}
 	k.connections[id] = true
-	_, steps := k.whole.Connect(&k.graph.Connections[id], k.set.Has)
+	c := &k.graph.Connections[id]
+	if prefix, ok := ir.ParsePrefix(c.Probe.Str("prefix")); ok && track.VRFOf(c.Probe, c.Leaf.Router) != nil {
+		k.route(track.VRFOf(c.Probe, c.Leaf.Router), k.graph.Table.Exact(prefix))
+	}
+	_, steps := k.whole.Connect(c, k.set.Has)
 	k.steps(steps)
 }
 

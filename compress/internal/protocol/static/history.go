@@ -8,6 +8,7 @@ import (
 	"bonsai/compress/internal/policy"
 	"bonsai/compress/internal/prefixes"
 	"bonsai/compress/internal/srp"
+	"bonsai/compress/internal/track"
 	"bonsai/internal/history"
 	"bonsai/internal/ir"
 )
@@ -15,30 +16,28 @@ import (
 // This file finds the static routes that Batfish installs late, or only for a while.
 
 // isDynamic reports whether a track can change from one round to the next.
-func isDynamic(track *ir.Expr) (dynamic bool) {
-	track.Walk(map[*ir.Expr]bool{}, func(e *ir.Expr) {
-		dynamic = dynamic || e.Class == "TrackRoute" || e.Class == "TrackReachability"
-	})
-	return dynamic
-}
+func isDynamic(e *ir.Expr) bool { return track.Probes(e) != nil }
 
 // mayHaveBeen reports whether a track may have had the value in some round.
-func mayHaveBeen(s *srp.Solution, o *srp.Originated, track *ir.Expr, value bool) bool {
+func mayHaveBeen(s *srp.Solution, o *srp.Originated, method *ir.Expr, value bool) bool {
 	switch {
-	case !isDynamic(track) || history.Ignored || s.AtStart:
-		return trackHolds(s, o, track) == value
-	case track.Class == "TrackMethodReference":
-		return mayHaveBeen(s, o, track.Field("target"), value)
-	case track.Class == "NegatedTrackMethod":
-		return mayHaveBeen(s, o, track.Field("trackMethod"), !value)
-	case track.Class == "TrackAll" && value:
+	case !isDynamic(method) || history.Ignored || s.AtStart:
+		return trackHolds(s, o, method) == value
+	case method.Class == "TrackMethodReference":
+		return mayHaveBeen(s, o, method.Field("target"), value)
+	case method.Class == "NegatedTrackMethod":
+		return mayHaveBeen(s, o, method.Field("trackMethod"), !value)
+	case method.Class == "TrackAll" && value:
 		neverHolds := func(e *ir.Expr) bool { return !mayHaveBeen(s, o, e, true) }
-		return !slices.ContainsFunc(track.List("conjuncts"), neverHolds)
-	case track.Class == "TrackRoute" && value:
-		prefix, _ := ir.ParsePrefix(track.Str("prefix"))
-		e, anyRoute := s.Graph.Table.Exact(prefix), func(*attribute.Evaluator, *attribute.Route) bool { return true }
+		return !slices.ContainsFunc(method.List("conjuncts"), neverHolds)
+	case value:
+		e := trackedPrefix(s.Graph, o.VRF, method)
+		if e == nil {
+			return trackHolds(s, o, method) // a connection that has been up is never down again
+		}
+		anyRoute := func(*attribute.Evaluator, *attribute.Route) bool { return true }
 		main := s.Graph.VRFs[o.VRF.Index].Main
-		return e != nil && mainrib.PassingContributor(s, main, []prefixes.Entry{*e}, anyRoute) != nil
+		return mainrib.PassingContributor(s, main, []prefixes.Entry{*e}, anyRoute) != nil
 	}
 	return true // every route and probe fails before the first round
 }

@@ -23,8 +23,12 @@ func (Protocol) AddRIBs(_ *build.Builder, vrf *topology.VRF) {
 	vrf.HasNonForwarding = len(vrf.Kernel) > 0
 }
 
-// AddAdjacencies adds none.
-func (Protocol) AddAdjacencies(*build.Builder) {}
+// AddAdjacencies adds no edge, only the connections of tracks.
+func (Protocol) AddAdjacencies(b *build.Builder) {
+	for _, r := range b.Net.Routers {
+		addProbes(b, r)
+	}
+}
 
 // AddOrigins implements [build.Protocol].
 func (Protocol) AddOrigins(b *build.Builder, vrf *topology.VRF) {

@@ -1,51 +1,67 @@
 package static
 
 import (
-	"slices"
-
 	"bonsai/compress/internal/attribute"
 	"bonsai/compress/internal/mainrib"
 	"bonsai/compress/internal/prefixes"
 	"bonsai/compress/internal/srp"
-	"bonsai/internal/feature"
+	"bonsai/compress/internal/srp/build"
+	"bonsai/compress/internal/srp/topology"
+	"bonsai/compress/internal/track"
 	"bonsai/internal/ir"
 )
 
-func trackHolds(s *srp.Solution, o *srp.Originated, track *ir.Expr) bool {
-	switch track.Kind() {
-	case "TrackTrue":
-		return true
-	case "TrackMethodReference":
-		return trackHolds(s, o, track.Field("target"))
-	case "NegatedTrackMethod":
-		return !trackHolds(s, o, track.Field("trackMethod"))
-	case "TrackAll":
-		return !slices.ContainsFunc(track.List("conjuncts"), func(part *ir.Expr) bool { return !trackHolds(s, o, part) })
-	case "TrackInterface":
-		return slices.ContainsFunc(o.VRF.Router.Interfaces, func(i *ir.Interface) bool {
-			return i.Name == track.Str("trackedInterface") && s.IsUp(i)
-		})
-	case "TrackRoute":
-		prefix, ok := ir.ParsePrefix(track.Str("prefix"))
-		entry := s.Graph.Table.Exact(prefix)
-		if ok && entry != nil && track.Str("ribType") == "MAIN" && track.Str("vrf") == o.VRF.Name {
-			return hasTrackedRoute(s, o, entry, track)
+// addProbes makes a connection of each part of a router's tracks that is tested between rounds of routing.
+func addProbes(b *build.Builder, r *ir.Router) {
+	add := func(probe *ir.Expr) {
+		if mainrib.ProbeOf(b.Graph, r, probe) == srp.None {
+			b.AddConnection(topology.Connection{Ends: [2]*ir.VRF{r.VRFs[0], r.VRFs[0]}, Leaf: r.VRFs[0], Probe: probe})
 		}
 	}
-	s.Raise(o.VRF.Use(feature.Probes, track.Describe()+" of the static route "+s.Entry.String()))
-	return false
+	for _, vrf := range r.VRFs {
+		for n := range vrf.Statics {
+			if vrf.Statics[n].Track == nil {
+				continue
+			}
+			for _, probe := range track.Probes(vrf.Statics[n].Track) {
+				if trackedPrefix(b.Graph, vrf, probe) == nil {
+					add(probe)
+				}
+			}
+		}
+	}
+	for _, i := range r.Interfaces {
+		for _, gateway := range i.Gateways {
+			for _, decrement := range gateway.Decrements {
+				for _, probe := range track.Probes(decrement.Track) {
+					add(probe)
+				}
+			}
+		}
+	}
 }
 
-func hasTrackedRoute(s *srp.Solution, o *srp.Originated, e *prefixes.Entry, track *ir.Expr) bool {
-	if s.AtStart {
+// trackedPrefix returns the prefix that a static route can consult while it is solved, and needs no connection for.
+func trackedPrefix(g *srp.Graph, vrf *ir.VRF, probe *ir.Expr) *prefixes.Entry {
+	prefix, ok := ir.ParsePrefix(probe.Str("prefix"))
+	if !ok || probe.Str("ribType") != "MAIN" || probe.Str("vrf") != vrf.Name {
+		return nil
+	}
+	return g.Table.Exact(prefix)
+}
+
+func trackHolds(s *srp.Solution, o *srp.Originated, e *ir.Expr) bool {
+	return track.Holds(e, o.VRF.Router, &s.Scenario, func(probe *ir.Expr) bool {
+		entry := trackedPrefix(s.Graph, o.VRF, probe)
 		s.NeedsConnections = true
-		return false
-	}
-	isTracked := func(_ *attribute.Evaluator, r *attribute.Route) bool {
-		name := ir.ProtocolNames[s.Of(r).Protocol]
-		return track.Field("protocols") == nil ||
-			slices.ContainsFunc(track.List("protocols"), func(p *ir.Expr) bool { return p.Text == name })
-	}
-	main := s.Graph.VRFs[o.VRF.Index].Main
-	return mainrib.RestOn(o, mainrib.Contributors(s, main, []prefixes.Entry{*e}, false, isTracked))
+		if s.AtStart {
+			return false
+		}
+		if entry == nil {
+			return mainrib.ProbeHolds(s.View, o.VRF.Router, probe)
+		}
+		isTracked := func(_ *attribute.Evaluator, r *attribute.Route) bool { return track.Accepts(probe, s.Of(r).Protocol) }
+		main := s.Graph.VRFs[o.VRF.Index].Main
+		return mainrib.RestOn(o, mainrib.Contributors(s, main, []prefixes.Entry{*entry}, false, isTracked))
+	})
 }

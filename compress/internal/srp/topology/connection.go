@@ -18,6 +18,8 @@ type Connection struct {
 	Ports []*ir.Interface
 	// Uncertain is true if it may or may not come up, whatever the packets do.
 	Uncertain bool
+	// Probe is set if it stands for a track of a route, or of pings. Both ends are then the router's first VRF.
+	Probe *ir.Expr
 }
 
 // A Handshake is a packet that must be accepted, and whose reply must come back.
