@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 
@@ -39,14 +40,14 @@ func runRoles(s *session) error {
 			}
 		})
 		fmt.Fprintf(w, "\n%s among %s.\n", count(len(list.Roles), "role"), count(list.Network.Nodes, "router"))
-		printOutliers(w, list.Outliers)
+		printOutliers(w, list.Outliers, s.Args().First())
 	})
 }
 
 // outliersShown fills about a screen. The rest are only named.
 const outliersShown = 4
 
-func printOutliers(w io.Writer, outliers []compress.Outlier) {
+func printOutliers(w io.Writer, outliers []compress.Outlier, input string) {
 	if len(outliers) == 0 {
 		fmt.Fprintln(w, "No router differs from a majority of those in its position.")
 	}
@@ -64,7 +65,7 @@ func printOutliers(w io.Writer, outliers []compress.Outlier) {
 			some(o.Members, 3), verb)
 		fmt.Fprint(w, "\n", d)
 		if len(o.Differences) > 1 {
-			fmt.Fprintf(w, "  `bonsai explain INPUT %s %s` shows all %d differences.\n",
+			fmt.Fprintf(w, "  `bonsai explain %s %s %s` shows all %d differences.\n", shellWord(cmp.Or(input, "INPUT")),
 				shellWord(d.Sides[0].Node), shellWord(d.Sides[1].Node), len(o.Differences))
 		}
 	}

@@ -1,11 +1,11 @@
 package tiers
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
+
+	"bonsai/internal/naming"
 )
 
 // describe names a box as a person would, and lists how packets end in it.
@@ -23,7 +23,7 @@ func (t *Traffic) describe(box *Box) {
 	if box.Groups == 1 && len(kinds) > 1 {
 		var parts []string
 		for _, kind := range kinds {
-			parts = append(parts, fmt.Sprint(len(kind), " ", stem(t.Names[kind[0]])))
+			parts = append(parts, fmt.Sprint(len(kind), " ", naming.Stem(t.Names[kind[0]])))
 		}
 		box.Note = strings.Join(parts, ", ")
 	}
@@ -43,7 +43,7 @@ func (t *Traffic) describe(box *Box) {
 func (t *Traffic) kinds(routers []int) (kinds [][]int) {
 	index := map[string]int{}
 	for _, router := range routers {
-		s := stem(t.Names[router])
+		s := naming.Stem(t.Names[router])
 		if _, known := index[s]; !known {
 			index[s], kinds = len(kinds), append(kinds, nil)
 		}
@@ -51,20 +51,4 @@ func (t *Traffic) kinds(routers []int) (kinds [][]int) {
 	}
 	slices.SortStableFunc(kinds, func(a, b []int) int { return len(b) - len(a) })
 	return kinds
-}
-
-// stem is a name up to its last number that a word comes before: dc1-leaf of dc1-leaf2a, and tor of tor-3-1.
-func stem(name string) string {
-	end, letters := 0, 0
-	for i, r := range name {
-		switch {
-		case unicode.IsLetter(r):
-			letters++
-		case unicode.IsDigit(r) && (letters > 1 || letters == 1 && end == 0):
-			end, letters = i, 0
-		case unicode.IsDigit(r):
-			letters = 0
-		}
-	}
-	return cmp.Or(strings.TrimRight(name[:end], "-_."), name)
 }

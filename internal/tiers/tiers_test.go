@@ -82,13 +82,3 @@ func TestAnyNetworkFitsAScreenAndKeepsItsCause(t *testing.T) {
 		}
 	}
 }
-
-func TestStem(t *testing.T) {
-	for name, want := range map[string]string{
-		"tor-3-1": "tor", "dc1-leaf2a": "dc1-leaf", "bl01": "bl", "r1": "r", "internet": "internet", "10": "10",
-	} {
-		if got := stem(name); got != want {
-			t.Errorf("%s: got %s, want %s", name, got, want)
-		}
-	}
-}

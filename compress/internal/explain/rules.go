@@ -137,8 +137,24 @@ func peerRouter(g *srp.Graph, p *ir.BGPPeer) *ir.Router {
 	if p.Interface != nil && len(p.Interface.Neighbours) > 0 {
 		return p.Interface.Neighbours[0].Router
 	}
-	if holders := g.Holders(p.Address, p.Address); len(holders) > 0 {
-		return holders[0].Interface.Router
+	// A tenant's VRF may have the same address: the end of the cable comes first, then a VRF of the same name.
+	port, nearest := portOf(p), -1
+	var found *ir.Router
+	for _, holder := range g.Holders(p.Address, p.Address) {
+		nearness := 0
+		if port != nil && slices.Contains(port.Neighbours, holder.Interface) {
+			nearness = 2
+		} else if holder.Interface.VRF.Name == p.Process.VRF.Name {
+			nearness = 1
+		}
+		if nearness > nearest {
+			found, nearest = holder.Interface.Router, nearness
+		}
 	}
-	return nil
+	return found
+}
+
+// isInternal reports whether a rule is of an iBGP session.
+func (r rule) isInternal() bool {
+	return r.peer != nil && expected(r.peer) == fmt.Sprint(r.peer.LocalAS)
 }

@@ -10,6 +10,7 @@ import (
 	"bonsai/compress/internal/policy"
 	"bonsai/internal/cause"
 	"bonsai/internal/ir"
+	"bonsai/internal/naming"
 )
 
 // A survey compares routers before any destination is fixed.
@@ -125,7 +126,10 @@ func (s *survey) differences(pair [2]*ir.Router) (list []Difference) {
 func (s *survey) counterparts(p rule, rules []rule) (found []rule) {
 	for _, near := range []func(rule) bool{
 		func(q rule) bool { return q.neighbour == p.neighbour },
-		func(q rule) bool { return s.kindOf(q.neighbour) == s.kindOf(p.neighbour) },
+		func(q rule) bool {
+			return s.kindOf(q.neighbour) == s.kindOf(p.neighbour) && q.isInternal() == p.isInternal()
+		},
+		func(q rule) bool { return q.isInternal() == p.isInternal() },
 		func(rule) bool { return true },
 	} {
 		for _, q := range rules {
@@ -192,7 +196,7 @@ func (s *survey) oddAmong(camps [][]*ir.Router) (outliers []Outlier) {
 		return nil
 	}
 	for _, camp := range camps[1:] {
-		if 2*len(camp) > len(usual) {
+		if 2*len(camp) > len(usual) || hasAnotherJob(camp, usual) {
 			continue
 		}
 		twin := slices.MaxFunc(usual, func(a, b *ir.Router) int { return s.shared(camp[0], a) - s.shared(camp[0], b) })
@@ -201,6 +205,15 @@ func (s *survey) oddAmong(camps [][]*ir.Router) (outliers []Outlier) {
 		}
 	}
 	return outliers
+}
+
+// hasAnotherJob holds for several routers that are named unlike all the usual ones, as spines are beside leaves.
+func hasAnotherJob(camp, usual []*ir.Router) bool {
+	stems := map[string]bool{}
+	for _, r := range usual {
+		stems[naming.Stem(r.Name)] = true
+	}
+	return len(camp) > 1 && !slices.ContainsFunc(camp, func(r *ir.Router) bool { return stems[naming.Stem(r.Name)] })
 }
 
 // shared counts the neighbours that two routers have in common.

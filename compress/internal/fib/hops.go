@@ -8,13 +8,14 @@ import (
 	"bonsai/compress/internal/mainrib"
 	"bonsai/compress/internal/srp/topology"
 	"bonsai/internal/feature"
+	"bonsai/internal/forwarding"
 	"bonsai/internal/ir"
 )
 
 // A Disposition is how a packet's path ends, filters and loops aside.
 type Disposition uint8
 
-// The dispositions.
+// The dispositions, in the order of [forwarding.Dispositions].
 const (
 	Forwarded Disposition = iota
 	Accepted
@@ -28,13 +29,7 @@ const (
 	DeniedIn
 )
 
-var dispositionNames = [...]string{
-	Forwarded: "FORWARDED", Accepted: "ACCEPTED", NoRoute: "NO_ROUTE", NullRouted: "NULL_ROUTED",
-	DeliveredToSubnet: "DELIVERED_TO_SUBNET", ExitsNetwork: "EXITS_NETWORK", InsufficientInfo: "INSUFFICIENT_INFO",
-	NeighborUnreachable: "NEIGHBOR_UNREACHABLE", DeniedIn: "DENIED_IN",
-}
-
-func (d Disposition) String() string { return dispositionNames[d] }
+func (d Disposition) String() string { return forwarding.Dispositions[d] }
 
 // unansweredOrder is the order in which Batfish tries the dispositions when nobody answers ARP.
 var unansweredOrder = []Disposition{DeliveredToSubnet, ExitsNetwork, InsufficientInfo, NeighborUnreachable}

@@ -30,10 +30,17 @@ func (p *Program) Witness(a, b Func, preferred ir.Prefix) (route, doesA, doesB s
 	if preference, set := at.Value(prefField); set {
 		facts = append(facts, fmt.Sprint("its local preference is ", preference))
 	}
+	communities := map[bool][]string{}
 	for i := range p.Len() {
 		if has, set := at[p.communityField.First+i]; set {
-			facts = append(facts, map[bool]string{true: "it has", false: "it lacks"}[has]+" community "+p.Name(i))
+			communities[has] = append(communities[has], p.Name(i))
 		}
+	}
+	if has := communities[true]; has != nil {
+		facts = append(facts, "it has community "+strings.Join(has, " and "))
+	}
+	if lacks := communities[false]; lacks != nil {
+		facts = append(facts, "it has no community "+strings.Join(lacks, " or "))
 	}
 	for i, atom := range p.atoms {
 		if holds, set := at[p.atomField.First+i]; set {
@@ -103,9 +110,13 @@ func (p *Program) describe(e *Effect) string {
 	for edit := range e.Edits.On(0) {
 		acts = append(acts, edit.String())
 	}
+	var prepended []string
 	for i := range e.Prepend.Len() {
 		placeholder := map[uint32]string{AutoAS: "an AS", LocalAS: "its AS"}[e.Prepend.At(i)]
-		acts = append(acts, "prepends "+cmp.Or(placeholder, fmt.Sprint("AS ", e.Prepend.At(i))))
+		prepended = append(prepended, cmp.Or(placeholder, fmt.Sprint("AS ", e.Prepend.At(i))))
+	}
+	if prepended != nil {
+		acts = append(acts, "prepends "+strings.Join(prepended, " and "))
 	}
 	if added := p.Names(e.Communities.Add); added != nil {
 		acts = append(acts, "adds community "+strings.Join(added, " "))
