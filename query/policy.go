@@ -125,6 +125,7 @@ func eachField(mapping *yaml.Node, visit func(key string, value *yaml.Node) erro
 
 var statementKeys = []string{
 	"name", "from", "from-subnet", "from-vrf", "to", "src-ip", "protocol", "port", "expect", "through", "within",
+	"survives",
 }
 
 func (s *Statement) set(key string, node *yaml.Node) error {
@@ -167,6 +168,10 @@ func (s *Statement) setSingle(key, value string) (err error) {
 		s.Protocol, err = parseProtocol(value)
 	case "expect":
 		s.Expect = Expectation(strings.ToLower(value))
+	case "survives":
+		if s.Survives, err = strconv.Atoi(value); err != nil || s.Survives < 1 || s.Survives > 2 {
+			return fmt.Errorf("%q is neither 1, for any router or link, nor 2, for any pair of links too", value)
+		}
 	case "within":
 		if s.Within, err = strconv.Atoi(value); err != nil || s.Within < 1 {
 			return fmt.Errorf("%q is not a number of routers from 1 up", value)

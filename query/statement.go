@@ -35,6 +35,8 @@ type Statement struct {
 	Through []string
 	// Within is the most routers on a path, the source too. It implies [Reachable].
 	Within int
+	// Survives is 1 if it must hold when any one router or link fails, and 2 if also when any two links do.
+	Survives int
 }
 
 // An Expectation is what a [Statement] says of its packets.
@@ -55,6 +57,8 @@ func (s Statement) validate() error {
 		return errors.New(`it needs "to": the destination addresses`)
 	case s.Expect != "" && s.Expect != Reachable && s.Expect != Isolated:
 		return fmt.Errorf("expect is %q; it must be %s or %s", s.Expect, Reachable, Isolated)
+	case s.Survives < 0 || s.Survives > 2:
+		return errors.New("survives must be 1 or 2")
 	case s.Within < 0:
 		return errors.New("within must be at least 1")
 	case s.Expect == "" && len(s.Through) == 0 && s.Within == 0:

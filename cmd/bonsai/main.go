@@ -30,7 +30,7 @@ func commands() []*cli.Command {
 	return []*cli.Command{
 		demoCommand(), pullCommand(), compressCommand(), uploadCommand(),
 		classesCommand(), rolesCommand(), explainCommand(), reportCommand(),
-		reachCommand(), checkCommand(), diffCommand(), askCommand(), verifyCommand(),
+		reachCommand(), checkCommand(), diffCommand(), failuresCommand(), askCommand(), verifyCommand(),
 		cleanCommand(), completionCommand(),
 	}
 }

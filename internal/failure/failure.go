@@ -76,12 +76,12 @@ type Source struct {
 // A Question asks for every failure that harms a source.
 type Question struct {
 	Demand
-	// Elements has the routers first. Together returns the outage of two Switched ones.
+	// Elements has the routers first. Together returns the outage of two, of which one is Switched or in doubt.
 	Elements []Element
 	Together func(Set) Outage
-	// Pairs adds every pair of cables, and LinksOnly leaves out the routers.
-	Pairs, LinksOnly bool
-	Classes          []netip.Prefix
+	// Pairs adds every pair of cables.
+	Pairs   bool
+	Classes []netip.Prefix
 	// Dst narrows the classes to some addresses, unless it is empty.
 	Dst     []netip.Prefix
 	Sources []Source
@@ -109,7 +109,7 @@ type Effect struct {
 	Sources []int32
 }
 
-// A Case is a class, by its index in the question, with some elements down.
+// A Case is a class with some elements down.
 type Case struct {
 	Class  int32
 	Failed Set
@@ -124,7 +124,9 @@ type Case struct {
 
 // A Tally counts cases.
 type Tally struct {
-	Total int64
+	// Classes counts those with an address that hosts or routers can have. Cases number those.
+	Classes int
+	Total   int64
 	// Untouched cases are those in which the class uses nothing that is down.
 	Untouched int64
 	// Solved is the number of times that the solver ran. Symmetry gave the other cases.
@@ -139,6 +141,8 @@ type Result struct {
 	Tally
 	// Cases has one of each set of alike cases that harms a source, and one of each shape that harms none.
 	Cases []Case
+	// Partial lists the classes that have unlisted cases.
+	Partial []int32
 	// Narrowed is true if ACLs tell so many packets apart that only some were followed.
 	Narrowed bool
 }
@@ -151,11 +155,15 @@ type Prediction struct {
 	Fates [][]Fate
 	// Shapes is indexed by probe.
 	Shapes []uint64
+	// CutOff is indexed as Fates, and is true if no cables are left between the source and the destination.
+	CutOff [][]bool
 }
 
 // A Survey is a finished search, which can say more about its cases. It is safe for concurrent use.
 type Survey interface {
 	Result() *Result
+	Prefix(class int32) netip.Prefix
+	Destinations(class int32) []netip.Prefix
 	Probes(class int32) []Probe
 	// Peers lists the classes to which the results for one were carried, itself too.
 	Peers(class int32) []int32
@@ -165,8 +173,6 @@ type Survey interface {
 	AlikeFailures(c Case, limit int) []Set
 	// Predict solves a case again, and with sliced compresses it too.
 	Predict(class int32, failed Set, sliced bool) Prediction
-	// CutOff reports of each source whether no cables are left between it and a probe's destination.
-	CutOff(class int32, failed Set, probe int) []bool
 	// Causes says what stops the sources of an effect.
 	Causes(configs *cause.Configs, c Case, e Effect) []cause.Cause
 }

@@ -1,10 +1,6 @@
 package failure
 
-import (
-	"slices"
-
-	"bonsai/internal/paths"
-)
+import "slices"
 
 // Ends is a set of ways in which the paths of a packet can end.
 type Ends uint16
@@ -62,6 +58,14 @@ type Fate struct {
 	Nodes uint16
 }
 
+// Or is the fate of a packet that has one of two, as routing settles.
+func (f Fate) Or(g Fate) Fate {
+	if f.Nodes != g.Nodes {
+		f.Nodes = 0
+	}
+	return Fate{f.May | g.May, f.Must & g.Must, f.Nodes}
+}
+
 // Allows reports whether what Batfish found is among what was predicted.
 func (f Fate) Allows(found Fate) bool {
 	if f.May&Unknown != 0 {
@@ -80,22 +84,19 @@ type Demand struct {
 	Within    int
 }
 
-// FateOf sums up the paths that Batfish found.
-func (d *Demand) FateOf(found []paths.Path) (f Fate) {
-	for _, p := range found {
-		end := EndNamed(p.Disposition)
-		if end&Arrives != 0 {
-			f.Nodes = max(f.Nodes, uint16(len(p.Hops)))
-			if d.Waypoints != nil && !slices.ContainsFunc(p.Hops, func(hop string) bool { return d.Waypoints[hop] }) {
-				end |= Bypasses
-			}
-			if d.Within > 0 && len(p.Hops) > d.Within {
-				end |= TooLong
-			}
+// WithPath adds a path that Batfish found to a fate.
+func (d *Demand) WithPath(f Fate, disposition string, hops []string) Fate {
+	end := EndNamed(disposition)
+	if end&Arrives != 0 {
+		f.Nodes = max(f.Nodes, uint16(len(hops)))
+		if d.Waypoints != nil && !slices.ContainsFunc(hops, func(hop string) bool { return d.Waypoints[hop] }) {
+			end |= Bypasses
 		}
-		f.May |= end
+		if d.Within > 0 && len(hops) > d.Within {
+			end |= TooLong
+		}
 	}
-	f.Must = f.May
+	f.May, f.Must = f.May|end, f.Must|end
 	return f
 }
 

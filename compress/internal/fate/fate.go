@@ -24,11 +24,17 @@ type Walker struct {
 	steps  []step
 }
 
-// A place is a VRF, with all that its filters can know of how a packet came.
-type place struct {
+// An entrance is a VRF, with all that its rules can know of how a packet came.
+type entrance struct {
 	vrf        *ir.VRF
 	ingress    int32
 	translated bool
+	detour     *filter.Detour
+}
+
+// A place is an entrance that the packet comes to.
+type place struct {
+	entrance
 	// sibling is the VRF's next place, plus one.
 	sibling int32
 	// Its steps are steps[start:end], once it is explored.
@@ -83,7 +89,7 @@ func (w *Walker) start(s *failure.Source) step {
 	if s.Port != nil {
 		return w.arrive(move{to: s.Port, next: s.VRF, always: true}, false)
 	}
-	return step{move{always: true}, w.placeOf(s.VRF, filter.FromDevice, false)}
+	return step{move{always: true}, w.placeOf(entrance{vrf: s.VRF})}
 }
 
 func (w *Walker) fate(v value) failure.Fate {
@@ -103,26 +109,27 @@ func (w *Walker) fate(v value) failure.Fate {
 	return f
 }
 
-func (w *Walker) placeOf(vrf *ir.VRF, ingress int32, translated bool) int32 {
+func (w *Walker) placeOf(at entrance) int32 {
+	vrf := at.vrf
 	filters := func(m move) bool {
 		return m.port == nil && m.next != nil || m.port != nil && !w.Graph.Filters.Rules(m.port).Out.Plain()
 	}
-	if ingress != filter.FromDevice && !slices.ContainsFunc(w.of(vrf), filters) {
-		ingress = filter.FromDevice
+	if at.ingress != filter.FromDevice && !slices.ContainsFunc(w.of(vrf, at.detour), filters) {
+		at.ingress = filter.FromDevice
 	}
 	for i := w.first[vrf.Index]; i > 0; i = w.places[i-1].sibling {
-		if p := &w.places[i-1]; p.ingress == ingress && p.translated == translated {
+		if w.places[i-1].entrance == at {
 			return i - 1
 		}
 	}
-	w.places = append(w.places, place{vrf: vrf, ingress: ingress, translated: translated, sibling: w.first[vrf.Index]})
+	w.places = append(w.places, place{entrance: at, sibling: w.first[vrf.Index]})
 	w.first[vrf.Index] = int32(len(w.places))
 	return int32(len(w.places) - 1)
 }
 
 func (w *Walker) explore(i int) {
 	at, start := w.places[i], int32(len(w.steps))
-	for _, m := range w.of(at.vrf) {
+	for _, m := range w.of(at.vrf, at.detour) {
 		w.steps = append(w.steps, w.leave(m, &at))
 	}
 	w.places[i].start, w.places[i].end = start, int32(len(w.steps))
@@ -139,7 +146,7 @@ func (w *Walker) leave(m move, at *place) step {
 	case m.to != nil:
 		return w.arrive(m, translated)
 	case m.next != nil:
-		return step{m, w.placeOf(m.next, at.ingress, translated)}
+		return step{m, w.placeOf(entrance{m.next, at.ingress, translated, nil})}
 	}
 	return ending(m, m.end)
 }
@@ -149,10 +156,11 @@ func (w *Walker) arrive(m move, translated bool) step {
 	if end := w.cross(m.to, false, rules.Ingress, &translated); end != 0 {
 		return ending(m, end)
 	}
-	if !rules.Steering.Plain() {
+	detour, known := filter.DetourFor(w.Graph.Filters, rules, w.header, translated)
+	if !known {
 		return ending(m, w.unknown(m.next.Use(feature.PolicyRouting, m.to.Name)))
 	}
-	return step{m, w.placeOf(m.next, rules.Ingress, translated)}
+	return step{m, w.placeOf(entrance{m.next, rules.Ingress, translated, detour})}
 }
 
 func ending(m move, end failure.Ends) step {
@@ -195,7 +203,7 @@ func (w *Walker) Arrivals(visit func(*ir.VRF, *ir.Interface)) {
 func (w *Walker) Drops(s *failure.Source, ends failure.Ends) (drops []forwarding.Drop) {
 	add := func(vrf *ir.VRF, s step) {
 		d := forwarding.Drop{Router: vrf.Router.Name, VRF: vrf.Name, Disposition: s.end.Names()[0], Header: w.header}
-		if s.end == failure.DeniedIn {
+		if s.end == failure.DeniedIn && s.to != nil {
 			d.Router, d.VRF, d.In = s.to.Router.Name, s.to.VRF.Name, s.to.Name
 		} else if s.port != nil {
 			d.Out = s.port.Name

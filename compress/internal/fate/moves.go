@@ -2,6 +2,7 @@ package fate
 
 import (
 	"bonsai/compress/internal/fib"
+	"bonsai/compress/internal/filter"
 	"bonsai/compress/internal/prefixes"
 	"bonsai/compress/internal/srp"
 	"bonsai/internal/failure"
@@ -32,6 +33,8 @@ type moves struct {
 	// prevention. No stable solution then has a loop, though the options of all of them together may.
 	loopFree bool
 	routed   *prefixes.Entry
+	// open is true if some move is by a route that did not settle.
+	open bool
 	// Doubt says why the first packet that could not be followed could not.
 	Doubt *feature.Use
 
@@ -39,26 +42,30 @@ type moves struct {
 	hops  []fib.Hop
 }
 
-var endOf = func() (ends [fib.NeighborUnreachable + 1]failure.Ends) {
-	for d := fib.Accepted; d <= fib.NeighborUnreachable; d++ {
-		ends[d] = failure.EndNamed(d.String())
-	}
-	return ends
-}()
+var endOf = [...]failure.Ends{
+	fib.Accepted: failure.Accepted, fib.NoRoute: failure.NoRoute, fib.NullRouted: failure.NullRouted,
+	fib.DeliveredToSubnet: failure.DeliveredToSubnet, fib.ExitsNetwork: failure.ExitsNetwork,
+	fib.InsufficientInfo: failure.InsufficientInfo, fib.NeighborUnreachable: failure.NeighborUnreachable,
+	fib.DeniedIn: failure.DeniedIn,
+}
 
 // Aim starts on an address in a scenario.
 func (m *moves) Aim(in fib.FIB, dst ir.IP) {
 	m.FIB, m.dst, m.entry = in, dst, in.Graph.Table.Longest(dst)
 	m.spans = append(m.spans[:0], make([][2]int32, len(in.Graph.VRFs))...)
-	m.all, m.loopFree, m.routed, m.Doubt = m.all[:0], true, nil, nil
+	m.all, m.loopFree, m.routed, m.open, m.Doubt = m.all[:0], true, nil, false, nil
 }
 
-func (m *moves) of(vrf *ir.VRF) []move {
+// of returns a VRF's moves for the packets that policy routing sends on a detour or, if that is nil, for the others.
+func (m *moves) of(vrf *ir.VRF, detour *filter.Detour) []move {
 	span := &m.spans[vrf.Index]
+	if detour != nil {
+		span = new([2]int32)
+	}
 	if span[1] == 0 {
 		span[0] = int32(len(m.all))
 		m.TakeDoubt()
-		m.add(vrf)
+		m.add(vrf, detour)
 		if doubt := m.TakeDoubt(); doubt != nil {
 			m.all = append(m.all[:span[0]], move{end: m.unknown(doubt), always: true})
 		}
@@ -74,13 +81,17 @@ func (m *moves) unknown(why *feature.Use) failure.Ends {
 	return failure.Unknown
 }
 
-func (m *moves) add(vrf *ir.VRF) {
+func (m *moves) add(vrf *ir.VRF, detour *filter.Detour) {
 	if m.Accepts(vrf, m.dst) {
 		m.all = append(m.all, move{end: failure.Accepted, always: true})
 		return
 	}
-	m.exits = m.Exits(vrf, m.entry, m.exits[:0])
-	m.hops, _ = m.Hops(m.exits, m.dst, m.hops[:0])
+	if detour != nil {
+		m.hops, _ = fib.Steer(m.FIB, detour, m.dst, m.hops[:0])
+	} else {
+		m.exits = m.Exits(vrf, m.entry, m.exits[:0])
+		m.hops, _ = m.Hops(m.exits, m.dst, m.hops[:0])
+	}
 	for i := range m.hops {
 		hop := &m.hops[i]
 		next := move{port: hop.Port, to: hop.To, next: hop.NextVRF, end: endOf[hop.End], always: hop.Always}
@@ -97,7 +108,7 @@ func (m *moves) add(vrf *ir.VRF) {
 				preventsLoops(m.Graph, vrf)
 			m.routed = hop.Route.Entry
 		}
-		m.all = append(m.all, next)
+		m.all, m.open = append(m.all, next), m.open || hop.Open
 	}
 }
 

@@ -27,8 +27,7 @@ func Cross(f *Filters, port *ir.Interface, egress bool, h forwarding.Header, ing
 	}
 	c := Crossing{Known: true, Permits: true}
 	passes := func(set bdd.Node, translated bool) (passes, known bool) {
-		rest := f.graph.Fix(f.For(set, ir.FromAddr(h.DstIP)), ingressField, uint64(ingress))
-		return test{filters: f, set: rest}.Passes(h), !translated || rest == bdd.True || rest == bdd.False
+		return passesAt(f, set, h, ingress, translated)
 	}
 	mayMatch := func(guard bdd.Node) bool {
 		matches, known := passes(guard, translated || c.Translates)
@@ -36,7 +35,9 @@ func Cross(f *Filters, port *ir.Interface, egress bool, h forwarding.Header, ing
 	}
 	c.Translates = slices.ContainsFunc(s.Tests[s.acls:], mayMatch)
 	redirects := func(r Rewrite) bool { return r.Interface == port && r.Egress == egress && mayMatch(r.Guard) }
-	if c.Translates && slices.ContainsFunc(f.Rewrites, redirects) {
+	// A packet policy may drop what it matches, too.
+	isPolicy := !egress && s.NAT != 0 && port.Rules.InNAT != nil && port.Rules.InNAT.Class == ir.PacketPolicy
+	if c.Translates && (isPolicy || slices.ContainsFunc(f.Rewrites, redirects)) {
 		return Crossing{}
 	}
 	for i, acl := range s.Tests[:s.acls] {
@@ -50,6 +51,21 @@ func Cross(f *Filters, port *ir.Interface, egress bool, h forwarding.Header, ing
 	return c
 }
 
+func passesAt(f *Filters, set bdd.Node, h forwarding.Header, ingress int32, translated bool) (passes, known bool) {
+	rest := f.graph.Fix(f.For(set, ir.FromAddr(h.DstIP)), ingressField, uint64(ingress))
+	return test{filters: f, set: rest}.Passes(h), !translated || rest == bdd.True || rest == bdd.False
+}
+
+// DetourFor is [DetourOf] for any header, which NAT may have translated.
+func DetourFor(f *Filters, port *Port, h forwarding.Header, translated bool) (_ *Detour, known bool) {
+	for i, set := range port.Steering.Tests {
+		if takes, known := passesAt(f, set, h, port.Ingress, translated); takes || !known {
+			return port.Detours[i], known
+		}
+	}
+	return nil, port.Steering.Unknown == ""
+}
+
 // TestsTo lists what is left of all rules for packets to some addresses, each distinct set once.
 func TestsTo(f *Filters, net *ir.Network, dst []ir.IP) (tests []forwarding.Test) {
 	ingresses, lastIngress := map[bdd.Node]int32{}, map[*ir.Router]int32{}
@@ -58,7 +74,7 @@ func TestsTo(f *Filters, net *ir.Network, dst []ir.IP) (tests []forwarding.Test)
 	}
 	var sets []bdd.Node
 	for _, i := range net.Interfaces {
-		for _, set := range slices.Concat(f.Rules(i).In.Tests, f.Rules(i).Out.Tests) {
+		for _, set := range slices.Concat(f.Rules(i).In.Tests, f.Rules(i).Out.Tests, f.Rules(i).Steering.Tests) {
 			if ingresses[set] == 0 {
 				sets = append(sets, set)
 			}
