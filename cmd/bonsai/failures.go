@@ -38,8 +38,8 @@ func budgetFlag() cli.Flag {
 		Usage: "have Batfish compute at most `N` data planes for failures; 0 needs no Batfish"}
 }
 
-// budget reads --budget as [query.FailuresRequest] has it.
-func (s *session) budget() (int, error) {
+// budgetOf reads --budget as [query.FailuresRequest] has it.
+func budgetOf(s *session) (int, error) {
 	if !s.IsSet("budget") {
 		return 0, nil
 	}
@@ -54,14 +54,11 @@ func (s *session) budget() (int, error) {
 }
 
 // failuresRequest reads the flags that failures and diff --failures share.
-func (s *session) failuresRequest() (request query.FailuresRequest, err error) {
-	if request.Destinations, err = s.destinations(); err != nil {
-		return request, err
-	}
+func failuresRequest(s *session) (request query.FailuresRequest, err error) {
 	if request.Links = slices.Index([]string{"", "1", "2"}, s.String("links")); request.Links < 0 {
 		return request, fmt.Errorf("--links %q: it must be 1 or 2", s.String("links"))
 	}
-	if request.Budget, err = s.budget(); err != nil {
+	if request.Budget, err = budgetOf(s); err != nil {
 		return request, err
 	}
 	packet, err := s.packet()
@@ -72,8 +69,11 @@ func (s *session) failuresRequest() (request query.FailuresRequest, err error) {
 }
 
 func runFailures(s *session) error {
-	request, err := s.failuresRequest()
+	request, err := failuresRequest(s)
 	if err != nil {
+		return err
+	}
+	if request.Destinations, err = s.destinations(); err != nil {
 		return err
 	}
 	request.PolicyOnly = s.Bool("policy-only")

@@ -110,7 +110,8 @@ func (s *Source) findDependents(n *node) *dependents {
 					d.vlans[p] = append(d.vlans[p], member)
 				}
 			}
-		case p.kind == "LOGICAL", strings.HasSuffix(p.kind, "_CHILD"), p.hasLine() && (p.tag != 0 || p.subdivides):
+		case p.kind == "LOGICAL", strings.HasSuffix(p.kind, "_CHILD"),
+			p.hasLine() && len(n.files) > 0 && (p.tag != 0 || p.subdivides):
 			d.hidden = p.name
 		}
 	}

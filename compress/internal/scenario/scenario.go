@@ -2,7 +2,11 @@
 // is another, and so is a failure.
 package scenario
 
-import "bonsai/internal/ir"
+import (
+	"maps"
+
+	"bonsai/internal/ir"
+)
 
 // A Subset is some of the routers.
 type Subset struct {
@@ -22,8 +26,8 @@ type Scenario struct {
 	Used []bool
 }
 
-// IsWhole reports whether nothing is left out or down.
-func (s *Scenario) IsWhole() bool { return s.Kept == nil && len(s.Down) == 0 }
+// IsWhole reports whether nothing is left out or down, so that what is known of the whole network may be reused.
+func (s *Scenario) IsWhole() bool { return s.Kept == nil && len(s.Down) == 0 && s.Used == nil }
 
 // Includes reports whether the router is in the snapshot.
 func (s *Scenario) Includes(router int32) bool { return s.Kept == nil || s.Kept.Has[router] }
@@ -69,4 +73,14 @@ func (s *Scenario) EachRouter(net *ir.Network, visit func(*ir.Router)) {
 	for _, index := range s.Kept.List {
 		visit(net.Routers[index])
 	}
+}
+
+// Narrowed returns the scenario of a slice of this one: it keeps some routers, and has further ports down.
+func (s *Scenario) Narrowed(kept *Subset, down map[*ir.Interface]bool) Scenario {
+	if len(s.Down) > 0 {
+		both := maps.Clone(s.Down)
+		maps.Copy(both, down)
+		down = both
+	}
+	return Scenario{Kept: kept, Down: down}
 }

@@ -35,8 +35,10 @@ func (s *Survey) Causes(configs *cause.Configs, found failure.Case, e failure.Ef
 	var causes []cause.Cause
 	for _, drop := range drops[:min(len(drops), maxDrops)] {
 		for _, found := range towardsFailed(diagnosis.Dropped(drop), w.outage.Down) {
-			if lost, ok := lastSession(w, configs, found); ok {
-				found = lost
+			for _, router := range []string{found.Router, drop.Router} {
+				if lost, ok := lastSession(w, configs, router, found); ok {
+					found = lost
+				}
 			}
 			causes = append(causes, found)
 		}
@@ -63,11 +65,11 @@ func towardsFailed(causes []cause.Cause, down []*ir.Interface) []cause.Cause {
 
 // lastSession blames a route that is not passed on on the lack of a second session, if the router has lost all
 // those that routing carries.
-func lastSession(w *worker, configs *cause.Configs, vague cause.Cause) (cause.Cause, bool) {
+func lastSession(w *worker, configs *cause.Configs, router string, vague cause.Cause) (cause.Cause, bool) {
 	if vague.Kind != cause.NotAnnounced && vague.Kind != cause.NoRoute {
 		return vague, false
 	}
-	r, c := w.Net.ByName[vague.Router], cause.Cause{Kind: cause.Session, Structure: "router bgp"}
+	r, c := w.Net.ByName[router], cause.Cause{Kind: cause.Session, Structure: "router bgp"}
 	for id, connection := range w.Connections {
 		near := slices.IndexFunc(connection.Ends[:], func(end *ir.VRF) bool { return end.Router == r })
 		if near < 0 || w.Graph.States[id] != topology.Up || slices.Contains(w.Overlays, int32(id)) {

@@ -84,7 +84,7 @@ func (w *worker) notesUsage() bool {
 func (w *worker) solved() fib.FIB {
 	if w.routes == nil {
 		scene := w.scene
-		if w.notesUsage() {
+		if w.notesUsage() || w.failed == failure.Healthy { // which also keeps it from what is shared
 			scene.Used = make([]bool, len(w.Net.Interfaces))
 		}
 		w.routes, w.sessions = new(fib.Of(w.solver, scene)), slices.Clone(scene.Used)

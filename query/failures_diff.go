@@ -1,0 +1,158 @@
+package query
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"bonsai/query/internal/addrs"
+	"bonsai/vi"
+)
+
+// A FailureDiff is the redundancy that a change removes.
+type FailureDiff struct {
+	Format int `json:"format"`
+	// Passed is true if no loss is new, and both versions are covered.
+	Passed bool `json:"passed"`
+	// Results lists the losses and loops that the same failures, or a part of them, did not cause before.
+	Results []Loss `json:"results"`
+	// Groups are those of the version after the change that have a new loss, narrowed to its failures.
+	Groups []LossGroup     `json:"groups"`
+	Before FailureCoverage `json:"before"`
+	After  FailureCoverage `json:"after"`
+}
+
+// maxComparedCases bounds the losses of a version that are compared.
+const maxComparedCases = 1 << 21
+
+// DiffFailures finds the failures that do harm after a change, and did not before. Each version has the budget.
+func DiffFailures(ctx context.Context, before, after *vi.Model, request FailuresRequest, o Options) (*FailureDiff, error) {
+	if len(request.Policy) > 0 {
+		return nil, errors.New("the failures of two versions are compared without a policy")
+	}
+	var reports [2]*FailureReport
+	for i, model := range []*vi.Model{before, after} {
+		var err error
+		if reports[i], err = failures(ctx, model, request, o, maxComparedCases); err != nil {
+			return nil, err
+		}
+		if !reports[i].Complete {
+			return nil, fmt.Errorf("%s has too many losses to compare: name fewer destinations", model.Name())
+		}
+	}
+	d := &FailureDiff{Format: format, Before: reports[0].Coverage, After: reports[1].Coverage}
+	d.Results = newLosses(slices.Concat(reports[0].Results, reports[0].Loops), slices.Concat(reports[1].Results, reports[1].Loops))
+	d.Groups = narrowGroups(reports[1].Groups, d.Results)
+	d.Passed = len(d.Results) == 0 && d.Before.NotCovered+d.After.NotCovered == 0 && !d.After.SomePackets
+	return d, nil
+}
+
+func failureKey(names []string) string { return strings.Join(names, "\x00") }
+
+func newLosses(before, after []Loss) []Loss {
+	known := map[string][]*Loss{}
+	for i := range before {
+		for _, failed := range before[i].Failures {
+			known[failureKey(failed)] = append(known[failureKey(failed)], &before[i])
+		}
+	}
+	rows, index := []Loss{}, map[string]int{}
+	for _, loss := range after {
+		for _, failed := range loss.Failures {
+			left := []Loss{loss}
+			for _, part := range partsOf(failed) {
+				for _, old := range known[failureKey(part)] {
+					// What was not certain before excuses only the same doubt, and one kind of packet no other.
+					if (!old.Either || old.Kind == loss.Kind) && (old.Packet == "" || old.Packet == loss.Packet) {
+						left = lossesBeyond(left, old)
+					}
+				}
+			}
+			for _, row := range left {
+				key := fmt.Sprint(row.Destinations, row.Sources, row.Kind, row.Packet)
+				if _, seen := index[key]; !seen {
+					row.Failures = nil
+					index[key], rows = len(rows), append(rows, row)
+				}
+				rows[index[key]].Failures = append(rows[index[key]].Failures, failed)
+			}
+		}
+	}
+	return rows
+}
+
+// partsOf lists a failure, and the runs of its names, among which are its links.
+func partsOf(failed []string) [][]string {
+	parts := [][]string{failed}
+	for i := 1; i < len(failed); i++ {
+		parts = append(parts, failed[:i], failed[i:])
+	}
+	return parts
+}
+
+// lossesBeyond takes from some losses the sources and destinations of another.
+func lossesBeyond(losses []Loss, old *Loss) (left []Loss) {
+	for _, loss := range losses {
+		shared := addrs.Within(loss.Destinations, old.Destinations)
+		if len(shared) == 0 {
+			left = append(left, loss)
+			continue
+		}
+		had := map[string]bool{}
+		for _, source := range old.Sources {
+			had[source] = true
+		}
+		outside, inside := loss, loss
+		outside.Destinations, inside.Destinations = addrs.Without(loss.Destinations, shared), shared
+		inside.Sources = slices.DeleteFunc(slices.Clone(loss.Sources), func(s string) bool { return had[s] })
+		for _, rest := range []Loss{outside, inside} {
+			if len(rest.Destinations) > 0 && len(rest.Sources) > 0 {
+				left = append(left, rest)
+			}
+		}
+	}
+	return left
+}
+
+// narrowGroups keeps of each group the failures and prefixes that some of the losses have.
+func narrowGroups(groups []LossGroup, losses []Loss) []LossGroup {
+	byFailure := map[string][]*Loss{}
+	for i := range losses {
+		for _, failed := range losses[i].Failures {
+			byFailure[failureKey(failed)] = append(byFailure[failureKey(failed)], &losses[i])
+		}
+	}
+	narrowed := []LossGroup{}
+	for _, g := range groups {
+		var example *Loss
+		var harmed []netip.Prefix
+		g.Failures = slices.DeleteFunc(slices.Clone(g.Failures), func(failed []string) bool {
+			count := len(harmed)
+			for _, loss := range byFailure[failureKey(failed)] {
+				if loss.Kind != g.Kind || len(addrs.Within(loss.Destinations, g.Prefixes)) == 0 {
+					continue
+				}
+				if harmed = append(harmed, loss.Destinations...); example == nil {
+					example = new(*loss)
+					example.Failures = [][]string{failed}
+				}
+			}
+			return len(harmed) == count
+		})
+		if example == nil {
+			continue
+		}
+		harmed, g.Example = addrs.Union(harmed), *example
+		g.Prefixes = slices.DeleteFunc(slices.Clone(g.Prefixes), func(p netip.Prefix) bool {
+			return !slices.ContainsFunc(harmed, p.Overlaps)
+		})
+		if !addrs.Contains(example.Destinations, g.Address) {
+			g.Address = addrs.Example(addrs.Within(example.Destinations, g.Prefixes))
+		}
+		narrowed = append(narrowed, g)
+	}
+	return narrowed
+}
