@@ -21,7 +21,7 @@ import (
 )
 
 type options struct {
-	networks, first, deviations, jobs             int
+	networks, first, deviations, jobs, failures   int
 	snapshots, cache                              string
 	only                                          *regexp.Regexp
 	designs, offline, together, reach, everywhere bool
@@ -61,6 +61,8 @@ func parse(args []string) (o options, err error) {
 	flags.BoolVar(&o.reach, "reach", false, "also check what reach answers, from every source")
 	flags.BoolVar(&o.everywhere, "everywhere", false,
 		"ask reach about all addresses, not only the shapes that are checked")
+	flags.IntVar(&o.failures, "failures", 0,
+		"check instead what failures answers, against so many random failures of each network")
 	flags.BoolVar(&o.verbose, "v", false, "print a line for every network")
 	flags.IntVar(&o.jobs, "jobs", 2, "how many networks to work on at once")
 	if err := flags.Parse(args); err != nil {
@@ -94,6 +96,9 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 		return err
 	}
 	shared := memo.New(client, filepath.Join(o.cache, ".answers"))
+	if o.failures > 0 {
+		return runFailures(ctx, o, shared, subjects, out)
+	}
 	total := &tally{out: out, verbose: o.verbose, reach: o.reach, causes: map[string]int{}}
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(o.jobs)
