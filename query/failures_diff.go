@@ -29,7 +29,9 @@ type FailureDiff struct {
 const maxComparedCases = 1 << 21
 
 // DiffFailures finds the failures that do harm after a change, and did not before. Each version has the budget.
-func DiffFailures(ctx context.Context, before, after *vi.Model, request FailuresRequest, o Options) (*FailureDiff, error) {
+func DiffFailures(
+	ctx context.Context, before, after *vi.Model, request FailuresRequest, o Options,
+) (*FailureDiff, error) {
 	if len(request.Policy) > 0 {
 		return nil, errors.New("the failures of two versions are compared without a policy")
 	}
@@ -44,7 +46,8 @@ func DiffFailures(ctx context.Context, before, after *vi.Model, request Failures
 		}
 	}
 	d := &FailureDiff{Format: format, Before: reports[0].Coverage, After: reports[1].Coverage}
-	d.Results = newLosses(slices.Concat(reports[0].Results, reports[0].Loops), slices.Concat(reports[1].Results, reports[1].Loops))
+	all := func(r *FailureReport) []Loss { return slices.Concat(r.Results, r.Loops) }
+	d.Results = newLosses(all(reports[0]), all(reports[1]))
 	d.Groups = narrowGroups(reports[1].Groups, d.Results)
 	d.Passed = len(d.Results) == 0 && d.Before.NotCovered+d.After.NotCovered == 0 && !d.After.SomePackets
 	return d, nil

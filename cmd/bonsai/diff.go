@@ -32,12 +32,17 @@ func diffCommand() *cli.Command {
 			},
 			&cli.BoolFlag{Name: "markdown", Usage: "print a comment for a pull request", DisableDefaultText: true},
 			htmlFlag(), allFlag(), viaFlag(),
-		}, slices.DeleteFunc(inputFlags(), func(f cli.Flag) bool { return f.Names()[0] == "snapshot" })),
+		}, diffFailuresFlags(), slices.DeleteFunc(inputFlags(), func(f cli.Flag) bool { return f.Names()[0] == "snapshot" })),
 		Action: action(runDiff),
 	}
 }
 
 func runDiff(s *session) error {
+	if failures, err := diffsFailures(s); err != nil {
+		return err
+	} else if failures {
+		return runDiffFailures(s)
+	}
 	request, err := s.diffRequest()
 	if err != nil {
 		return err

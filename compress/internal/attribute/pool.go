@@ -20,6 +20,8 @@ type SetID int32
 type Pool struct {
 	feature.Doubts
 	OrderLog
+	// Blind leaves open each tie that the lower address would win, so that results hold under any exchange.
+	Blind    bool
 	Policies *policyset.Set
 	// EmptyPathState is the state of the policies' AS-path matchers on an empty path.
 	EmptyPathState policy.PathState

@@ -59,8 +59,9 @@ type arrival struct {
 // maxPackets bounds the kinds of packet that are followed to each address.
 const maxPackets = 32
 
-// classesOf cuts the question's classes into cells. It reports whether they lack some kinds of packet.
-func classesOf(n *Network, q *failure.Question) (classes []*class, narrowed bool) {
+// classesOf cuts the question's classes into cells, and finds the packets for them. narrowed is true if some
+// kinds are left out.
+func classesOf(n *Network, q *failure.Question) (classes []*class, packets []probe, narrowed bool) {
 	var asked netipx.IPSetBuilder
 	for _, block := range q.Dst {
 		asked.AddPrefix(block)
@@ -86,11 +87,11 @@ func classesOf(n *Network, q *failure.Question) (classes []*class, narrowed bool
 			classes = append(classes, c)
 		}
 	}
-	packets, narrowed := packetsOf(n, q, samples)
+	packets, narrowed = packetsOf(n, q, samples)
 	for _, c := range classes {
 		c.probes = sync.OnceValue(func() []probe { return probesOf(n, c, packets) })
 	}
-	return classes, narrowed
+	return classes, packets, narrowed
 }
 
 func intersect(blocks []netip.Prefix, with *netipx.IPSet) []netip.Prefix {

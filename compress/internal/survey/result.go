@@ -14,6 +14,7 @@ type Survey struct {
 	Network
 	*failure.Question
 	classes    []*class
+	packets    []probe
 	firstCable int32
 	// group permutes the elements, then the classes, then the sources.
 	group   permutation.Group
@@ -23,7 +24,7 @@ type Survey struct {
 
 func newSurvey(n Network, q *failure.Question) *Survey {
 	s := &Survey{Network: n, Question: q}
-	s.classes, s.result.Narrowed = classesOf(&n, q)
+	s.classes, s.packets, s.result.Narrowed = classesOf(&n, q)
 	s.result.Classes = len(s.classes)
 	for _, e := range q.Elements {
 		if e.Router != nil {

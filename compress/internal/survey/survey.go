@@ -84,6 +84,9 @@ func run(ctx context.Context, survey *Survey) error {
 	if s.Pairs {
 		s.searchPairs(leaders)
 	}
+	if s.Progress != nil {
+		s.Progress(s.covered/2, s.result.Total)
+	}
 	s.result.Untouched, s.result.Unlisted, s.result.Shapes = s.untouched/2, s.unlisted/2, len(s.shapes)
 	return ctx.Err()
 }

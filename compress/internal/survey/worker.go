@@ -64,7 +64,7 @@ func (w *worker) enter(failed failure.Set, blind bool) {
 	for _, port := range w.outage.Down {
 		w.scene.Down[port] = true
 	}
-	setBlind(w.solver, blind)
+	w.solver.Blind, w.solver.HasOrders = blind, false
 }
 
 func (w *worker) leave() {
@@ -207,7 +207,7 @@ func (w *worker) judge(index int32) *outcome {
 	}
 	o.shape = fate.Hash(shapes)
 	found := failure.Case{Effects: o.effects}
-	o.needsAddresses = wasBlinded(w.solver) && (found.Has(failure.Undecided) || found.Has(failure.Tied))
+	o.needsAddresses = w.solver.Blind && w.solver.HasOrders && (found.Has(failure.Undecided) || found.Has(failure.Tied))
 	if w.routes != nil {
 		if w.notesUsage() && o.doubt == "" {
 			o.usage = w.usage()

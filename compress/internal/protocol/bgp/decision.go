@@ -66,6 +66,9 @@ func (p *process) Discard(s *srp.Solution, candidates []attribute.Candidate) []a
 				return false
 			}
 			s.Below(winner.NextHop, loser.NextHop)
+			if s.Blind && winner.NextHop != 0 && loser.NextHop != 0 {
+				s.Raise(&feature.Use{Feature: feature.OrderDependence, Detail: "which next hop is redistributed"})
+			}
 			lowest := w.ByNetwork && p.NetworkLowestNextHop || !w.ByNetwork && p.RedistributedLowestNextHop
 			return winner.NextHop == 0 || loser.NextHop != 0 && lowest == (winner.NextHop < loser.NextHop)
 		})
@@ -152,8 +155,10 @@ func bestPath(s *srp.Solution, candidates []attribute.Candidate) int {
 	for i := range candidates {
 		if a, b := &candidates[i], &candidates[best]; a.Originator != b.Originator {
 			s.Below(a.Originator, b.Originator)
+			tied = tied || s.Blind
 		} else if a.Reflections == b.Reflections {
 			s.Below(from(a), from(b))
+			tied = tied || s.Blind && i != best
 		}
 	}
 	if tied {
