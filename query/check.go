@@ -88,6 +88,9 @@ func Check(ctx context.Context, model *vi.Model, request CheckRequest, options O
 	if unsettled != nil {
 		c.giveUp(unsettled)
 	}
+	if err := holdUnderFailures(ctx, model, request.Policy, c.report.Verdicts, options); err != nil {
+		return nil, err
+	}
 	c.report.Judge(request)
 	c.report.Work.Questions = r.Questions()
 	return c.report, nil

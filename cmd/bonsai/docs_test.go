@@ -116,7 +116,7 @@ func docArguments(t *testing.T, line, network string) []string {
 
 func TestReferenceNamesEveryCommandAndFlag(t *testing.T) {
 	var text string
-	for _, page := range []string{"reference.md", "queries.md", "diff.md"} {
+	for _, page := range []string{"reference.md", "queries.md", "diff.md", "failures.md"} {
 		data, err := os.ReadFile(filepath.Join("../../docs", page))
 		if err != nil {
 			t.Fatal(err)

@@ -7,7 +7,6 @@ import (
 	"bonsai/compress/internal/cells"
 	"bonsai/compress/internal/fib"
 	"bonsai/compress/internal/refine"
-	"bonsai/compress/internal/scenario"
 	"bonsai/compress/internal/srp/cases"
 	"bonsai/internal/ir"
 )
@@ -15,7 +14,7 @@ import (
 // compareSlice returns the kept routers that forward otherwise in the slice, and their hops of the whole
 // network whose port now leads to nobody.
 func (k *Set) compareSlice() (wrong []*ir.Router, stray []fib.Hop) {
-	slice := fib.Of(k.a.Whole.Solver, scenario.Scenario{Kept: &k.Kept, Down: k.Down})
+	slice := fib.Of(k.a.Whole.Solver, k.a.Whole.Narrowed(&k.Kept, k.Down))
 	defer slice.Forget()
 	if k.a.Cases.Prefix != nil {
 		return k.compareCases(slice)

@@ -53,7 +53,6 @@ func towardsFailed(causes []cause.Cause, down []*ir.Interface) []cause.Cause {
 		words := strings.Fields(c.Detail)
 		isNextHop := func(port *ir.Interface) bool { return slices.Contains(words, port.Primary.String()) }
 		if c.Kind == cause.StaticRoute && slices.ContainsFunc(down, isNextHop) {
-			c.Detail = strings.Replace(c.Detail, " sends packets", " outlives its next hop, and sends packets", 1)
 			stale = append(stale, c)
 		}
 	}
