@@ -1,8 +1,8 @@
 package compress
 
 import (
-	"cmp"
 	"encoding/binary"
+	"maps"
 	"slices"
 	"strconv"
 
@@ -11,7 +11,6 @@ import (
 	"bonsai/compress/internal/cells"
 	"bonsai/compress/internal/mainrib"
 	"bonsai/compress/internal/protocol/static"
-	"bonsai/compress/internal/symmetry"
 	"bonsai/internal/feature"
 )
 
@@ -19,12 +18,7 @@ import (
 func (w *worker) describe(class Class) *Slice {
 	s, f := &Slice{Class: class}, w.f
 	s.setKept(w.network, slices.Sorted(slices.Values(w.kept.Kept.List)))
-	for port := range w.kept.Down {
-		s.Down = append(s.Down, Port{port.Router.Name, port.Name})
-	}
-	slices.SortFunc(s.Down, func(x, y Port) int {
-		return cmp.Or(cmp.Compare(x.Node, y.Node), cmp.Compare(x.Interface, y.Interface))
-	})
+	s.setDown(slices.Collect(maps.Keys(w.kept.Down)))
 
 	unknown := false
 	var uses []feature.Use
@@ -34,7 +28,7 @@ func (w *worker) describe(class Class) *Slice {
 	uses = append(uses, w.kept.Companions...)
 	for _, id := range s.kept {
 		if r := w.net.Routers[id]; f.IsOpen(r) {
-			open := feature.Use{Feature: feature.OpenRouting, Node: r.Name, Detail: "routes to " + s.Prefix.String()}
+			open := feature.Use{Feature: feature.OpenRouting, Node: r.Name, Detail: openDetail(class)}
 			uses = append(uses, open)
 		}
 	}
@@ -49,9 +43,12 @@ func (w *worker) describe(class Class) *Slice {
 			uses[0].Feature = feature.AllDiffer
 		}
 	}
-	s.Unmerged, s.Shape, s.anonymous = reasons(uses, false), w.shape(s), w.isAnonymous(s)
+	s.Unmerged, s.anonymous = reasons(uses, false), w.isAnonymous()
+	s.setShape(w.shape(s))
 	return s
 }
+
+func openDetail(class Class) string { return "routes to " + class.Prefix.String() }
 
 // reasons gives each reason once for a router and feature, with the first structure at fault.
 func reasons(uses []feature.Use, whole bool) (list []Reason) {
@@ -93,9 +90,7 @@ func (w *worker) announced() (yes bool) {
 
 func (w *worker) shape(s *Slice) string {
 	key := w.key[:0]
-	if len(w.f.Zones) > 1 || w.f.Region != nil ||
-		slices.ContainsFunc(s.Ties, func(t Tie) bool { return t.Decisive }) ||
-		slices.ContainsFunc(s.Cells, func(c Cell) bool { return c.Mixed }) {
+	if len(w.f.Zones) > 1 || w.f.Region != nil {
 		key = s.Prefix.AppendTo(key) // the abstract network does not tell all
 	}
 	key = binary.AppendUvarint(append(key, 0), uint64(len(s.Cells)))
@@ -107,11 +102,9 @@ func (w *worker) shape(s *Slice) string {
 }
 
 // isAnonymous reports whether the slice just made owes nothing to which router is which.
-func (w *worker) isAnonymous(s *Slice) bool {
-	f := w.f
-	return len(s.Ties) == 0 && w.kept.IsPlain() && len(f.Pins) == len(w.waypoints) && f.Cases.Prefix == nil &&
-		!f.HasOpenEdges() && abstraction.Steerer(&f.Forwarder) == nil && !w.meetsUnsure() &&
-		symmetry.IsAnonymous(f.Whole.Solve(f.Zones[0].Entry))
+func (w *worker) isAnonymous() bool {
+	return w.f.IsAnonymous() && len(w.kept.Companions) == 0 && abstraction.Steerer(&w.f.Forwarder) == nil &&
+		w.f.Region == nil && !w.meetsUnsure()
 }
 
 // wholeNetwork returns what all slices that keep every router share.

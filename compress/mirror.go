@@ -3,12 +3,9 @@ package compress
 import (
 	"cmp"
 	"context"
-	"maps"
 	"net/netip"
 	"slices"
-	"strings"
 
-	"bonsai/compress/internal/abstraction"
 	"bonsai/compress/internal/fib"
 	"bonsai/compress/internal/prefixes"
 	"bonsai/compress/internal/symmetry"
@@ -70,10 +67,6 @@ func (b *batch) mirror(ctx context.Context) error {
 func (b *batch) spread(w *worker, group *symmetry.Group, place []int, i int) (carried bool) {
 	orders := fib.OrdersOf(w.f.Whole, func() { b.out[i] = w.compress(b.classes[i], b.entries[i]) })
 	b.done()
-	s := b.out[i]
-	s.content, s.down = s.Shape, slices.Collect(maps.Keys(w.kept.Down))
-	s.anonymous = s.groups != b.whole().groups && w.f.IsAnonymous() && len(w.kept.Companions) == 0 &&
-		abstraction.Steerer(&w.f.Forwarder) == nil && !s.hasOwnShape()
 	wanted := func(e int32) bool { return b.out[i].anonymous && place[e] > 0 && b.out[place[e]-1] == nil }
 	group.Spread(group.Prefixes, b.entries[i].Index, orders, wanted, func(x *symmetry.Exchange, from, to int32) bool {
 		source, j := place[from]-1, place[to]-1
@@ -157,7 +150,7 @@ func (s *Slice) image(class Class, x *symmetry.Exchange) *Slice {
 	slices.SortFunc(m.Ties, func(a, b Tie) int { return cmp.Compare(a.Node, b.Node) })
 	m.Unmerged = mapped(s.Unmerged, func(r Reason) Reason {
 		if r.Node = rename(r.Node); r.Feature == feature.OpenRouting.Name {
-			r.Detail = strings.Replace(r.Detail, s.Prefix.String(), class.Prefix.String(), 1)
+			r.Detail = openDetail(class)
 		}
 		return r
 	})

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"bonsai/compress/internal/filter"
+	"bonsai/compress/internal/kinds"
 )
 
 // colour gives each vertex the colour of its local behaviour, from which refinement starts. own has
@@ -45,9 +46,9 @@ func (p *Partition) colour(own map[int32]string) {
 }
 
 // kindColour says where packets can start at routers of a kind, and what meets those from hosts.
-func (p *Partition) kindColour(kind *Kind) string {
+func (p *Partition) kindColour(kind *kinds.Kind) string {
 	var rules []string
-	for _, port := range kind.entrances {
+	for _, port := range kind.Entrances {
 		z, rule := &p.Zones[0], p.Filters.Port(port)
 		key := binary.AppendVarint(appendText(nil, port.VRF.Name), int64(rule.Ingress))
 		matters := rule.Ingress != filter.PlainIngress

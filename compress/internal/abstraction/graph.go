@@ -105,8 +105,8 @@ func (g *ForwardingGraph) observe() {
 	}
 	for _, kind := range g.Kinds {
 		v := int32(refine.NoTarget)
-		if i := slices.IndexFunc(kind.members, func(r *ir.Router) bool { return g.vertexOf[r.Index] == 0 }); i >= 0 {
-			v, g.graph.Start = g.addVertex(kind.members[i]), append(g.graph.Start, int32(len(g.graph.Edges)))
+		if i := slices.IndexFunc(kind.Members, func(r *ir.Router) bool { return g.vertexOf[r.Index] == 0 }); i >= 0 {
+			v, g.graph.Start = g.addVertex(kind.Members[i]), append(g.graph.Start, int32(len(g.graph.Edges)))
 		}
 		g.idle = append(g.idle, v)
 	}

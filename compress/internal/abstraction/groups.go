@@ -6,6 +6,7 @@ import (
 	"encoding/hex"
 	"slices"
 
+	"bonsai/compress/internal/kinds"
 	"bonsai/compress/internal/refine"
 	"bonsai/internal/feature"
 	"bonsai/internal/ir"
@@ -19,13 +20,7 @@ type Groups struct {
 	Split []int32
 	// Reasons says why the pinned routers stand alone.
 	Reasons map[*ir.Router]string
-	// listed holds some routers, and groups their groups. The others are in idle[their kind].
-	listed, groups, idle []int32
-	// An image has none of those, but the groups of its source with some routers swapped. swapped counts the swaps
-	// back to groups that are no image.
-	source  *Groups
-	swaps   [][2]int32
-	swapped int
+	*kinds.Grouping
 }
 
 // Identity is the abstraction that merges nothing.
@@ -34,19 +29,19 @@ func Identity(n *Network) *Groups {
 	for i := range all {
 		all[i] = int32(i)
 	}
-	return &Groups{Network: n, Count: len(all), listed: all, groups: all}
+	return &Groups{Network: n, Count: len(all), Grouping: n.Group(nil, all, nil)}
 }
 
 // Groups copies the result out. kept counts the kept routers of each block.
 func (a *Abstraction) Groups(kept []int) *Groups {
-	g := &Groups{Network: a.Network, Count: len(a.Leaders), groups: slices.Clone(a.Blocks)}
-	g.listed = make([]int32, len(a.Vertices))
+	listed, idle := make([]int32, len(a.Vertices)), make([]int32, len(a.idle))
 	for v, r := range a.Vertices {
-		g.listed[v] = r.Index
+		listed[v] = r.Index
 	}
-	for _, v := range a.idle {
-		g.idle = append(g.idle, a.Target(refine.Edge{To: v}))
+	for kind, v := range a.idle {
+		idle[kind] = a.Target(refine.Edge{To: v})
 	}
+	g := &Groups{Network: a.Network, Count: len(a.Leaders), Grouping: a.Group(listed, slices.Clone(a.Blocks), idle)}
 	for block := range int32(g.Count) {
 		if kept[block] > 1 && a.Copies(block) > 1 {
 			g.Split = append(g.Split, block)
@@ -66,13 +61,7 @@ func (a *Abstraction) Groups(kept []int) *Groups {
 
 // merge puts block i into group groupOf[i]. A group of several blocks is split.
 func (g *Groups) merge(groupOf []int32) {
-	for _, list := range [][]int32{g.groups, g.idle} {
-		for i, block := range list {
-			if block != refine.NoTarget {
-				list[i] = groupOf[block]
-			}
-		}
-	}
+	g.Merge(groupOf)
 	for block, group := range groupOf {
 		if slices.Index(groupOf, group) < block {
 			g.Split = append(g.Split, group)
@@ -81,39 +70,11 @@ func (g *Groups) merge(groupOf []int32) {
 	g.Count = int(slices.Max(groupOf)) + 1
 }
 
-// ByRouter returns each router's group.
-func (g *Groups) ByRouter() []int32 {
-	if g.source != nil {
-		groupOf := g.source.ByRouter()
-		for _, p := range g.swaps {
-			groupOf[p[0]], groupOf[p[1]] = groupOf[p[1]], groupOf[p[0]]
-		}
-		return groupOf
-	}
-	groupOf := make([]int32, len(g.Net.Routers))
-	if g.listed == nil {
-		copy(groupOf, g.groups)
-	}
-	if g.idle != nil {
-		for i, kind := range g.KindOf {
-			groupOf[i] = g.idle[kind]
-		}
-	}
-	for i, r := range g.listed {
-		groupOf[r] = g.groups[i]
-	}
-	return groupOf
-}
-
-// Image returns the groups with some pairs of routers swapped. It spells them out only if that saves much work later.
+// Image returns the groups with some pairs of routers swapped.
 func (g *Groups) Image(swaps [][2]int32) *Groups {
-	const maxSwapsPerRouter = 8
-	moved := &Groups{Network: g.Network, Count: g.Count, Split: g.Split, Reasons: g.Reasons,
-		source: g, swaps: swaps, swapped: g.swapped + len(swaps) + 1}
-	if moved.swapped > maxSwapsPerRouter*len(g.Net.Routers) {
-		moved.groups, moved.source, moved.swaps, moved.swapped = moved.ByRouter(), nil, nil, 0
-	}
-	return moved
+	image := *g
+	image.Grouping = g.Swapped(swaps)
+	return &image
 }
 
 // IsAnonymous reports whether no router stands alone but for being a waypoint.

@@ -29,6 +29,9 @@ type Builder struct {
 	// it runs on, and collects garbage for every node that it fails to make.
 	room int
 	full bool
+	// results spares rudd the operations that it has done before, and steps is scratch space.
+	results map[ite]Node
+	steps   map[ite]struct{}
 }
 
 // NewBuilder returns a builder over variables 0 to vars-1, lower numbers nearer the root. It makes
@@ -40,7 +43,8 @@ func NewBuilder(vars, maxNodes int) *Builder {
 		panic(err) // vars is out of range, which callers rule out
 	}
 	leaf := vertex{variable: int32(vars)}
-	b := &Builder{bdd: tables, graph: Graph{leaf, leaf}, room: maxNodes}
+	b := &Builder{bdd: tables, graph: Graph{leaf, leaf}, room: maxNodes,
+		results: map[ite]Node{}, steps: map[ite]struct{}{}}
 	for v := range vars {
 		b.graph.put(b.Var(v), vertex{int32(v), False, True})
 		b.graph.put(Node(*tables.NIthvar(v)), vertex{int32(v), True, False})
@@ -77,13 +81,31 @@ func (b *Builder) Ite(f, g, h Node) Node {
 	if n, ok := op.trivial(); ok {
 		return n
 	}
+	if n, ok := b.results[op]; ok {
+		return n
+	}
+	if len(b.steps) > maxReusedSteps {
+		b.steps = map[ite]struct{}{}
+	}
+	clear(b.steps)
 	// rudd cannot be stopped, so it only gets an operation that is known to fit.
-	b.full = b.Full() || !b.fits(op, map[ite]struct{}{})
+	b.full = b.Full() || !b.fits(op, b.steps)
 	if b.full {
 		return False
 	}
-	return b.mirror(b.bdd.Ite(unpin(f), unpin(g), unpin(h)))
+	n := b.mirror(b.bdd.Ite(unpin(f), unpin(g), unpin(h)))
+	if len(b.results) == maxResults {
+		clear(b.results)
+	}
+	b.results[op] = n
+	return n
 }
+
+// Limits on the memory that a builder keeps from one operation to the next.
+const (
+	maxResults     = 1 << 16
+	maxReusedSteps = 128
+)
 
 type ite struct{ f, g, h Node }
 
@@ -163,8 +185,10 @@ func (f Field) Bit(value uint64, v int) bool { return value>>(f.End()-1-v)&1 == 
 func (f Field) Max() uint64 { return 1<<f.Width - 1 }
 
 // Masked is true where the field agrees with value on the bits set in mask.
-func (b *Builder) Masked(f Field, value, mask uint64) Node {
-	n := True
+func (b *Builder) Masked(f Field, value, mask uint64) Node { return b.MaskedAnd(f, value, mask, True) }
+
+// MaskedAnd is true where [Builder.Masked] and n are. It is quick if n tests only later variables.
+func (b *Builder) MaskedAnd(f Field, value, mask uint64, n Node) Node {
 	for v := f.End() - 1; v >= f.First; v-- {
 		if !f.Bit(mask, v) {
 			continue

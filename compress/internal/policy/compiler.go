@@ -77,7 +77,7 @@ func (c *Compiler) Compile(body *ir.Expr, mode Mode) Func {
 	if permitted, isList := c.prefixSet(body); isList {
 		f = c.b.And(permitted, f)
 	} else if body != nil {
-		f = (&run{Compiler: c, Mode: mode}).policy(body)
+		f = c.runByCases(body, mode)
 	}
 	if c.b.Full() {
 		return c.tooLarge

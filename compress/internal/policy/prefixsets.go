@@ -54,7 +54,8 @@ func (c *Compiler) prefixes(wildcard, lengths string) (bdd.Node, bool) {
 			last = high
 		}
 		if ip&mask&^significant == 0 {
-			set = c.b.Or(set, c.b.And(c.b.Masked(addressField, uint64(ip), uint64(significant)), c.b.Range(lengthField, low, last)))
+			hasLength := c.b.Range(lengthField, low, last)
+			set = c.b.Or(set, c.b.MaskedAnd(addressField, uint64(ip), uint64(significant), hasLength))
 		}
 		low = last + 1
 	}
@@ -82,4 +83,41 @@ func ListedPrefixes(body *ir.Expr) (listed []ir.Prefix) {
 		}
 	})
 	return listed
+}
+
+// runByCases compiles a policy. Many differ only in one set of prefixes, that of their router's network
+// statements. Such a policy is run once for the prefixes inside that set and once for those outside: both runs
+// repeat those of the router before, and make no new nodes.
+func (c *Compiler) runByCases(body *ir.Expr, mode Mode) Func {
+	compile := func() Func { return (&run{Compiler: c, Mode: mode}).policy(body) }
+	own := c.soleNewSet(body)
+	set, ok := c.prefixSet(own)
+	if !ok {
+		return compile()
+	}
+	c.prefixSets[own] = bdd.True
+	inside := compile()
+	c.prefixSets[own] = bdd.False
+	outside := compile()
+	c.prefixSets[own] = set
+	return c.b.Ite(set, inside, outside)
+}
+
+// soleNewSet returns a policy's only explicit set of prefixes that no policy before it has, or nil. It must be
+// matched against nothing but the route's own prefix.
+func (c *Compiler) soleNewSet(body *ir.Expr) *ir.Expr {
+	var sets []*ir.Expr
+	readsNextHop := false
+	body.Walk(map[*ir.Expr]bool{}, func(e *ir.Expr) {
+		if e.Class == "ExplicitPrefixSet" {
+			if _, known := c.prefixSets[e]; !known {
+				sets = append(sets, e)
+			}
+		}
+		readsNextHop = readsNextHop || e.Class == "NextHopIp"
+	})
+	if len(sets) != 1 || readsNextHop {
+		return nil
+	}
+	return sets[0]
 }

@@ -10,8 +10,8 @@ import (
 // A Checker is a protocol that tests what it took for granted, once a prefix is solved.
 type Checker interface{ Check(s *Solution) }
 
-// A Transfer is the paper's transfer function. All that it reads of the configuration must be in its
-// own fields, in the edge, or in the preferences of the edge's RIBs: see package content.
+// A Transfer is the paper's transfer function. It may compare names and addresses for equality. If a
+// result rests on which address is lower, it must say so with [attribute.OrderLog.Below].
 type Transfer interface {
 	// Apply appends to out what the edge makes of the routes, with [Carry]. If they are bounds, they may
 	// never exist, and their distances are lower bounds.

@@ -83,7 +83,8 @@ func (b bench) commands(ctx context.Context, model string, r *row) error {
 		step{&r.classesCommand, command(b.binary, "classes", model, "--json")})
 }
 
-// stages times the library on a model that is already decoded.
+// stages times the library on a model that is already decoded. Each run has a new compressor, so that it pays
+// for the search for symmetries.
 func (b bench) stages(ctx context.Context, dir string, r *row) error {
 	model, err := vi.Open(dir)
 	if err != nil {
@@ -97,8 +98,8 @@ func (b bench) stages(ctx context.Context, dir string, r *row) error {
 	r.routers, r.links = c.Size()
 	r.classes = len(all)
 	return b.measure(
-		step{&r.compile, func() error {
-			_, err := compress.New(ctx, model, compress.Options{})
+		step{&r.compile, func() (err error) {
+			c, err = compress.New(ctx, model, compress.Options{})
 			return err
 		}},
 		step{&r.one, func() error {

@@ -29,8 +29,8 @@ type process struct {
 	// sharesPeerAddress is true if several sessions or announcements come from one address.
 	sharesPeerAddress bool
 
-	routerID   ir.IP    `reads:"name"`
-	clusterIDs []uint32 `reads:"name"`
+	routerID   ir.IP
+	clusterIDs []uint32
 }
 
 func processOf(g *srp.Graph, rib int32) *process { return g.Selectors[rib].(*process) }

@@ -25,8 +25,8 @@ type peering struct {
 	// visibleASes holds the sender's and the receiver's AS numbers, each unless it is its VRF's alone.
 	visibleASes [2]uint32
 
-	senderAS, receiverAS, clusterID uint32 `reads:"name"`
-	senderID, receiverID            ir.IP  `reads:"name"`
+	senderAS, receiverAS, clusterID uint32
+	senderID, receiverID            ir.IP
 }
 
 // IsUnnumbered implements [history.Session].

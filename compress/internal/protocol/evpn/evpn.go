@@ -34,11 +34,11 @@ type speaker struct {
 	importers []*importer
 	exporters []*exporter
 
-	rib int32 `reads:"edges"`
+	rib int32
 	// decision is the process's own preference.
-	decision attribute.Preference `reads:"edges"`
+	decision attribute.Preference
 	// peers lists the routers that it has sessions with, in order.
-	peers []int32 `reads:"edges"`
+	peers []int32
 }
 
 // An exporter is a tenant VRF whose BGP routes become type-5 routes.
@@ -46,18 +46,18 @@ type exporter struct {
 	vni     uint32
 	targets policy.Set
 
-	distinguisher string        `reads:"name"`
-	tenant        *topology.VRF `reads:"edges"`
-	speaker       *speaker      `reads:"edges"`
+	distinguisher string
+	tenant        *topology.VRF
+	speaker       *speaker
 }
 
 // An importer is a tenant VRF that takes type-5 routes.
 type importer struct {
 	policy policy.Func
 
-	distinguisher string        `reads:"name"`
-	tenant        *topology.VRF `reads:"edges"`
-	speaker       *speaker      `reads:"edges"`
+	distinguisher string
+	tenant        *topology.VRF
+	speaker       *speaker
 }
 
 // AddRIBs implements [build.Protocol].

@@ -32,9 +32,9 @@ type peering struct {
 	// doubt is raised if a route is sent.
 	doubt *feature.Use
 
-	senderAS, receiverAS, clusterID uint32   `reads:"name"`
-	senderID, receiverID, vtep      ir.IP    `reads:"name"`
-	receiverClusters                []uint32 `reads:"name"`
+	senderAS, receiverAS, clusterID uint32
+	senderID, receiverID, vtep      ir.IP
+	receiverClusters                []uint32
 }
 
 func (p *Protocol) addSession(b *build.Builder, s build.Session) {

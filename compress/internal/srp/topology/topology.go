@@ -29,18 +29,18 @@ type Topology struct {
 	outEdges []int32
 }
 
-// A VRF is a routing node. The tags are those of package content.
+// A VRF is a routing node.
 type VRF struct {
-	*ir.VRF `reads:"edges"`
+	*ir.VRF
 	// Main is the main RIB. Interior is the same before any exterior route, or Main itself in a VRF that
 	// has no IGP. PathVector is the RIB of the exterior protocol, or None.
-	Main, Interior, PathVector int32 `reads:"edges"`
+	Main, Interior, PathVector int32
 	// Resolution limits the routes that may resolve a next hop; FIBExport, those that forward.
 	Resolution, FIBExport policy.Func
 	// Exports holds the policies by which protocols take routes from the main RIB.
-	Exports []policy.Func `reads:"edges"`
+	Exports []policy.Func
 	// Connections lists those whose first end is here.
-	Connections []int32 `reads:"edges"`
+	Connections []int32
 
 	// PassesNextHop is true if a route's next hop can matter beyond this VRF's own forwarding.
 	PassesNextHop bool
@@ -64,9 +64,9 @@ type RIB struct {
 	// Erasable is true if that fails for a route whose path has been rewritten.
 	Erasable bool
 
-	VRF, Router int32 `reads:"edges"`
+	VRF, Router int32
 	// In is the range of the edges that lead to it.
-	In, out Span `reads:"edges"`
+	In, out Span
 }
 
 // A Span is a range of indexes.
@@ -87,15 +87,15 @@ const (
 
 // An Edge carries routes from one RIB to another.
 type Edge struct {
-	From, To int32 `reads:"edges"`
+	From, To int32
 	// Transfer indexes the graph's transfer functions.
-	Transfer int32 `reads:"edges"`
+	Transfer int32
 	// Connection indexes the one of Topology.Connections that must be up, or is None.
-	Connection int32 `reads:"edges"`
+	Connection int32
 	// Cost is what it adds to an IGP route.
 	Cost uint32
 	// Sender and Receiver are the addresses of the two ends.
-	Sender, Receiver ir.IP `reads:"name"`
+	Sender, Receiver ir.IP
 
 	Kind EdgeKind
 	// Direct is true if routes with the sender as their next hop leave by Port, and need no resolving.
@@ -108,7 +108,7 @@ type Edge struct {
 	AllPaths bool
 
 	// Port is the receiver's interface and Far the sender's, if the edge is tied to them.
-	Port, Far *ir.Interface `reads:"name"`
+	Port, Far *ir.Interface
 	// Peering is what the protocol knows of this one edge, as a pointer. The edges of one direction of a
 	// session share it, and no others do.
 	Peering any
