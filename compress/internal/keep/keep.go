@@ -41,9 +41,6 @@ func NewSet(a *abstraction.Abstraction, companions [][]ir.Companion) *Set {
 // Has reports whether a router is kept.
 func (k *Set) Has(r *ir.Router) bool { return k.Kept.Has[r.Index] }
 
-// IsPlain reports whether the set follows from the abstract network alone, and not from who is who.
-func (k *Set) IsPlain() bool { return len(k.Down) == 0 && len(k.Companions) == 0 && k.thorough == nil }
-
 // add keeps a router. Its needs are met later.
 func (k *Set) add(r *ir.Router) {
 	if !k.Has(r) {

@@ -80,6 +80,11 @@ func (s *Solution) OriginatedAt(rib int32) iter.Seq[*Originated] {
 	}
 }
 
+// IsGuessed reports whether a RIB's VRF has one that was settled by assumption. Its routes can come back to it.
+func (s *Solution) IsGuessed(rib int32) bool {
+	return len(s.search.guessed) > 0 && slices.Contains(s.search.guessed, s.Graph.RIBs[rib].VRF)
+}
+
 // Failure returns the doubt that makes the solution meaningless, if any.
 func (s *Solution) Failure() *feature.Use { return s.failure }
 

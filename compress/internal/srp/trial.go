@@ -33,11 +33,6 @@ func (v *View) Release(cases []*Solution) {
 	v.assumption, v.spare = nil, append(v.spare, cases...)
 }
 
-// IsGuessed reports whether a RIB's VRF has one that was settled by assumption. Its routes can come back to it.
-func (s *Solution) IsGuessed(rib int32) bool {
-	return len(s.search.guessed) > 0 && slices.Contains(s.search.guessed, s.Graph.RIBs[rib].VRF)
-}
-
 // IsPending reports whether a RIB is to be settled in this stage of the search.
 func (t Trial) IsPending(rib int32) bool { return t.isPending(t.State(rib)) }
 

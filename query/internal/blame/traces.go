@@ -20,8 +20,12 @@ type Drop struct {
 	Sources      plan.Selection
 }
 
-// maxExplained bounds the classes that are solved again to find causes. The first of each shape is beside that.
-const maxExplained = 200
+// Limits on the classes that are solved again to find causes, and on those times the routers. The first of each
+// shape is beside them.
+const (
+	maxExplained        = 200
+	maxExplainedRouters = 20_000
+)
 
 // Traces are the replies about one packet from some routers to each unit.
 type Traces struct {
@@ -36,6 +40,7 @@ type Traces struct {
 // unexplained. It leaves out the two ends of a subnet, where no packet is meant to arrive.
 func (e *Examiner) OfTraces(t Traces) (drops []*Drop, unexplained int) {
 	explained, left, byCause := map[*compress.Slice]bool{}, map[*compress.Slice]bool{}, map[string]*Drop{}
+	most := min(maxExplained, maxExplainedRouters/max(1, len(e.classes.Routers)))
 	for _, hosts := range []bool{true, false} {
 		for i, u := range t.Units {
 			for j, p := range u.Parts {
@@ -44,19 +49,24 @@ func (e *Examiner) OfTraces(t Traces) (drops []*Drop, unexplained int) {
 				if isSubnet != hosts || p.Slice.Cells[u.Cell].Edge || !ends(t.Replies[i], faulty) {
 					continue
 				}
-				if j > 0 && len(explained) >= maxExplained && !explained[p.Slice] {
+				if j > 0 && len(explained) >= most && !explained[p.Slice] {
 					left[p.Slice] = true
 					continue
 				}
 				explained[p.Slice] = true
 				for _, f := range e.ofFlows(u, t.Replies[i], p, t.Routers, faulty, addrs.Example(p.Addresses)) {
+					added := map[*Drop]bool{} // many routers can have one cause
 					for _, c := range f.causes {
 						key := c.Kind + " " + c.Detail
 						if byCause[key] == nil {
 							byCause[key] = &Drop{Sources: plan.Selection{}}
 							drops = append(drops, byCause[key])
 						}
-						byCause[key].add(c, f, p.Addresses)
+						d := byCause[key]
+						if d.Causes = append(d.Causes, c); !added[d] {
+							added[d] = true
+							d.addPackets(f, p.Addresses)
+						}
 					}
 				}
 			}
@@ -68,8 +78,8 @@ func (e *Examiner) OfTraces(t Traces) (drops []*Drop, unexplained int) {
 	return drops, len(left)
 }
 
-func (d *Drop) add(c cause.Cause, f failure, addresses []netip.Prefix) {
-	d.Causes, d.Destinations = append(d.Causes, c), append(d.Destinations, addresses...)
+func (d *Drop) addPackets(f failure, addresses []netip.Prefix) {
+	d.Destinations = append(d.Destinations, addresses...)
 	for _, s := range f.senders {
 		d.Sources[s.String()] = true
 	}
