@@ -18,7 +18,7 @@ type Move struct {
 	// To is nil where the packet's path ends.
 	From, To *ir.VRF
 	Hop      *fib.Hop
-	// Dst stands for the cell. LookedUp is the address that the hop was found for: Dst, or a next hop of policy routing.
+	// Dst stands for the cell. LookedUp is what the hop was found for: Dst, or a next hop of policy routing.
 	Dst, LookedUp ir.IP
 }
 
@@ -141,7 +141,8 @@ func (f *Forwarder) addMoves(vrf *ir.VRF, hops []fib.Hop, z *cells.Zone, cell in
 		}
 		if hop.Sender != nil && hop.Sender != m.To {
 			heard := Action{Cell: cell, vrf: m.vrf, toVRF: names[hop.Sender.Index], Kind: Hears}
-			f.moves = append(f.moves, Move{Label{Action: heard, session: hop.Session}, vrf, hop.Sender, hop, m.Dst, m.Dst})
+			label := Label{Action: heard, session: hop.Session}
+			f.moves = append(f.moves, Move{label, vrf, hop.Sender, hop, m.Dst, m.Dst})
 		} else {
 			m.session = hop.Session
 		}

@@ -37,7 +37,8 @@ func addDetours(f *Forwarder, in fib.FIB, r *ir.Router) {
 
 // takes reports whether some packet to a cell may take a detour.
 func takes(f *Forwarder, d *filter.Detour, z *cells.Zone, c *cells.Cell) bool {
-	return d.Unknown || slices.ContainsFunc(d.Sets, func(set bdd.Node) bool { return f.Specialize(set, z, c) != bdd.False })
+	return d.Unknown ||
+		slices.ContainsFunc(d.Sets, func(set bdd.Node) bool { return f.Specialize(set, z, c) != bdd.False })
 }
 
 // steers reports whether a router sends any packet of the class on a detour.

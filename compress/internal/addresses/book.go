@@ -101,7 +101,8 @@ func (b *Book) addElections(net *ir.Network) {
 
 // breakTie orders candidates of equal priority, the winner first.
 func breakTie(x, y *ir.Interface) int {
-	return cmp.Or(cmp.Compare(y.Primary, x.Primary), cmp.Compare(y.Router.Name, x.Router.Name), cmp.Compare(y.Name, x.Name))
+	return cmp.Or(cmp.Compare(y.Primary, x.Primary),
+		cmp.Compare(y.Router.Name, x.Router.Name), cmp.Compare(y.Name, x.Name))
 }
 
 // Holders returns those of the addresses from first to last, in address order.

@@ -18,16 +18,18 @@ func TestSteer(t *testing.T) {
 		action          *ir.Expr
 		dst, down, want string
 	}{
-		"a connected next hop":       {action: nettest.Via(true, route, "172.16.1.1"), want: "b"},
-		"the first of two":           {action: nettest.Via(true, route, "172.16.2.1", "172.16.1.1"), want: "c"},
-		"the second, if one is down": {action: nettest.Via(true, route, "172.16.2.1", "172.16.1.1"), down: "a-c", want: "b"},
+		"a connected next hop": {action: nettest.Via(true, route, "172.16.1.1"), want: "b"},
+		"the first of two":     {action: nettest.Via(true, route, "172.16.2.1", "172.16.1.1"), want: "c"},
+		"the second, if one is down": {action: nettest.Via(true, route, "172.16.2.1", "172.16.1.1"),
+			down: "a-c", want: "b"},
 		"the route, if all are":      {action: nettest.Via(true, route, "172.16.1.1"), down: "a-b", want: "d"},
 		"or denied":                  {action: nettest.Via(true, drop, "172.16.1.1"), down: "a-b", want: "DENIED_IN"},
 		"one that is not connected":  {action: nettest.Via(true, route, "192.168.0.3"), want: "d"},
 		"a host that is not there":   {action: nettest.Via(true, route, "10.9.0.7"), want: "DELIVERED_TO_SUBNET"},
 		"a neighbour that is silent": {action: nettest.Via(false, route, "192.168.0.3"), want: "doubt"},
 		"another VRF's table":        {action: nettest.LookUp("empty"), want: "NO_ROUTE"},
-		"the router's own address":   {action: nettest.Via(true, drop, "172.16.1.1"), dst: "10.9.0.1", want: "ACCEPTED"},
+		"the router's own address": {action: nettest.Via(true, drop, "172.16.1.1"),
+			dst: "10.9.0.1", want: "ACCEPTED"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			n := nettest.New("a-d", "a-b", "a-c")

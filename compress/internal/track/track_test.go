@@ -42,14 +42,17 @@ func TestStaticRoutes(t *testing.T) {
 		{Name: "a ping with no route", Configure: tracked(ping("10.0.0.1"), nil), Want: "a→c"},
 		{
 			Name: "a ping whose reply is denied", Want: "a→c",
-			Configure: tracked(ping("172.16.2.1"), func(n *nettest.Network) { n.Port("a", "d").Rules = nettest.DenyAll() }),
+			Configure: tracked(ping("172.16.2.1"), func(n *nettest.Network) {
+				n.Port("a", "d").Rules = nettest.DenyAll()
+			}),
 		},
 		{
 			Name: "a ping over a route that BGP brings", Want: "a→b",
 			Configure: tracked(ping("10.0.0.1"), func(n *nettest.Network) { n.EBGP("a-d") }),
 		},
 		{
-			Name: "a ping that its own route stops", Want: "doubt at a: " + feature.Probes.Name + ": the track of 8.8.8.8",
+			Name:      "a ping that its own route stops",
+			Want:      "doubt at a: " + feature.Probes.Name + ": the track of 8.8.8.8",
 			Configure: tracked(ping("8.8.8.8"), func(n *nettest.Network) { n.LAN("c", "8.8.8.8/32") }),
 		},
 	}

@@ -69,7 +69,8 @@ func (p *Protocol) addAdjacency(b *build.Builder, i *ir.Interface, adjacency ir.
 	if adjacency.Neighbour.OSPF.FiltersExternals {
 		doubt = sender.VRF.Use(feature.OSPFOptions, "the type-5 filter of "+adjacency.Neighbour.Name)
 	}
-	add(edge(from.type1, to.type1, hop{makes: ir.OSPFE1, doubt: doubt, resetsBetweenAreas: sender.MaxMetric.Summary != 0}, all),
+	type1 := hop{makes: ir.OSPFE1, doubt: doubt, resetsBetweenAreas: sender.MaxMetric.Summary != 0}
+	add(edge(from.type1, to.type1, type1, all),
 		edge(from.type2, to.type2, hop{makes: ir.OSPFE2, doubt: doubt}, all))
 }
 

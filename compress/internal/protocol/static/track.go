@@ -60,7 +60,9 @@ func trackHolds(s *srp.Solution, o *srp.Originated, e *ir.Expr) bool {
 		if entry == nil {
 			return mainrib.ProbeHolds(s.View, o.VRF.Router, probe)
 		}
-		isTracked := func(_ *attribute.Evaluator, r *attribute.Route) bool { return track.Accepts(probe, s.Of(r).Protocol) }
+		isTracked := func(_ *attribute.Evaluator, r *attribute.Route) bool {
+			return track.Accepts(probe, s.Of(r).Protocol)
+		}
 		main := s.Graph.VRFs[o.VRF.Index].Main
 		return mainrib.RestOn(o, mainrib.Contributors(s, main, []prefixes.Entry{*entry}, false, isTracked))
 	})
