@@ -27,8 +27,9 @@ func (d *decoder) packetPolicy(i *ir.Interface, vrf, name string, rules *ir.Pack
 	r.statement(policy.Get("defaultAction"), nil)
 	lines := d.pool.share(ir.Expr{Class: ir.PacketPolicy, Items: r.lines})
 	rules.In, rules.InNAT, rules.PostNATIn = ir.Named{Name: name}, nil, ir.Named{}
-	if r.translates && r.steers {
-		r.unknown = "NAT beside a choice of the next hop"
+	drops := slices.ContainsFunc(r.lines, func(line *ir.Expr) bool { return line.Field("then").Kind() == "Drop" })
+	if r.translates && (r.steers || drops) {
+		r.unknown = "NAT beside a filter or a choice of the next hop"
 	}
 	if r.unknown != "" {
 		d.refuse(feature.PolicyRouting, "%s in %s on interface %s", r.unknown, name, i.Name)

@@ -30,6 +30,7 @@ func TestPacketPolicies(t *testing.T) {
 		"nested conditions": {"P", when(when(drop), nextHop), "steers 2Drop 1FibLookupOverrideLookupIp 0FibLookup"},
 		"NAT alone":         {"P", when(nat, route), "translates 1Transformation 1FibLookup 0FibLookup"},
 		"NAT and steering":  {"P", when(nat, nextHop), "opaque"},
+		"NAT and a filter":  {"P", when(nat, drop), "opaque"},
 		"a new statement":   {"P", `{"class":"Novelty"}`, "opaque"},
 		"a new action":      {"P", `{"class":"Return","action":{"class":"Novelty"}}`, "opaque"},
 		"an undefined name": {"Q", drop, "nothing"},
