@@ -1,14 +1,14 @@
-// Package feature lists Batfish's features that cost compression. docs/features.md shows the
-// same table, and a test holds the two together.
+// Package feature lists Batfish's features that cost compression. docs/features.md explains
+// each, and a test holds the two together.
 package feature
 
-// A Handling is a column of the table.
+// A Handling says how much a feature costs.
 type Handling int
 
 const (
 	// Unmerged features keep the routers that use them, each alone or among exact twins.
 	Unmerged Handling = iota
-	// Whole features force the whole network, for every class whose routes can meet them.
+	// Whole features keep every router that they can touch, up to the whole network.
 	Whole
 )
 
@@ -47,7 +47,7 @@ var (
 	AllNeeded      = define("the routers that stand for others need all the rest", Unmerged)
 )
 
-// The features that force the whole network.
+// The features that may force the whole network.
 var (
 	UnknownField     = define("unknown VI fields", Whole)
 	UnknownPolicy    = define("unknown policy statements", Whole)

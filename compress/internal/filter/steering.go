@@ -147,7 +147,8 @@ func translatingPolicy(c *compiler, policy *ir.Expr, s *Stage, rewrite Rewrite) 
 		}
 	})
 	for _, line := range policy.Items {
-		// Only the last condition sees the packet as the line does: an earlier line may translate it in between.
+		// The conditions cannot be joined, as an earlier line may translate the packet in between. But each holds for
+		// the packet as it came or as some line left it, so any one says which classes a rewrite concerns.
 		rewrite.Guard = bdd.True
 		for _, condition := range line.List("when") {
 			rewrite.Guard = c.match(condition)
@@ -158,9 +159,24 @@ func translatingPolicy(c *compiler, policy *ir.Expr, s *Stage, rewrite Rewrite) 
 		case "Drop":
 			s.Tests = append(s.Tests, rewrite.Guard)
 		default:
+			if condition := aboutDestination(line.List("when")); condition != nil {
+				rewrite.Guard = c.match(condition)
+			}
 			c.transformation(then, s, rewrite, map[*ir.Expr]bool{})
 		}
 	}
+}
+
+// aboutDestination returns the last condition that names a destination, such as a load balancer's address, or nil.
+func aboutDestination(conditions []*ir.Expr) (last *ir.Expr) {
+	for _, condition := range conditions {
+		condition.Walk(map[*ir.Expr]bool{}, func(e *ir.Expr) {
+			if e.Class == "MatchDestinationIp" {
+				last = condition
+			}
+		})
+	}
+	return last
 }
 
 // readsExit is the condition that the packet would leave by one of some ports. It is taken to hold.
