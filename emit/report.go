@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"bonsai/compress"
 	"bonsai/internal/atomicdir"
@@ -153,12 +154,13 @@ func (r *result) drawTraffic(
 		model: model, compressor: r.compressor, options: options.Compress,
 		net: net, names: p.Routers, links: p.Network.Links,
 	}
-	for _, f := range found.List {
-		if len(f.Failed) == 1 && !slices.Contains(whole.fragile, f.Failed[0]) {
-			whole.fragile = append(whole.fragile, f.Failed[0])
-		}
+	whole.fragile, whole.fragileLinks = slices.Concat(found.SinglePoints...), map[[2]int]bool{}
+	for _, point := range found.SinglePoints {
+		p.Fragile = append(p.Fragile, strings.Join(point, " – "))
 	}
-	p.Fragile = whole.fragile
+	for _, link := range whole.cables(whole.fragile) {
+		whole.fragileLinks[link] = true
+	}
 	for i, alike := range byShape(r.slices)[:len(p.Shapes)] {
 		options.step("drawing the traffic", i, len(p.Shapes))
 		if err := ctx.Err(); err != nil {

@@ -22,6 +22,8 @@ type Findings struct {
 	Passed  bool
 	// List has the most urgent first.
 	List []Finding
+	// SinglePoints holds each router, or pair of ports at the ends of a link, whose failure alone does harm.
+	SinglePoints [][]string
 }
 
 // A Finding is something that a page lists, and draws on the traffic to its destination.
@@ -37,8 +39,7 @@ type Finding struct {
 	Path, Sources []string
 	// Causes names the routers that are to blame, and Files the edited files that are.
 	Causes, Files []string
-	// Failed names the routers, and the cables as ROUTER[PORT], with which down the finding holds. One router or
-	// cable alone is marked as a single point of failure throughout the page.
+	// Failed names the routers, and the cables as ROUTER[PORT], with which down the finding holds.
 	Failed []string
 
 	odd []string

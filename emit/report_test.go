@@ -95,6 +95,9 @@ func TestReportDrawsWhereTheFaultIs(t *testing.T) {
 		files := emit.ReportFiles{HTML: filepath.Join(t.TempDir(), "report.html")}
 		test.finding.Destination = dst
 		found := emit.Findings{List: []emit.Finding{test.finding}}
+		if len(test.finding.Failed) == 1 {
+			found.SinglePoints = [][]string{test.finding.Failed}
+		}
 		must(emit.ReportFindings(t.Context(), fixture(t, test.model), files, found, to("10.0.0.0/24")))(t)
 		p := pageData(t, files.HTML)
 		text += test.model + ": " + traffic(p, p.Findings[0].View)

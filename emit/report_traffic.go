@@ -10,7 +10,6 @@ import (
 	"bonsai/compress"
 	"bonsai/internal/forwarding"
 	"bonsai/internal/ir"
-	"bonsai/internal/naming"
 	"bonsai/internal/picture"
 	"bonsai/internal/tiers"
 	"bonsai/vi"
@@ -26,7 +25,8 @@ type stage struct {
 	names []string
 	links [][2]int
 	// fragile names the single points of failure, as [Finding.Failed] does.
-	fragile []string
+	fragile      []string
+	fragileLinks map[[2]int]bool
 }
 
 // without returns the stage with a failure, or s itself if only Batfish could work that out.
@@ -71,14 +71,14 @@ func (s *stage) index(r *ir.Router) int {
 // cables returns the links at the ports among some names.
 func (s *stage) cables(names []string) (links [][2]int) {
 	for _, name := range names {
-		if s.net.ByName[name] != nil {
-			continue
-		}
-		places, _ := naming.Places(s.net, name) // a port that the model lacks is not drawn
-		for _, place := range places {
-			for i := 0; place.Port != nil && i < len(place.Port.Neighbours); i++ {
-				a, b := s.index(place.Router), s.index(place.Port.Neighbours[i].Router)
-				links = append(links, [2]int{min(a, b), max(a, b)})
+		router, portName, _ := strings.Cut(strings.TrimSuffix(name, "]"), "[")
+		r := s.net.ByName[router]
+		for i := 0; r != nil && i < len(r.Interfaces); i++ {
+			if port := r.Interfaces[i]; port.Name == portName || strings.HasPrefix(port.Name, portName+".") {
+				for _, far := range port.Neighbours {
+					a, b := s.index(r), s.index(far.Router)
+					links = append(links, [2]int{min(a, b), max(a, b)})
+				}
 			}
 		}
 	}
@@ -104,7 +104,7 @@ func (s *stage) view(slice *compress.Slice, f Finding) *picture.View {
 	cell, dst := cellFor(slice, f)
 	t := &tiers.Traffic{
 		Names: s.names, Links: s.links, GroupOf: make([]int, len(s.names)), Path: s.indexes(f.Path),
-		Marks: s.marks(f), Cut: s.cables(f.Failed), Fragile: s.cables(s.fragile),
+		Marks: s.marks(f), Cut: s.cables(f.Failed), Fragile: s.fragileLinks,
 	}
 	for i, group := range slice.Groups() {
 		for _, router := range s.indexes(group.Members) {

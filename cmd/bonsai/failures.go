@@ -8,6 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"bonsai/emit"
 	"bonsai/query"
 )
 
@@ -24,7 +25,7 @@ func failuresCommand() *cli.Command {
 			dstFlag("only the destinations in `IP-or-PREFIX`"), linksFlag(),
 			&cli.StringSliceFlag{Name: "policy", Usage: "hold the statements in `FILE` under failures too", TakesFile: true},
 			&cli.BoolFlag{Name: "policy-only", Usage: "test nothing but the policy", DisableDefaultText: true},
-		}, packetFlags(), []cli.Flag{budgetFlag(), allFlag()})...),
+		}, packetFlags(), []cli.Flag{budgetFlag(), htmlFlag(), allFlag()})...),
 		Action: action(runFailures),
 	}
 }
@@ -80,6 +81,9 @@ func runFailures(s *session) error {
 	if request.Policy, err = s.policy("policy"); err != nil {
 		return err
 	}
+	if err := checkPageFile(s); err != nil {
+		return err
+	}
 	model, options, err := s.queryInput()
 	if err != nil {
 		return err
@@ -93,8 +97,9 @@ func runFailures(s *session) error {
 	if err := s.print(report, func(w io.Writer) { text.report(w, report, !request.PolicyOnly) }); err != nil {
 		return err
 	}
-	if !report.Passed {
-		return errViolation
+	found := func() emit.Findings { return failureFindings(text, report) }
+	if err := writePage(s, s.source(), model, request.Destinations, found); err != nil || report.Passed {
+		return err
 	}
-	return nil
+	return errViolation
 }

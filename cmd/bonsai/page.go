@@ -116,3 +116,33 @@ func diffFindings(l lister, verdict string, result *query.Difference) emit.Findi
 	}
 	return found
 }
+
+func failureFindings(t failuresText, report *query.FailureReport) emit.Findings {
+	found := emit.Findings{Passed: report.Passed, SinglePoints: report.SinglePoints()}
+	add := func(heading string, g query.LossGroup) {
+		var text strings.Builder
+		t.group(&text, g)
+		found.List = append(found.List, emit.Finding{
+			Title: fmt.Sprintf("%s: %s", heading, failuresCount(g)), Text: strings.Trim(text.String(), "\n"),
+			Destination: g.Address, Sources: g.Example.Sources, Failed: g.Example.Failures[0],
+			Causes: findingOf("", query.Example{}, g.Causes).Causes,
+		})
+	}
+	for _, s := range report.Policy {
+		for _, g := range s.Groups {
+			add(s.Name, g)
+		}
+	}
+	for _, g := range report.Groups {
+		heading, _, _ := strings.Cut(lossHeadings[g.Kind], ":")
+		add(heading, g)
+	}
+	var coverage strings.Builder
+	t.coverage(&coverage, report.Coverage)
+	found.Verdict = fmt.Sprintf("%s: %s, and %s of failure.", verdictWord(report.Passed),
+		count(len(found.List), "finding"), count(len(found.SinglePoints), "single point"))
+	if report.Coverage.Classes > 0 {
+		found.Verdict += coverage.String()
+	}
+	return found
+}

@@ -25,3 +25,17 @@ func TestCheckDrawsItsFindings(t *testing.T) {
 		}
 	}
 }
+
+func TestFailuresDrawsItsSinglePoints(t *testing.T) {
+	inFixtures(t)
+	got := bonsai(t, "failures", "campus-3-4", "--budget", "0", "--html", "page.html")
+	page, err := os.ReadFile("page.html")
+	if err != nil || got.status != exitViolation {
+		t.Fatal(got, err)
+	}
+	for _, want := range []string{`"verdict":"FAILED`, `"title":"LAST CABLE`, `"fragile":["`, `"mark":"down"`, " down\""} {
+		if !strings.Contains(string(page), want) {
+			t.Errorf("the page lacks %s", want)
+		}
+	}
+}

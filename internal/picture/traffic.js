@@ -98,6 +98,6 @@ class Traffic {
       this.add(g, 'polygon', {points: '1,0 -9,4.5 -9,-4.5', transform: `translate(${b}) rotate(${angle}) scale(${size})`});
     }
     const word = {denied: '✕ ACL', cut: '✕ down'}[arrow.kind], middle = i => (a[i] + 3 * p[i] + 3 * q[i] + b[i]) / 8;
-    if (word) this.add(g, 'text', {x: middle(0), y: middle(1) + 4}, word);
+    if (word) this.add(g, 'text', {x: middle(0), y: middle(1) - 8}, word);
   }
 }

@@ -21,7 +21,8 @@ type Traffic struct {
 	// Path is the way of the packet that shows a fault.
 	Path []int
 	// Cut lists the links that have failed, and Fragile those that are single points of failure.
-	Cut, Fragile [][2]int
+	Cut     [][2]int
+	Fragile map[[2]int]bool
 }
 
 // A Hop is a router's sending the packet to another.
@@ -193,7 +194,7 @@ func (t *Traffic) arrows(boxes []Box) []Arrow {
 			index[a], arrows = len(arrows), append(arrows, a)
 		}
 		drawn := &arrows[index[a]]
-		drawn.Fragile = drawn.Fragile || slices.Contains(t.Fragile, [2]int{min(from, to), max(from, to)})
+		drawn.Fragile = drawn.Fragile || t.Fragile[[2]int{min(from, to), max(from, to)}]
 		for i := 1; i < len(t.Path); i++ {
 			step := [2]int{t.Path[i-1], t.Path[i]}
 			drawn.OnPath = drawn.OnPath || step == [2]int{from, to} || kind == Linked && step == [2]int{to, from}
