@@ -148,7 +148,8 @@ func publicDifference(d *explain.Difference) *Difference {
 	out := &Difference{Witness: d.Witness}
 	for i, s := range d.Sides {
 		out.Sides[i] = Side{
-			Node: s.Node, Neighbour: s.Neighbour, Interface: s.Interface, Policy: s.Policy, Clause: s.Clause, Does: s.Does,
+			Node: s.Node, Neighbour: s.Neighbour, Interface: s.Interface, Policy: s.Policy, Clause: s.Clause,
+			Does: s.Does,
 		}
 		if len(s.Lines) > 0 {
 			out.Sides[i].Config = &Excerpt{File: s.File}

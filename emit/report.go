@@ -35,7 +35,9 @@ type ReportFiles struct {
 func (f ReportFiles) Check() error {
 	named := slices.DeleteFunc([]string{f.HTML, f.SVG, f.DOT}, func(name string) bool { return name == "" })
 	for i, name := range named {
-		if slices.ContainsFunc(named[:i], func(other string) bool { return filepath.Clean(other) == filepath.Clean(name) }) {
+		if slices.ContainsFunc(named[:i], func(other string) bool {
+			return filepath.Clean(other) == filepath.Clean(name)
+		}) {
 			return fmt.Errorf("%s is named for two formats", name)
 		}
 		if info, err := os.Stat(name); errors.Is(err, fs.ErrNotExist) {

@@ -38,7 +38,8 @@ func (r *result) drawShape(ctx context.Context, p *picture.Picture, alike []*com
 
 // standingAlone puts first what keeps the whole network, then the routers with a reason of their
 // own. A router that differs sets its neighbours apart too, so the more are kept, the more it costs.
-func (r *result) standingAlone(p *picture.Picture, s *compress.Slice, groups []compress.Group, slice picture.Drawing) []picture.Alone {
+func (r *result) standingAlone(p *picture.Picture, s *compress.Slice, groups []compress.Group,
+	slice picture.Drawing) []picture.Alone {
 	neighbours := map[string]int{}
 	for _, link := range slice.Links {
 		neighbours[p.Routers[slice.Routers[link[0]]]]++
@@ -51,7 +52,8 @@ func (r *result) standingAlone(p *picture.Picture, s *compress.Slice, groups []c
 			text += ": " + reason.Detail
 		}
 		if stated[reason.Node] = cmp.Or(stated[reason.Node], text); reason.Whole {
-			whole[reason.Node], alone = true, append(alone, picture.Alone{Node: reason.Node, Reason: text, Cost: "the whole network"})
+			whole[reason.Node], alone = true,
+				append(alone, picture.Alone{Node: reason.Node, Reason: text, Cost: "the whole network"})
 		}
 	}
 	var withReason, byPlace []picture.Alone
@@ -60,7 +62,8 @@ func (r *result) standingAlone(p *picture.Picture, s *compress.Slice, groups []c
 		if len(group.Members) > 1 || whole[name] {
 			continue
 		}
-		one := picture.Alone{Node: name, Reason: cmp.Or(stated[name], group.Reason), Cost: fmt.Sprintf("%d kept next to it", neighbours[name])}
+		one := picture.Alone{Node: name, Reason: cmp.Or(stated[name], group.Reason),
+			Cost: fmt.Sprintf("%d kept next to it", neighbours[name])}
 		switch {
 		case one.Reason != "":
 			withReason = append(withReason, one)

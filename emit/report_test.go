@@ -35,7 +35,8 @@ func pageData(t *testing.T, file string) (p picture.Picture) {
 
 func TestReportAgreesWithTheManifest(t *testing.T) {
 	p, manifest := reported(t, fixture(t, "odd-tie-decides"), emit.Options{})
-	if got := (emit.Size{Nodes: len(p.Network.At), Links: len(p.Network.Links)}); got != manifest.Network || p.Shapes[0].Kind != "subnet" {
+	if got := (emit.Size{Nodes: len(p.Network.At), Links: len(p.Network.Links)}); got != manifest.Network ||
+		p.Shapes[0].Kind != "subnet" {
 		t.Errorf("drew %+v, first for a %s", got, p.Shapes[0].Kind)
 	}
 	for i, class := range manifest.Classes {
@@ -56,7 +57,8 @@ func TestReportListsTheCostliestFirst(t *testing.T) {
 	p, _ := reported(t, fixture(t, "fattree-4"), options)
 	alone := p.Shapes[0].Alone
 	owner := slices.IndexFunc(alone, func(a picture.Alone) bool { return a.Node == "tor-0-0" })
-	if alone[0].Node != "tor-3-1" || !strings.Contains(alone[0].Reason, "keep") || owner < 0 || !strings.Contains(alone[owner].Reason, "address") {
+	if alone[0].Node != "tor-3-1" || !strings.Contains(alone[0].Reason, "keep") || owner < 0 ||
+		!strings.Contains(alone[owner].Reason, "address") {
 		t.Errorf("standing alone: %+v", alone)
 	}
 }
@@ -69,14 +71,16 @@ func traffic(p picture.Picture, view *picture.View) string {
 		return strings.TrimSpace(fmt.Sprint(box.Mark, " ", box.Label, box.Ends))
 	}
 	for _, a := range view.Arrows {
-		lines = append(lines, fmt.Sprint(name(a.From), " ", a.Kind, map[bool]string{true: "*"}[a.OnPath], " ", name(a.To)))
+		lines = append(lines, fmt.Sprint(name(a.From), " ", a.Kind, map[bool]string{true: "*"}[a.OnPath], " ",
+			name(a.To)))
 	}
 	slices.Sort(lines)
 	var path []string
 	for _, router := range view.Path {
 		path = append(path, p.Routers[router])
 	}
-	return fmt.Sprintf("%s\n  %s\n  path %v, single points %v\n", view.Caption, strings.Join(lines, "\n  "), path, p.Fragile)
+	return fmt.Sprintf("%s\n  %s\n  path %v, single points %v\n", view.Caption, strings.Join(lines, "\n  "), path,
+		p.Fragile)
 }
 
 func TestReportDrawsWhereTheFaultIs(t *testing.T) {
@@ -85,7 +89,8 @@ func TestReportDrawsWhereTheFaultIs(t *testing.T) {
 		model   string
 		finding emit.Finding
 	}{
-		{"odd-acl-one-link", emit.Finding{Sources: []string{"tor-3-0", "tor-2-1[Ethernet0]"}, Causes: []string{"core-3"}}},
+		{"odd-acl-one-link", emit.Finding{Sources: []string{"tor-3-0", "tor-2-1[Ethernet0]"},
+			Causes: []string{"core-3"}}},
 		{"odd-static-loop", emit.Finding{Sources: []string{"tor-3-0"}}},
 		{"odd-null-more-specific", emit.Finding{Path: []string{"tor-0-1"}, Files: []string{"configs/tor-0-1.cfg"}}},
 		{"fattree-4", emit.Finding{Failed: []string{"tor-0-0[Ethernet1]"}}},

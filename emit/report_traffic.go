@@ -117,7 +117,8 @@ func (s *stage) view(slice *compress.Slice, f Finding) *picture.View {
 		}
 	}
 	header := f.header(dst)
-	view := &picture.View{Prefix: slice.Prefix.String(), Caption: "Links between the groups for " + slice.Prefix.String()}
+	view := &picture.View{Prefix: slice.Prefix.String(), Caption: "Links between the groups for " +
+		slice.Prefix.String()}
 	model := s.compressor.Forwarding()
 	if graph := model.Graph(slice.Prefix); graph != nil {
 		w := newWalk(s, model, graph, cell, header)

@@ -38,7 +38,8 @@ func newWalk(s *stage, model forwarding.Model, graph *forwarding.Graph, cell int
 
 func (w *walk) denied(m forwarding.Move) bool {
 	if _, known := w.denies[m.Action]; !known {
-		fixed, fails := forwarding.Fixed{DstIP: w.header.DstIP}, func(t forwarding.Test) bool { return !t.Passes(w.header) }
+		fixed, fails := forwarding.Fixed{DstIP: w.header.DstIP},
+			func(t forwarding.Test) bool { return !t.Passes(w.header) }
 		w.denies[m.Action] = slices.ContainsFunc(
 			[]forwarding.Rules{w.model.Rules(nil, m.Port, fixed), w.model.Rules(m.ToPort, nil, fixed)},
 			func(r forwarding.Rules) bool { return r.OnlyFilter() && slices.ContainsFunc(r.Tests, fails) })
@@ -123,7 +124,8 @@ func (w *walk) drawn(source string) map[*ir.VRF]bool {
 		for _, m := range w.moves[vrf] {
 			if m.To != nil {
 				senders[m.To], receivers[vrf] = append(senders[m.To], vrf), append(receivers[vrf], m.To)
-			} else if name := forwarding.Dispositions[m.End]; name == trace.Accepted || name == trace.DeliveredToSubnet {
+			} else if name := forwarding.Dispositions[m.End]; name == trace.Accepted ||
+				name == trace.DeliveredToSubnet {
 				chosen = append(chosen, vrf)
 			}
 		}

@@ -60,11 +60,11 @@ func runAsk(s *session) error {
 		return err
 	}
 	s.warnProblems(answer.Problems)
-	return s.print(answer, func(w io.Writer) { lister{s.Bool("all")}.answer(w, answer) })
+	return s.print(answer, func(w io.Writer) { writeAnswer(lister{s.Bool("all")}, w, answer) })
 }
 
-// answer prints a row as a block of lines, since Batfish's tables are too wide for a terminal.
-func (l lister) answer(w io.Writer, answer *query.Answer) {
+// writeAnswer prints a row as a block of lines, since Batfish's tables are too wide for a terminal.
+func writeAnswer(l lister, w io.Writer, answer *query.Answer) {
 	fmt.Fprintf(w, "%s from the slice for %s, which has %d of the %d routers.\n",
 		count(len(answer.Rows), "row"), l.addresses(answer.Destinations), answer.Kept, answer.Routers)
 	for _, row := range answer.Rows {

@@ -28,8 +28,10 @@ func checkCommand() *cli.Command {
 			dstFlag("look for faults only in `IP-or-PREFIX`"),
 			&cli.StringSliceFlag{Name: "policy", Usage: "test the statements in the YAML `FILE` too", TakesFile: true},
 			&cli.BoolFlag{Name: "policy-only", Usage: "test nothing but the policy", DisableDefaultText: true},
-			&cli.BoolFlag{Name: "unannounced", Usage: "list and fail on findings about link and loopback addresses that nobody announces", DisableDefaultText: true},
-			&cli.BoolFlag{Name: "allow-open", Usage: "list open answers, but do not fail on them", DisableDefaultText: true},
+			&cli.BoolFlag{Name: "unannounced",
+				Usage: "list and fail on findings about link and loopback addresses that nobody announces", DisableDefaultText: true},
+			&cli.BoolFlag{Name: "allow-open", Usage: "list open answers, but do not fail on them",
+				DisableDefaultText: true},
 			&cli.StringFlag{Name: "baseline", Usage: "let the findings pass that `FILE` lists", TakesFile: true},
 			&cli.BoolFlag{Name: "update-baseline", Usage: "write all findings to that file", DisableDefaultText: true},
 			&cli.StringFlag{Name: "junit", Usage: "write the result to `FILE` as JUnit XML too", TakesFile: true},
@@ -40,7 +42,8 @@ func checkCommand() *cli.Command {
 }
 
 func runCheck(s *session) (err error) {
-	request := query.CheckRequest{PolicyOnly: s.Bool("policy-only"), Unannounced: s.Bool("unannounced"), AllowOpen: s.Bool("allow-open")}
+	request := query.CheckRequest{PolicyOnly: s.Bool("policy-only"), Unannounced: s.Bool("unannounced"),
+		AllowOpen: s.Bool("allow-open")}
 	if request.Destinations, err = s.destinations(); err != nil {
 		return err
 	}
@@ -124,20 +127,4 @@ func updateBaseline(s *session, request query.CheckRequest, report *query.Report
 		return err
 	}
 	return atomicdir.WriteFile(file, pretty.PrettyOptions(data, &pretty.Options{Width: 120, Indent: " "}))
-}
-
-// policy reads the statements in every file that a flag names.
-func (s *session) policy(flag string) (policy []query.Statement, _ error) {
-	for _, file := range s.StringSlice(flag) {
-		data, err := os.ReadFile(file)
-		if err != nil {
-			return nil, fmt.Errorf("--%s: %w", flag, err)
-		}
-		statements, err := query.ParsePolicy(data)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", file, err)
-		}
-		policy = append(policy, statements...)
-	}
-	return policy, nil
 }

@@ -52,12 +52,14 @@ func resultsOf(report *query.Report, allowOpen bool) (results []checkResult) {
 	}
 	for _, v := range report.Verdicts {
 		var text strings.Builder
-		l.verdict(&text, v)
+		writeVerdict(l, &text, v)
 		results = append(results, checkResult{
-			rule: "policy", name: v.Name, text: text.String(), places: placesOf(v.Causes), failed: v.Status != query.Holds,
+			rule: "policy", name: v.Name, text: text.String(), places: placesOf(v.Causes),
+			failed: v.Status != query.Holds,
 		})
 	}
-	if open := slices.DeleteFunc(slices.Clone(report.Open), func(o query.Open) bool { return o.Harmless }); len(open) > 0 {
+	if open := slices.DeleteFunc(slices.Clone(report.Open),
+		func(o query.Open) bool { return o.Harmless }); len(open) > 0 {
 		var text strings.Builder
 		l.open(&text, open)
 		results = append(results, checkResult{
@@ -138,8 +140,10 @@ func junit(results []checkResult, searched bool) ([]byte, error) {
 		suite.Cases = append(suite.Cases, test)
 	}
 	for _, fault := range faults {
-		if searched && !slices.ContainsFunc(results, func(r checkResult) bool { return strings.Contains(r.name, fault.title) }) {
-			suite.Cases = append(suite.Cases, junitCase{Class: "bonsai." + string(fault.kind), Name: "no " + fault.noun + fault.rest})
+		if searched && !slices.ContainsFunc(results,
+			func(r checkResult) bool { return strings.Contains(r.name, fault.title) }) {
+			suite.Cases = append(suite.Cases,
+				junitCase{Class: "bonsai." + string(fault.kind), Name: "no " + fault.noun + fault.rest})
 		}
 	}
 	suite.Tests = len(suite.Cases)
@@ -166,7 +170,8 @@ func sarif(results []checkResult, root string) ([]byte, error) {
 		}
 		for _, p := range r.places { // viewers show only a result's first location
 			uri := url.URL{Path: filepath.ToSlash(filepath.Join(root, p.file))}
-			location := object{"artifactLocation": object{"uri": uri.String()}, "region": object{"startLine": max(1, p.line)}}
+			location := object{"artifactLocation": object{"uri": uri.String()},
+				"region": object{"startLine": max(1, p.line)}}
 			result := object{
 				"ruleId": r.rule, "level": "error", "message": object{"text": strings.TrimSpace(r.text)},
 				"locations": []object{{"physicalLocation": location}},

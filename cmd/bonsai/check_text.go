@@ -45,7 +45,7 @@ func (t checkText) write(w io.Writer) {
 		fmt.Fprintln(w)
 	}
 	for _, v := range t.Verdicts {
-		t.verdict(w, v)
+		writeVerdict(t.lister, w, v)
 	}
 	open := slices.DeleteFunc(slices.Clone(t.Open), func(o query.Open) bool { return o.Harmless })
 	t.open(w, open)
@@ -277,8 +277,8 @@ func writeField(w io.Writer, name string, lines ...string) {
 	}
 }
 
-// stopped warns that a statement about routers says nothing of their hosts.
-func (l lister) stopped(w io.Writer, ports []query.StoppedPort) {
+// writeStopped warns that a statement about routers says nothing of their hosts.
+func writeStopped(l lister, w io.Writer, ports []query.StoppedPort) {
 	shown := l.limit(len(ports), 2)
 	for _, port := range ports[:shown] {
 		fmt.Fprintf(w, "  but not from the hosts on %s: its inbound ACL %s denies %s\n",
@@ -289,10 +289,10 @@ func (l lister) stopped(w io.Writer, ports []query.StoppedPort) {
 	}
 }
 
-func (l lister) verdict(w io.Writer, v query.Verdict) {
+func writeVerdict(l lister, w io.Writer, v query.Verdict) {
 	if v.Status == query.Holds {
 		fmt.Fprintf(w, "holds: %s%s\n", v.Name, openMark(v.Either))
-		l.stopped(w, v.Stopped)
+		writeStopped(l, w, v.Stopped)
 		return
 	}
 	fmt.Fprintf(w, "%s: %s%s\n  because  %s\n", strings.ToUpper(string(v.Status)), v.Name, openMark(v.Either), v.Reason)

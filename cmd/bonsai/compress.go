@@ -7,7 +7,6 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"bonsai/compress"
 	"bonsai/emit"
 )
 
@@ -47,16 +46,6 @@ func runCompress(s *session) error {
 	return s.print(manifest, func(w io.Writer) { printCompressed(w, manifest, dir) })
 }
 
-// emitOptions reads --dst and --keep. It opens INPUT if they name routers.
-func (s *session) emitOptions() (emit.Options, error) {
-	destinations, err := s.destinations()
-	if err != nil {
-		return emit.Options{}, err
-	}
-	keep, err := keptRouters(s)
-	return emit.Options{Destinations: destinations, Compress: compress.Options{Keep: keep}, Progress: s.progress.step}, err
-}
-
 func printCompressed(w io.Writer, manifest *emit.Manifest, dir string) {
 	var written []emit.Class
 	classes := map[string]int{}
@@ -75,7 +64,8 @@ func printCompressed(w io.Writer, manifest *emit.Manifest, dir string) {
 			if others := classes[class.Dir] - 1; others > 0 {
 				name += fmt.Sprintf(" (%d more alike)", others)
 			}
-			fmt.Fprintf(w, "  %s\t%d -> %d\t%d -> %d\t%s\n", name, network.Nodes, class.Nodes, network.Links, class.Links, filepath.Join(dir, class.Dir))
+			fmt.Fprintf(w, "  %s\t%d -> %d\t%d -> %d\t%s\n", name, network.Nodes, class.Nodes, network.Links,
+				class.Links, filepath.Join(dir, class.Dir))
 		}
 	})
 	if len(written) > summaryLines {

@@ -32,7 +32,8 @@ func diffCommand() *cli.Command {
 			},
 			&cli.BoolFlag{Name: "markdown", Usage: "print a comment for a pull request", DisableDefaultText: true},
 			htmlFlag(), allFlag(), viaFlag(),
-		}, diffFailuresFlags(), slices.DeleteFunc(inputFlags(), func(f cli.Flag) bool { return f.Names()[0] == "snapshot" })),
+		}, diffFailuresFlags(), slices.DeleteFunc(inputFlags(),
+			func(f cli.Flag) bool { return f.Names()[0] == "snapshot" })),
 		Action: action(runDiff),
 	}
 }
@@ -43,7 +44,7 @@ func runDiff(s *session) error {
 	} else if failures {
 		return runDiffFailures(s)
 	}
-	request, err := s.diffRequest()
+	request, err := diffRequest(s)
 	if err != nil {
 		return err
 	}
@@ -51,7 +52,7 @@ func runDiff(s *session) error {
 	if err != nil {
 		return err
 	}
-	before, after, done, err := s.versions()
+	before, after, done, err := openVersions(s)
 	if err != nil {
 		return err
 	}
@@ -69,12 +70,12 @@ func runDiff(s *session) error {
 	}
 	s.warnProblems(result.After.Problems)
 	l := lister{s.Bool("all")}
-	page := l.diffPage(request, result)
+	page := newDiffPage(l, request, result)
 	write := page.text
 	if s.Bool("markdown") {
 		write = page.markdown
 	}
-	err = errors.Join(s.print(result, write), writePage(s, s.versionSource(s.Args().Get(s.NArg()-1)), after,
+	err = errors.Join(s.print(result, write), writePage(s, versionSource(s, s.Args().Get(s.NArg()-1)), after,
 		request.Destinations, func() emit.Findings { return diffFindings(l, page.verdict, result) }))
 	if err != nil || result.Passed {
 		return err
@@ -82,7 +83,7 @@ func runDiff(s *session) error {
 	return errViolation
 }
 
-func (s *session) diffRequest() (request query.DiffRequest, err error) {
+func diffRequest(s *session) (request query.DiffRequest, err error) {
 	if s.Bool("markdown") && s.Bool("json") {
 		return request, errors.New("give --markdown or --json, not both")
 	}
@@ -104,8 +105,8 @@ func (s *session) diffRequest() (request query.DiffRequest, err error) {
 	return request, err
 }
 
-// versions opens BEFORE, and AFTER on top of it. The models may be used until done is called.
-func (s *session) versions() (before, after *vi.Model, done func(), err error) {
+// openVersions opens BEFORE, and AFTER on top of it. The models may be used until done is called.
+func openVersions(s *session) (before, after *vi.Model, done func(), err error) {
 	args, done := s.Args().Slice(), func() {}
 	switch {
 	case s.IsSet("git") && s.IsSet("network"):
@@ -113,23 +114,23 @@ func (s *session) versions() (before, after *vi.Model, done func(), err error) {
 	case s.IsSet("git") && len(args) != 1:
 		return nil, nil, nil, usageError(s.Context, errors.New("with --git, give one FOLDER"), false)
 	case s.IsSet("git"):
-		before, done, err = s.modelAt(s.String("git"), args[0])
+		before, done, err = modelAt(s, s.String("git"), args[0])
 	case len(args) != 2:
 		return nil, nil, nil, usageError(s.Context, errors.New("give BEFORE and AFTER"), false)
 	default:
-		before, err = s.open(s.versionSource(args[0]), nil)
+		before, err = s.open(versionSource(s, args[0]), nil)
 	}
 	if err != nil {
 		return nil, nil, nil, err
 	}
-	after, err = s.open(s.versionSource(args[len(args)-1]), before)
+	after, err = s.open(versionSource(s, args[len(args)-1]), before)
 	if err != nil {
 		done()
 	}
 	return before, after, done, err
 }
 
-func (s *session) versionSource(name string) vi.Source {
+func versionSource(s *session, name string) vi.Source {
 	if s.IsSet("network") {
 		return vi.Source{Network: s.String("network"), Snapshot: name}
 	}

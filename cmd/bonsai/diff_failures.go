@@ -43,7 +43,7 @@ func runDiffFailures(s *session) error {
 	if err != nil {
 		return err
 	}
-	before, after, done, err := s.versions()
+	before, after, done, err := openVersions(s)
 	if err != nil {
 		return err
 	}

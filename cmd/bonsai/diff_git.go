@@ -13,7 +13,7 @@ import (
 )
 
 // modelAt opens a folder as it was at a revision. The model may be used until done is called.
-func (s *session) modelAt(revision, folder string) (model *vi.Model, done func(), err error) {
+func modelAt(s *session, revision, folder string) (model *vi.Model, done func(), err error) {
 	scratch, err := os.MkdirTemp("", "bonsai-git-")
 	if err != nil {
 		return nil, nil, err
@@ -21,7 +21,7 @@ func (s *session) modelAt(revision, folder string) (model *vi.Model, done func()
 	done = func() { _ = os.RemoveAll(scratch) } // it lies among the temporary files
 	export, err := gitrev.Write(s.ctx, folder, revision, scratch)
 	if err == nil {
-		model, err = s.pullRevision(folder, export)
+		model, err = pullRevision(s, folder, export)
 	}
 	if err != nil {
 		done()
@@ -34,7 +34,7 @@ func (s *session) modelAt(revision, folder string) (model *vi.Model, done func()
 const keptRevisions = 3
 
 // pullRevision keeps a model for each content, and pulls a new one on top of the one that was last used.
-func (s *session) pullRevision(folder string, export *gitrev.Export) (*vi.Model, error) {
+func pullRevision(s *session, folder string, export *gitrev.Export) (*vi.Model, error) {
 	if vi.IsModel(export.Dir) {
 		return vi.Open(export.Dir)
 	}

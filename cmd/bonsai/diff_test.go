@@ -111,7 +111,7 @@ func TestDiffErrors(t *testing.T) {
 func TestNamesStayTextInMarkdown(t *testing.T) {
 	const name = "a\n```\n@team <img src=x>.cfg"
 	var out strings.Builder
-	lister{}.diffPage(query.DiffRequest{}, &query.Difference{Files: []string{name}}).markdown(&out)
+	newDiffPage(lister{}, query.DiffRequest{}, &query.Difference{Files: []string{name}}).markdown(&out)
 	if want := "````text\nChanged files: " + name + "\n````\n"; !strings.HasSuffix(out.String(), want) {
 		t.Errorf("got\n%s", &out)
 	}

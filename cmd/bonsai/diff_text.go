@@ -34,8 +34,8 @@ var changeKinds = []struct {
 	{query.Other, "other changed outcomes", "CHANGED"},
 }
 
-func (l lister) diffPage(request query.DiffRequest, result *query.Difference) diffPage {
-	page := diffPage{overview: l.diffOverview(result)}
+func newDiffPage(l lister, request query.DiffRequest, result *query.Difference) diffPage {
+	page := diffPage{overview: diffOverview(l, result)}
 	var summary []string
 	for _, expected := range []bool{false, true} {
 		for _, k := range changeKinds {
@@ -51,15 +51,16 @@ func (l lister) diffPage(request query.DiffRequest, result *query.Difference) di
 			}
 			summary = append(summary, title)
 			urgent := !expected && (k.kind == query.Lost || len(page.sections) == 0)
-			page.sections = append(page.sections, diffSection{title, l.changes(k.heading, changes), urgent})
+			page.sections = append(page.sections, diffSection{title, changesText(l, k.heading, changes), urgent})
 		}
 	}
 	if len(result.Undecided) > 0 {
 		summary = append(summary, "some packets undecided")
-		page.sections = append(page.sections, diffSection{"undecided", l.reasons("UNDECIDED", result.Undecided), true})
+		page.sections = append(page.sections,
+			diffSection{"undecided", reasonsText(l, "UNDECIDED", result.Undecided), true})
 	}
 	if len(result.Open) > 0 {
-		page.sections = append(page.sections, diffSection{"open answers", l.reasons("OPEN", result.Open), false})
+		page.sections = append(page.sections, diffSection{"open answers", reasonsText(l, "OPEN", result.Open), false})
 	}
 	for _, list := range []struct {
 		names      []string
@@ -91,7 +92,7 @@ func classesIn(changes []query.Change) int {
 	return len(classes)
 }
 
-func (l lister) diffOverview(result *query.Difference) string {
+func diffOverview(l lister, result *query.Difference) string {
 	var renamed []string
 	for _, r := range result.Renamed {
 		renamed = append(renamed, r.Before+" to "+r.After)
@@ -119,7 +120,7 @@ func (l lister) diffOverview(result *query.Difference) string {
 	return w.String()
 }
 
-func (l lister) reasons(heading string, list []query.Open) string {
+func reasonsText(l lister, heading string, list []query.Open) string {
 	var w strings.Builder
 	shown := l.limit(len(list), 3)
 	for _, o := range list[:shown] {
@@ -139,7 +140,7 @@ type changeBlock struct {
 	destinations, alike []netip.Prefix
 }
 
-func (l lister) changeBlocks(changes []query.Change) []*changeBlock {
+func changeBlocks(l lister, changes []query.Change) []*changeBlock {
 	byDestinations := gather(changes, func(c query.Change) string { return fmt.Sprint(c.Destinations, c.Expected) })
 	var blocks []*changeBlock
 	for _, same := range gather(byDestinations, func(list []query.Change) string {
@@ -212,15 +213,15 @@ func arrivals(outcomes []query.Outcome) (words []string) {
 	return words
 }
 
-func (l lister) changes(heading string, changes []query.Change) string {
+func changesText(l lister, heading string, changes []query.Change) string {
 	var w strings.Builder
-	blocks, most := l.changeBlocks(changes), 1
+	blocks, most := changeBlocks(l, changes), 1
 	if kind := changes[0].Kind; kind == query.Lost || kind == query.Gained {
 		most = 4
 	}
 	shown := l.limit(len(blocks), most)
 	for _, b := range blocks[:shown] {
-		l.changeBlock(&w, heading, b)
+		writeChangeBlock(l, &w, heading, b)
 	}
 	if shown < len(blocks) {
 		var rest []netip.Prefix
@@ -232,7 +233,7 @@ func (l lister) changes(heading string, changes []query.Change) string {
 	return w.String()
 }
 
-func (l lister) changeBlock(w io.Writer, heading string, b *changeBlock) {
+func writeChangeBlock(l lister, w io.Writer, heading string, b *changeBlock) {
 	changes := slices.Clone(b.changes)
 	slices.SortStableFunc(changes, func(x, y query.Change) int { return len(y.Sources) - len(x.Sources) })
 	first, to := changes[0], l.addresses(b.destinations)

@@ -15,8 +15,9 @@ func explainCommand() *cli.Command {
 		Name:      "explain",
 		Usage:     "say where two routers differ",
 		ArgsUsage: "INPUT A B",
-		Description: "Names the interface, the neighbour, the route map or ACL and its clause, with a route or packet that\n" +
-			"the two treat differently. With --dst, it says why they are, or are not, in one group.\n\n" +
+		Description: "Names the interface, the neighbour, the route map or ACL and its clause, with a route\n" +
+			"or packet that the two treat differently.\n" +
+			"With --dst, it says why they are, or are not, in one group.\n\n" +
 			examples("bonsai explain model agg-1-0 agg-1-1", "bonsai explain model --dst 10.0.0.1 agg-1-0 agg-1-1"),
 		Flags: inputFlags(dstFlag("compare only what they do with packets to this `ADDRESS` or prefix"),
 			keepFlag(), failFlag()),

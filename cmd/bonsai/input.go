@@ -9,6 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"bonsai/emit"
+	"bonsai/query"
 	"bonsai/vi"
 )
 
@@ -18,7 +19,8 @@ func inputFlags(own ...cli.Flag) []cli.Flag {
 		jsonFlag(),
 		&cli.StringFlag{Name: "network", Usage: "in place of INPUT, read from the network `NAME` in Batfish"},
 		&cli.StringFlag{Name: "snapshot", Usage: "with --network, the snapshot's `NAME`"},
-		&cli.BoolFlag{Name: "force", Usage: "have Batfish parse every file anew, even if none has changed", DisableDefaultText: true},
+		&cli.BoolFlag{Name: "force", Usage: "have Batfish parse every file anew, even if none has changed",
+			DisableDefaultText: true},
 		&cli.IntFlag{Name: "shard", Usage: "have Batfish parse at most `N` configs at a time", DefaultText: "by size"},
 	}, serverFlags())
 }
@@ -103,7 +105,8 @@ func (s *session) without(model *vi.Model) (*vi.Model, error) {
 // open opens a model folder, and pulls any other source, on top of an earlier model if base is not nil.
 func (s *session) open(from vi.Source, base *vi.Model) (*vi.Model, error) {
 	if written, err := emit.Slices(from.Path); err == nil && len(written) == 1 {
-		s.progress.warn("%s is a slice: it stands for its network only for %s", from.Path, some(written[0].Destinations, 3))
+		s.progress.warn("%s is a slice: it stands for its network only for %s", from.Path,
+			some(written[0].Destinations, 3))
 	}
 	if from.Network == "" && vi.IsModel(from.Path) {
 		return vi.Open(from.Path)
@@ -132,4 +135,14 @@ func (s *session) pullFrom(from vi.Source, dir string, base *vi.Model) (*vi.Pull
 		Force: s.Bool("force"), Base: base, Replicas: clients[1:], ShardFiles: s.Int("shard"),
 		Progress: s.progress.step, Warn: func(message string) { s.progress.warn("%s", message) },
 	})
+}
+
+// queryInput opens INPUT and says where to ask about it. Names are those of the arguments after INPUT.
+func (s *session) queryInput(names ...string) (*vi.Model, query.Options, error) {
+	options, err := s.queryOptions()
+	if err != nil {
+		return nil, options, err
+	}
+	model, _, err := s.model(names...)
+	return model, options, err
 }

@@ -53,19 +53,6 @@ func typedDestinations(s *session) (blocks []netip.Prefix, names []string, _ err
 	return blocks, names, nil
 }
 
-// destinations reads every --dst. It returns nil if there is none.
-func (s *session) destinations() ([]netip.Prefix, error) {
-	blocks, names, err := typedDestinations(s)
-	if names == nil {
-		return blocks, err
-	}
-	model, err := s.input()
-	if err != nil {
-		return nil, err
-	}
-	return destinationsIn(s, model)
-}
-
 // destinationsIn reads every --dst. A name means its addresses in all the versions of a network that have it.
 func destinationsIn(s *session, versions ...*vi.Model) ([]netip.Prefix, error) {
 	blocks, names, err := typedDestinations(s)

@@ -9,7 +9,8 @@ func TestEverySpellingOfAName(t *testing.T) {
 	inFixtures(t)
 	for _, spellings := range [][]string{
 		{"--dst 10.0.0.0/24", "--dst tor-0-0[Ethernet0]", "--dst TOR-0-0[eth0],10.0.0.1"},
-		{"--keep ^core-[03]$", "--keep core-0,core-3", "--keep /core-0|core-3/", "--keep core-0[default] --keep core-3"},
+		{"--keep ^core-[03]$", "--keep core-0,core-3", "--keep /core-0|core-3/",
+			"--keep core-0[default] --keep core-3"},
 		{"--fail core-0 --fail core-1", "--fail core-0,core-1", "--fail core-[01]", "--fail /core-[01]/"},
 	} {
 		var want outcome

@@ -33,7 +33,8 @@ func writePage(s *session, from vi.Source, model *vi.Model, dst []netip.Prefix, 
 		return nil
 	}
 	files := emit.ReportFiles{Title: title(from), HTML: s.String("html")}
-	_, err := emit.ReportFindings(s.ctx, model, files, found(), emit.Options{Destinations: dst, Progress: s.progress.step})
+	_, err := emit.ReportFindings(s.ctx, model, files, found(),
+		emit.Options{Destinations: dst, Progress: s.progress.step})
 	if err != nil {
 		return fmt.Errorf("--html: %w", err)
 	}
@@ -77,7 +78,7 @@ func checkFindings(t checkText) emit.Findings {
 	}
 	for _, v := range t.Verdicts {
 		var text strings.Builder
-		if t.verdict(&text, v); v.Example != nil {
+		if writeVerdict(t.lister, &text, v); v.Example != nil {
 			found.List = append(found.List, findingOf(text.String(), *v.Example, v.Causes))
 		} else if v.Status != query.Holds {
 			found.List = append(found.List, findingOf(text.String(), query.Example{}, nil))
@@ -97,10 +98,11 @@ func checkFindings(t checkText) emit.Findings {
 func diffFindings(l lister, verdict string, result *query.Difference) emit.Findings {
 	found := emit.Findings{Passed: result.Passed, Verdict: verdict}
 	for _, k := range changeKinds {
-		changes := slices.DeleteFunc(slices.Clone(result.Results), func(c query.Change) bool { return c.Kind != k.kind })
-		for _, b := range l.changeBlocks(changes) {
+		changes := slices.DeleteFunc(slices.Clone(result.Results),
+			func(c query.Change) bool { return c.Kind != k.kind })
+		for _, b := range changeBlocks(l, changes) {
 			var text strings.Builder
-			l.changeBlock(&text, k.heading, b)
+			writeChangeBlock(l, &text, k.heading, b)
 			shown := slices.MaxFunc(b.changes, func(x, y query.Change) int { return len(x.Sources) - len(y.Sources) })
 			f := findingOf(text.String(), shown.Example, nil)
 			if k.kind == query.Lost {

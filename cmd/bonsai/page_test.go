@@ -33,7 +33,8 @@ func TestFailuresDrawsItsSinglePoints(t *testing.T) {
 	if err != nil || got.status != exitViolation {
 		t.Fatal(got, err)
 	}
-	for _, want := range []string{`"verdict":"FAILED`, `"title":"LAST CABLE`, `"fragile":["`, `"mark":"down"`, " down\""} {
+	for _, want := range []string{`"verdict":"FAILED`, `"title":"LAST CABLE`, `"fragile":["`, `"mark":"down"`,
+		" down\""} {
 		if !strings.Contains(string(page), want) {
 			t.Errorf("the page lacks %s", want)
 		}

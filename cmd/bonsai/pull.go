@@ -20,7 +20,8 @@ func pullCommand() *cli.Command {
 			"every --batfish; if that is interrupted, the same command goes on where it stopped.\n\n" +
 			examples("bonsai pull snapshot -o model", "bonsai pull --network prod --snapshot monday -o model"),
 		Flags: inputFlags(outputFlag("write the model to `FOLDER`"),
-			&cli.StringFlag{Name: "base", TakesFile: true, Usage: "parse only the files that differ from the earlier `MODEL`"}),
+			&cli.StringFlag{Name: "base", TakesFile: true,
+				Usage: "parse only the files that differ from the earlier `MODEL`"}),
 		Action: action(runPull),
 	}
 }
@@ -43,7 +44,7 @@ func runPull(s *session) error {
 	if err != nil {
 		return err
 	}
-	problems, err := s.problems(pulled.Model)
+	problems, err := modelProblems(s, pulled.Model)
 	if err != nil {
 		return err
 	}
@@ -74,7 +75,8 @@ func runPull(s *session) error {
 		for _, list := range []struct {
 			title string
 			names []string
-		}{{"Added", pulled.Added}, {"Changed", pulled.Changed}, {"Removed", pulled.Removed}, {"This Batfish has no question for", pulled.Unsupported}} {
+		}{{"Added", pulled.Added}, {"Changed", pulled.Changed}, {"Removed", pulled.Removed},
+			{"This Batfish has no question for", pulled.Unsupported}} {
 			if len(list.names) > 0 {
 				fmt.Fprintf(w, "%s: %s\n", list.title, some(list.names, summaryLines))
 			}

@@ -38,7 +38,7 @@ func runReach(s *session) error {
 	if s.Bool("csv") && s.Bool("json") {
 		return errors.New("give --csv or --json, not both")
 	}
-	in, err := s.traceInput()
+	in, err := readTraceInput(s)
 	if err != nil {
 		return err
 	}
@@ -60,7 +60,10 @@ func runReach(s *session) error {
 		s.progress.clear()
 		return writeReachJSON(s.App.Writer, result)
 	}
-	return s.print(result, func(w io.Writer) { lister{s.Bool("all")}.reach(w, result, len(in.destinations) == 0) })
+	return s.print(result, func(w io.Writer) {
+		writeReach(lister{s.Bool("all")}, w, result,
+			len(in.destinations) == 0)
+	})
 }
 
 // A reachBlock is the rows for some destinations, and other destinations whose rows differ only in
@@ -70,7 +73,7 @@ type reachBlock struct {
 	alike []netip.Prefix
 }
 
-func (l lister) reachBlocks(rows []query.Row) []*reachBlock {
+func reachBlocks(l lister, rows []query.Row) []*reachBlock {
 	var blocks []*reachBlock
 	byLook := map[string]*reachBlock{}
 	for len(rows) > 0 {
@@ -89,20 +92,20 @@ func (l lister) reachBlocks(rows []query.Row) []*reachBlock {
 	return blocks
 }
 
-// reach opens with a summary if all addresses were asked about. Only --all then lists the rows.
-func (l lister) reach(w io.Writer, result *query.Reachability, survey bool) {
+// writeReach opens with a summary if all addresses were asked about. Only --all then lists the rows.
+func writeReach(l lister, w io.Writer, result *query.Reachability, survey bool) {
 	fmt.Fprintf(w, "Packet: %v\n", result.Packet)
 	if len(result.Results) == 0 {
 		fmt.Fprintln(w, "\nNo source has an active interface, so no packet can start.")
 	} else if survey {
 		writeReachSummary(l, w, result)
 	} else {
-		l.rows(w, result.Results)
+		writeRows(l, w, result.Results)
 	}
-	l.paths(w, result.Paths)
+	writePaths(l, w, result.Paths)
 	writeDrops(l, w, result)
 	if survey && l.all {
-		l.rows(w, result.Results)
+		writeRows(l, w, result.Results)
 	}
 	l.open(w, result.Open)
 	fmt.Fprintf(w, "\n%s\n", workText(result.Work))
@@ -111,8 +114,8 @@ func (l lister) reach(w io.Writer, result *query.Reachability, survey bool) {
 	}
 }
 
-func (l lister) rows(w io.Writer, rows []query.Row) {
-	for _, block := range l.reachBlocks(rows) {
+func writeRows(l lister, w io.Writer, rows []query.Row) {
+	for _, block := range reachBlocks(l, rows) {
 		fmt.Fprintf(w, "\nTo %s\n", l.addresses(block.rows[0].Destinations))
 		if sampled := block.rows[0].Sampled; sampled.IsValid() {
 			fmt.Fprintf(w, "  SAMPLED: these addresses may be forwarded differently, and only %v was traced\n", sampled)
@@ -133,7 +136,7 @@ func (l lister) rows(w io.Writer, rows []query.Row) {
 	}
 }
 
-func (l lister) paths(w io.Writer, paths []query.Path) {
+func writePaths(l lister, w io.Writer, paths []query.Path) {
 	shown := l.limit(len(paths), 3)
 	for _, path := range paths[:shown] {
 		fmt.Fprintf(w, "\nA path to %v, ending %s\n  %s\n", path.Destination, path.Disposition, hopsText(path))

@@ -13,12 +13,13 @@ import (
 
 func rolesCommand() *cli.Command {
 	return &cli.Command{
-		Name:        "roles",
-		Usage:       "list the routers whose policies are equal, and the odd ones out",
-		ArgsUsage:   "INPUT",
-		Description: "Policies are compared by meaning, whatever their names, clause order or vendor.\n\n" + examples("bonsai roles model"),
-		Flags:       inputFlags(),
-		Action:      action(runRoles),
+		Name:      "roles",
+		Usage:     "list the routers whose policies are equal, and the odd ones out",
+		ArgsUsage: "INPUT",
+		Description: "Policies are compared by meaning, whatever their names, clause order or vendor.\n\n" +
+			examples("bonsai roles model"),
+		Flags:  inputFlags(),
+		Action: action(runRoles),
 	}
 }
 

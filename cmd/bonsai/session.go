@@ -11,6 +11,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"bonsai/emit"
 	"bonsai/vi"
 )
 
@@ -69,4 +70,11 @@ func printable(text string) string {
 		}
 		return r
 	}, text)
+}
+
+// warnProblems prints the problems on stderr, for a command whose result has no place for them.
+func (s *session) warnProblems(problems []emit.Problem) {
+	for _, line := range problemLines(problems) {
+		s.progress.warn("%s", line)
+	}
 }

@@ -129,15 +129,8 @@ func problemLines(problems []emit.Problem) []string {
 	return lines
 }
 
-// warnProblems prints the problems on stderr, for a command whose result has no place for them.
-func (s *session) warnProblems(problems []emit.Problem) {
-	for _, line := range problemLines(problems) {
-		s.progress.warn("%s", line)
-	}
-}
-
-// problems finds the model's problems and warns of them.
-func (s *session) problems(model *vi.Model) ([]emit.Problem, error) {
+// modelProblems finds the model's problems and warns of them.
+func modelProblems(s *session, model *vi.Model) ([]emit.Problem, error) {
 	slicer, err := emit.NewSlicer(model)
 	if err != nil {
 		return nil, err

@@ -22,10 +22,13 @@ func uploadCommand() *cli.Command {
 			examples("bonsai upload out", "bonsai upload out --confirm"),
 		Flags: append([]cli.Flag{
 			jsonFlag(),
-			&cli.StringFlag{Name: "network", Value: emit.DefaultNetwork, Usage: "upload to the network `NAME`, which is created if need be"},
-			&cli.StringFlag{Name: "snapshot", Usage: "the `NAME` for a single slice", DefaultText: "its class and a hash of its files"},
+			&cli.StringFlag{Name: "network", Value: emit.DefaultNetwork,
+				Usage: "upload to the network `NAME`, which is created if need be"},
+			&cli.StringFlag{Name: "snapshot", Usage: "the `NAME` for a single slice",
+				DefaultText: "its class and a hash of its files"},
 			&cli.BoolFlag{
-				Name: "confirm", Usage: "compare Batfish's routes with those that bonsai predicted", DisableDefaultText: true,
+				Name: "confirm", Usage: "compare Batfish's routes with those that bonsai predicted",
+				DisableDefaultText: true,
 			},
 		}, serverFlags()...),
 		Action: action(runUpload),
@@ -45,12 +48,13 @@ func runUpload(s *session) error {
 		return err
 	}
 	uploaded, err := emit.Upload(s.ctx, clients[0], s.Args().First(), emit.UploadOptions{
-		Network: s.String("network"), Snapshot: s.String("snapshot"), Progress: s.progress.step, Confirm: s.Bool("confirm"),
+		Network: s.String("network"), Snapshot: s.String("snapshot"), Progress: s.progress.step,
+		Confirm: s.Bool("confirm"),
 	})
 	if err != nil {
 		return err
 	}
-	confirmed := s.warnUnconfirmed(uploaded)
+	confirmed := warnUnconfirmed(s, uploaded)
 	err = s.print(map[string]any{"format": 1, "batfish": server.String(), "snapshots": uploaded}, func(w io.Writer) {
 		printPybatfish(w, server, uploaded)
 	})
@@ -61,7 +65,7 @@ func runUpload(s *session) error {
 }
 
 // warnUnconfirmed reports whether Batfish agreed wherever it was asked.
-func (s *session) warnUnconfirmed(uploaded []emit.Uploaded) (agreed bool) {
+func warnUnconfirmed(s *session, uploaded []emit.Uploaded) (agreed bool) {
 	agreed, stale := true, false
 	for _, slice := range uploaded {
 		if c := slice.Confirmation; c != nil {
@@ -84,7 +88,8 @@ func printPybatfish(w io.Writer, server *url.URL, uploaded []emit.Uploaded) {
 	fmt.Fprintf(w, "# Uploaded and parsed %s. In pybatfish:\n", count(len(uploaded), "slice"))
 	fmt.Fprintln(w, "from pybatfish.client.session import Session")
 	if server.Path != "" && server.Path != "/" {
-		fmt.Fprintf(w, "# pybatfish has no setting for the path %s: name a host that serves Batfish without it.\n", server.EscapedPath())
+		fmt.Fprintf(w, "# pybatfish has no setting for the path %s: name a host that serves Batfish without it.\n",
+			server.EscapedPath())
 	}
 	fmt.Fprintf(w, "bf = Session(%s)\n", sessionArguments(server))
 	fmt.Fprintf(w, "bf.set_network(%s)\n", strconv.Quote(uploaded[0].Network))

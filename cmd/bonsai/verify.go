@@ -30,7 +30,7 @@ func runVerify(s *session) error {
 	if s.IsSet("sample") && s.Int("sample") < 1 {
 		return errors.New("--sample must be at least 1")
 	}
-	in, err := s.traceInput()
+	in, err := readTraceInput(s)
 	if err != nil {
 		return err
 	}
@@ -40,13 +40,16 @@ func runVerify(s *session) error {
 		return err
 	}
 	s.warnProblems(result.Problems)
-	if err := s.print(result, func(w io.Writer) { lister{s.Bool("all")}.verification(w, result) }); err != nil || result.Agree {
+	if err := s.print(result, func(w io.Writer) {
+		writeVerification(lister{s.Bool("all")}, w,
+			result)
+	}); err != nil || result.Agree {
 		return err
 	}
 	return errViolation
 }
 
-func (l lister) verification(w io.Writer, result *query.Verification) {
+func writeVerification(l lister, w io.Writer, result *query.Verification) {
 	fmt.Fprintf(w, "Packet: %v\n\n", result.Packet)
 	same := 0
 	columns(w, func(table io.Writer) {

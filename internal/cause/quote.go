@@ -30,7 +30,8 @@ func (c *Configs) Quote(r *ir.Router, limit int, mentions ...Mention) (file stri
 				if i > first && lines[i].indent <= indent && !lines[i].has(wordsOf(m.Section+" "+m.Words)) {
 					break
 				}
-				found = append(found, Line{i + 1, strings.TrimRight(lines[i].text[min(indent, lines[i].indent):], " \t\r\n")})
+				found = append(found, Line{i + 1,
+					strings.TrimRight(lines[i].text[min(indent, lines[i].indent):], " \t\r\n")})
 			}
 			if found != nil {
 				return file, found

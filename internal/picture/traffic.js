@@ -95,7 +95,8 @@ class Traffic {
     this.add(g, 'path', {d: `M${a} C${p} ${q} ${b}`});
     if (arrow.kind === 'forwards' || arrow.kind === 'denied') {
       const angle = Math.atan2(b[1] - q[1], b[0] - q[0]) * 180 / Math.PI, size = arrow.onPath ? 1.4 : 1;
-      this.add(g, 'polygon', {points: '1,0 -9,4.5 -9,-4.5', transform: `translate(${b}) rotate(${angle}) scale(${size})`});
+      this.add(g, 'polygon', {points: '1,0 -9,4.5 -9,-4.5',
+        transform: `translate(${b}) rotate(${angle}) scale(${size})`});
     }
     const word = {denied: '✕ ACL', cut: '✕ down'}[arrow.kind], middle = i => (a[i] + 3 * p[i] + 3 * q[i] + b[i]) / 8;
     if (word) this.add(g, 'text', {x: middle(0), y: middle(1) - 8}, word);

@@ -73,7 +73,8 @@ func foldRows(boxes []Box) (folded []Box) {
 func join(boxes []Box) Box {
 	all := Box{Tier: boxes[0].Tier, Mark: boxes[0].Mark}
 	for _, b := range boxes {
-		all.Members, all.Groups, all.OnPath = append(all.Members, b.Members...), all.Groups+b.Groups, all.OnPath || b.OnPath
+		all.Members, all.Groups, all.OnPath = append(all.Members, b.Members...), all.Groups+b.Groups, all.OnPath ||
+			b.OnPath
 		if b.Mark != all.Mark {
 			all.Mark = ""
 		}

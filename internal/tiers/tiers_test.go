@@ -16,7 +16,8 @@ func tree(widths ...int) *Traffic {
 		for i := range width {
 			routers = append(routers, len(t.Names))
 			for _, next := range before {
-				t.Hops, t.Links = append(t.Hops, Hop{From: len(t.Names), To: next}), append(t.Links, [2]int{next, len(t.Names)})
+				t.Hops, t.Links = append(t.Hops, Hop{From: len(t.Names), To: next}),
+					append(t.Links, [2]int{next, len(t.Names)})
 			}
 			t.Names, t.GroupOf = append(t.Names, fmt.Sprintf("r%d-%d", tier+1, i)), append(t.GroupOf, tier+1)
 		}
@@ -31,7 +32,8 @@ func text(g Graph) string {
 	var lines []string
 	for _, a := range g.Arrows {
 		from, to := g.Boxes[a.From], g.Boxes[a.To]
-		lines = append(lines, fmt.Sprintf("%d %s > %d %s %s %v", from.Tier, from.Label, to.Tier, to.Label, a.Kind, a.OnPath))
+		lines = append(lines, fmt.Sprintf("%d %s > %d %s %s %v", from.Tier, from.Label, to.Tier, to.Label, a.Kind,
+			a.OnPath))
 	}
 	slices.Sort(lines)
 	return strings.Join(lines, "\n")

@@ -200,9 +200,11 @@ func citeClauses(side *citation, body *ir.Expr, clauses []*ir.Expr) {
 	var labels []string
 	for _, clause := range clauses {
 		labels = append(labels, clause.Text)
-		words := slices.DeleteFunc(strings.Fields(clause.Text), func(w string) bool { return slices.Contains(fillers, w) })
+		words := slices.DeleteFunc(strings.Fields(clause.Text),
+			func(w string) bool { return slices.Contains(fillers, w) })
 		head := max(0, slices.Index(words, "term"))
-		side.quote(quoted, cause.Mention{Section: strings.Join(words[:head], " "), Words: strings.Join(words[head:], " ")})
+		side.quote(quoted, cause.Mention{Section: strings.Join(words[:head], " "),
+			Words: strings.Join(words[head:], " ")})
 		body.Walk(map[*ir.Expr]bool{}, func(e *ir.Expr) {
 			if e.Class != "If" || !slices.Contains(e.List("trueStatements"), clause) {
 				return

@@ -28,8 +28,9 @@ func (x *explainer) settingsOf(r *ir.Router) (rules []rule) {
 			if o.Passive {
 				words = "is passive"
 			}
-			rules = append(rules, rule{slot: "OSPF", extra: words, words: words, port: i, neighbour: i.Neighbours[0].Router,
-				mentions: onPort(i, fmt.Sprint("cost ", o.Cost), fmt.Sprint("metric ", o.Cost))})
+			rules = append(rules, rule{slot: "OSPF", extra: words, words: words, port: i,
+				neighbour: i.Neighbours[0].Router,
+				mentions:  onPort(i, fmt.Sprint("cost ", o.Cost), fmt.Sprint("metric ", o.Cost))})
 		}
 	}
 	for i := range rules {
@@ -61,9 +62,11 @@ func (x *explainer) bgpSettings(process *ir.BGPProcess) (rules []rule) {
 		r.extra = r.words
 		rules = append(rules, r)
 	}
-	flag(rule{slot: "BGP multipath", mentions: saying("maximum-paths", "multipath")}, process.Multipath, "is on", "is off")
+	flag(rule{slot: "BGP multipath", mentions: saying("maximum-paths", "multipath")}, process.Multipath, "is on",
+		"is off")
 	for _, a := range process.Aggregates {
-		rules = append(rules, rule{slot: "BGP aggregate", extra: fmt.Sprint(a.Prefix.Len), words: "covers " + a.Prefix.String(),
+		rules = append(rules, rule{slot: "BGP aggregate", extra: fmt.Sprint(a.Prefix.Len), words: "covers " +
+			a.Prefix.String(),
 			mentions: saying("aggregate-address " + a.Prefix.IP.String())})
 	}
 	for _, protocol := range redistributed(process) {
@@ -74,7 +77,8 @@ func (x *explainer) bgpSettings(process *ir.BGPProcess) (rules []rule) {
 		option := func(slot, words string) rule {
 			return rule{slot: slot, neighbour: peerRouter(x.Graph, p), port: portOf(p), mentions: onPeer(p, words)}
 		}
-		flag(option("route reflection", "route-reflector-client"), p.Client, "takes it as a client", "does not take it as a client")
+		flag(option("route reflection", "route-reflector-client"), p.Client, "takes it as a client",
+			"does not take it as a client")
 		flag(option("sending of communities", "send-community"), p.SendsStandard, "is on", "is off")
 		flag(option("default-originate", "default-originate"), len(p.Generated) > 0, "is on", "is off")
 		flag(option("allowas-in", "allowas-in"), p.AllowsLocalAS, "is on", "is off")

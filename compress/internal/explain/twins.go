@@ -28,7 +28,8 @@ func newSurvey(model cause.Model, a *abstraction.Abstraction) *survey {
 	own := s.number(func(r *ir.Router) string {
 		return fmt.Sprint(r.Format == "HOST", len(r.Files) == 0,
 			slices.ContainsFunc(r.Interfaces, func(i *ir.Interface) bool {
-				return !i.Loopback && slices.ContainsFunc(i.Addresses, func(a ir.Address) bool { return a.IsHostSubnet() })
+				return !i.Loopback && slices.ContainsFunc(i.Addresses,
+					func(a ir.Address) bool { return a.IsHostSubnet() })
 			}),
 			slices.ContainsFunc(r.VRFs, func(vrf *ir.VRF) bool { return vrf.BGP != nil }))
 	})
@@ -70,7 +71,8 @@ func (s *survey) comparable(r *ir.Router) []rule {
 	}
 	return slices.DeleteFunc(rules, func(p rule) bool {
 		if p.onPackets { // a port whose far end is down is no difference of this router
-			return !p.definesRole && p.neighbour == nil && !slices.ContainsFunc(p.port.Addresses, ir.Address.IsHostSubnet)
+			return !p.definesRole && p.neighbour == nil &&
+				!slices.ContainsFunc(p.port.Addresses, ir.Address.IsHostSubnet)
 		}
 		return p.isPolicy && !p.definesRole
 	})
@@ -190,7 +192,9 @@ func Outliers(model cause.Model, a *abstraction.Abstraction) (outliers []Outlier
 // oddAmong takes the routers of one position, in camps that agree. A camp is odd if the largest is at least twice
 // its size, since two large ones are two designs; and two routers that agree are no rule.
 func (s *survey) oddAmong(camps [][]*ir.Router) (outliers []Outlier) {
-	slices.SortFunc(camps, func(a, b []*ir.Router) int { return cmp.Or(len(b)-len(a), cmp.Compare(a[0].Name, b[0].Name)) })
+	slices.SortFunc(camps, func(a, b []*ir.Router) int {
+		return cmp.Or(len(b)-len(a), cmp.Compare(a[0].Name, b[0].Name))
+	})
 	usual := camps[0]
 	if len(camps) == 1 || len(usual) < 3 || len(camps[1]) == len(usual) {
 		return nil
