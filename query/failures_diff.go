@@ -38,7 +38,8 @@ func DiffFailures(
 	var reports [2]*FailureReport
 	for i, model := range []*vi.Model{before, after} {
 		var err error
-		if reports[i], err = failures(ctx, model, request, o, maxComparedCases); err != nil {
+		reports[i], err = failures(ctx, model, request, o, maxComparedCases)
+		if err != nil {
 			return nil, err
 		}
 		if !reports[i].Complete {
@@ -138,7 +139,8 @@ func narrowGroups(groups []LossGroup, losses []Loss) []LossGroup {
 				if loss.Kind != g.Kind || len(addrs.Within(loss.Destinations, g.Prefixes)) == 0 {
 					continue
 				}
-				if harmed = append(harmed, loss.Destinations...); example == nil {
+				harmed = append(harmed, loss.Destinations...)
+				if example == nil {
 					example = new(*loss)
 					example.Failures = [][]string{failed}
 				}

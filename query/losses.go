@@ -126,7 +126,7 @@ func lossesOf(study *redundancy.Study, limit int64) Losses {
 		}
 		l.Groups = append(l.Groups, public)
 	}
-	l.Passed = len(rows) == 0 && l.Coverage.NotCovered == 0 && !l.Coverage.SomePackets
+	l.Passed = len(rows) == 0 && l.Coverage.Classes > 0 && l.Coverage.NotCovered == 0 && !l.Coverage.SomePackets
 	return l
 }
 

@@ -93,7 +93,8 @@ func (s *Source) findDependents(n *node) *dependents {
 	for _, p := range ports {
 		switch {
 		case p.isBundle():
-			if d.bundles = append(d.bundles, p); p.lines() == nil {
+			d.bundles = append(d.bundles, p)
+			if p.lines() == nil {
 				d.hidden = p.name
 			}
 		case p.parent != nil:

@@ -77,7 +77,8 @@ func (w *Walker) Send(h forwarding.Header, sources []*failure.Source, fates []fa
 	w.evaluate()
 	shapes := make([]uint64, 0, len(sources))
 	for i, s := range sources {
-		if fates[i] = (failure.Fate{}); s != nil {
+		fates[i] = (failure.Fate{})
+		if s != nil {
 			v := w.valueOf(&starts[i])
 			fates[i], shapes = w.fate(v), append(shapes, v.shape)
 		}

@@ -120,11 +120,14 @@ func (s *Survey) Alike(c failure.Case, limit int) []failure.Case {
 		for _, p := range s.group {
 			image := all[next]
 			image.Class, image.Failed = p[s.firstClass()+image.Class]-s.firstClass(), imageOf(image.Failed, p)
-			if key := (caseKey{image.Class, image.Failed}); seen[key] {
+			key := caseKey{image.Class, image.Failed}
+			if seen[key] {
 				continue
-			} else if seen[key] = true; len(all) == limit {
+			}
+			if len(all) == limit {
 				return all
 			}
+			seen[key] = true
 			image.Effects = slices.Clone(image.Effects)
 			for i := range image.Effects {
 				sources := slices.Clone(image.Effects[i].Sources)

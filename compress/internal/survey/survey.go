@@ -154,7 +154,8 @@ func (s *search) searchSingles(leaders []*leader) {
 			if l.orbits.Leader[e] != e {
 				continue
 			}
-			t := task{caseKey{l.class, failure.SetOf(e, failure.None)}, 2 * int64(l.peers) * int64(l.orbits.Size[e]), l.blind, nil}
+			halves := 2 * int64(l.peers) * int64(l.orbits.Size[e])
+			t := task{caseKey{l.class, failure.SetOf(e, failure.None)}, halves, l.blind, nil}
 			if s.usageOf(l.class, failure.None).has(e) {
 				tasks = append(tasks, t)
 			} else {
@@ -175,7 +176,8 @@ func (s *search) affordable(leaders []*leader, cases int64) []*leader {
 		if o := s.singles[caseKey{l.class, failure.Healthy}]; o == nil || o.doubt == "" {
 			return false
 		}
-		if room -= cases; room >= 0 {
+		room -= cases
+		if room >= 0 {
 			return false
 		}
 		halves := 2 * cases * int64(l.peers)
@@ -186,7 +188,8 @@ func (s *search) affordable(leaders []*leader, cases int64) []*leader {
 }
 
 func (s *search) leaveUnlisted(class int32, halves int64) {
-	if s.unlisted += halves; !slices.Contains(s.result.Partial, class) {
+	s.unlisted += halves
+	if !slices.Contains(s.result.Partial, class) {
 		s.result.Partial = append(s.result.Partial, class)
 	}
 }

@@ -86,7 +86,8 @@ func (r *renaming) swapOf(x *symmetry.Exchange) (swap permutation.Swap, ok bool)
 		if _, seen := images[b]; seen {
 			return false
 		}
-		if images[a], images[b] = b, a; a != b {
+		images[a], images[b] = b, a
+		if a != b {
 			swap = append(swap, [2]int32{a, b})
 		}
 		return true
@@ -135,8 +136,8 @@ func (r *renaming) portImage(x *symmetry.Exchange, port *ir.Interface) *ir.Inter
 }
 
 func (r *renaming) takesDownAlike(x *symmetry.Exchange, a, b *failure.Element) bool {
-	return len(a.Down) == len(b.Down) &&
-		!slices.ContainsFunc(a.Down, func(port *ir.Interface) bool { return !slices.Contains(b.Down, r.portImage(x, port)) })
+	staysUp := func(port *ir.Interface) bool { return !slices.Contains(b.Down, r.portImage(x, port)) }
+	return len(a.Down) == len(b.Down) && !slices.ContainsFunc(a.Down, staysUp)
 }
 
 // shifts reports whether an exchange takes each cell of a class to the same one of another.

@@ -136,7 +136,8 @@ func (s *search) keep(t task) {
 	}
 	c := failure.Case{Class: t.class, Failed: t.failed, Count: (t.halves + 1) / 2, Effects: t.effects, Shape: t.shape}
 	if c.Has(failure.Undecided) {
-		if c.Doubt, s.room = t.doubt, s.room-1; s.room < 0 && t.failed != failure.Healthy {
+		c.Doubt, s.room = t.doubt, s.room-1
+		if s.room < 0 && t.failed != failure.Healthy {
 			s.leaveUnlisted(t.class, t.halves)
 			return
 		}

@@ -100,7 +100,8 @@ func (w *worker) isDestination(ip ir.IP) bool {
 		return now.Answers(ip)
 	}
 	for e := w.Table.Longest(ip); e != nil; e = e.Parent {
-		if subnets := w.Subnets(e); slices.ContainsFunc(subnets, func(s addresses.Subnet) bool { return s.Port.Active }) {
+		subnets := w.Subnets(e)
+		if slices.ContainsFunc(subnets, func(s addresses.Subnet) bool { return s.Port.Active }) {
 			return slices.ContainsFunc(subnets, func(s addresses.Subnet) bool { return now.IsUp(s.Port) })
 		}
 	}
@@ -115,8 +116,10 @@ func (w *worker) send(c *class, p *probe) (fates []failure.Fate, shape uint64, d
 	}
 	for i := range w.Sources {
 		s := &w.Sources[i]
-		up := s.Port == nil && slices.ContainsFunc(s.VRF.Interfaces, w.scene.IsUp) || s.Port != nil && w.scene.IsUp(s.Port)
-		if w.senders[i] = nil; up && p.sentBy[s.Packets] {
+		up := s.Port == nil && slices.ContainsFunc(s.VRF.Interfaces, w.scene.IsUp) ||
+			s.Port != nil && w.scene.IsUp(s.Port)
+		w.senders[i] = nil
+		if up && p.sentBy[s.Packets] {
 			w.senders[i] = s
 		}
 	}
@@ -162,7 +165,8 @@ func (w *worker) baselines(c *class) []baseline {
 		for _, p := range c.probes() {
 			var b baseline
 			var shape uint64
-			if b.fates, shape, b.doubt = w.spare.send(c, &p); shape != 0 {
+			b.fates, shape, b.doubt = w.spare.send(c, &p)
+			if shape != 0 {
 				w.spare.walker.Arrivals(func(vrf *ir.VRF, port *ir.Interface) {
 					b.arrivals = append(b.arrivals, arrival{vrf, port})
 				})
@@ -201,7 +205,8 @@ func (w *worker) judge(index int32) *outcome {
 		healthy := &w.baselines(c)[i]
 		o.doubt, o.differs = cmp.Or(o.doubt, doubt, healthy.doubt), o.differs || !slices.Equal(fates, healthy.fates)
 		effects := w.Compare(w.failed, i, healthy.fates, fates, func() []bool { return w.cutOff(healthy) })
-		if o.effects = append(o.effects, effects...); shape != 0 {
+		o.effects = append(o.effects, effects...)
+		if shape != 0 {
 			shapes = append(shapes, shape)
 		}
 	}

@@ -93,7 +93,8 @@ func tryFailures(ctx context.Context, shared *memo.Memo, s subject, count int) (
 		return score, err
 	}
 	dsts := mostReached(healthy)
-	request := query.FailuresRequest{Links: 2, Budget: query.NoBatfish, Packet: &query.Packet{SrcIP: netgen.Source, Port: 443}}
+	request := query.FailuresRequest{Links: 2, Budget: query.NoBatfish}
+	request.Packet = &query.Packet{SrcIP: netgen.Source, Port: 443}
 	for _, dst := range dsts {
 		request.Destinations = append(request.Destinations, netip.PrefixFrom(dst, 32))
 	}
@@ -109,7 +110,8 @@ func tryFailures(ctx context.Context, shared *memo.Memo, s subject, count int) (
 	score.networks = 1
 	for i := 0; i < len(outages) && err == nil; i++ {
 		var now truth
-		if now, err = followWithout(ctx, session.Client, model, outages[i], dsts); len(now) > 0 {
+		now, err = followWithout(ctx, session.Client, model, outages[i], dsts)
+		if len(now) > 0 {
 			score.failures++
 		}
 		for dst, byPort := range now {
@@ -164,7 +166,8 @@ func randomOutages(model *vi.Model, net *ir.Network, seed string, count int) (ou
 	for try := 0; len(outages) < count && try < 100*count && len(cables) > 0 && err == nil; try++ {
 		names := [][]string{{link()}, {link()}, {routers[random.IntN(len(routers))].Name}, {link(), link()}}[try%4]
 		var outage *cut.Outage
-		if outage, err = source.Fail(names); err == nil && !seen[fmt.Sprint(outage.Failed)] {
+		outage, err = source.Fail(names)
+		if err == nil && !seen[fmt.Sprint(outage.Failed)] {
 			seen[fmt.Sprint(outage.Failed)], outages = true, append(outages, outage)
 		}
 	}

@@ -34,7 +34,8 @@ func (s *Study) runJobs(ctx context.Context, jobs []*job, budget *Budget) error 
 		var again []*job
 		for _, j := range some {
 			if j.routers > 0 {
-				budget.Planes, s.Planes, s.Largest, done = budget.Planes-1, s.Planes+1, max(s.Largest, j.routers), done+1
+				budget.Planes, s.Planes, done = budget.Planes-1, s.Planes+1, done+1
+				s.Largest = max(s.Largest, j.routers)
 			}
 			for _, e := range j.entries {
 				if e.mismatch != "" && !j.full && budget.Full {
@@ -71,8 +72,10 @@ func (s *Study) runJob(ctx context.Context, servers *pool.Pool, j *job, mayBeFul
 		predictions[i] = s.Survey.Predict(e.Class, e.Failed, !j.full)
 	}
 	slice := predictions[0].Slice
-	if j.routers = len(slice.Kept); slice.Kept == nil || len(slice.Kept) == len(s.Routers) {
-		if j.full, slice = true, (confirm.Snapshot{}); !mayBeFull {
+	j.routers = len(slice.Kept)
+	if slice.Kept == nil || len(slice.Kept) == len(s.Routers) {
+		j.full, slice = true, (confirm.Snapshot{})
+		if !mayBeFull {
 			j.routers = 0
 			return nil
 		}
@@ -117,8 +120,8 @@ func (s *Study) examine(
 		for n, predicted := range p.Fates[i] {
 			isWrong := found[n].May != 0 && !predicted.Allows(found[n])
 			if isWrong && e.mismatch == "" {
-				e.mismatch = fmt.Sprintf("%s, Batfish finds %s from %s to %v, and bonsai predicted %s", s.without(e.Failed),
-					describe(found[n]), s.SourceName(int32(n)), probe.DstIP, describe(predicted))
+				e.mismatch = fmt.Sprintf("%s, Batfish finds %s from %s to %v, and bonsai predicted %s",
+					s.without(e.Failed), describe(found[n]), s.SourceName(int32(n)), probe.DstIP, describe(predicted))
 			}
 			if isWrong || predicted.May&failure.Unknown != 0 {
 				p.Fates[i][n] = found[n]
@@ -173,7 +176,8 @@ func (s *Study) trace(
 		}
 		index[s.SourceName(int32(n))], starts = n, append(starts, start)
 	}
-	flows, err := search.TraceFrom(ctx, servers, where, slices.Compact(starts), trace.Exactly(probe.Header), probe.DstIP)
+	starts = slices.Compact(starts)
+	flows, err := search.TraceFrom(ctx, servers, where, starts, trace.Exactly(probe.Header), probe.DstIP)
 	found := make([]failure.Fate, len(predicted))
 	for _, flow := range flows {
 		if n, asked := index[flow.Source()]; asked {

@@ -145,7 +145,9 @@ func joinDestinations(all []Row) (rows []Row) {
 	for i := range rows {
 		rows[i].Destinations = addrs.Union(rows[i].Destinations)
 	}
-	slices.SortStableFunc(rows, func(a, b Row) int { return a.Destinations[0].Addr().Compare(b.Destinations[0].Addr()) })
+	slices.SortStableFunc(rows, func(a, b Row) int {
+		return a.Destinations[0].Addr().Compare(b.Destinations[0].Addr())
+	})
 	return rows
 }
 
@@ -241,7 +243,8 @@ func (g *Group) add(e *Entry, row Row, causes []cause.Cause, alike []failure.Set
 	g.Confirmed = g.Confirmed || e.Confirmed
 	g.classes[e.Class] = true
 	for _, failed := range alike {
-		if g.More = g.More || len(g.failed) == maxListed; !g.More {
+		g.More = g.More || len(g.failed) == maxListed
+		if !g.More {
 			g.failed[failed] = true
 		}
 	}

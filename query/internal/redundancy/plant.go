@@ -34,10 +34,12 @@ func Open(ctx context.Context, network *plan.Network) (*Plant, error) {
 		return nil, err
 	}
 	p := &Plant{Network: network, compressor: compressor, ports: map[cut.Port]*ir.Interface{}}
-	if p.Net, err = network.Model.Network(ctx); err != nil {
+	p.Net, err = network.Model.Network(ctx)
+	if err != nil {
 		return nil, err
 	}
-	if p.source, err = cut.Open(network.Model); err != nil {
+	p.source, err = cut.Open(network.Model)
+	if err != nil {
 		return nil, err
 	}
 	cables, err := p.source.Cables()

@@ -47,18 +47,25 @@ type Entry struct {
 
 // Run answers a question, and takes the data planes that it uses from the budget.
 func Run(ctx context.Context, p *Plant, q *failure.Question, budget *Budget, servers pool.Options) (*Study, error) {
-	s := &Study{Plant: p, Question: q, servers: servers, Refuted: map[int32]string{}, healthy: map[int32][][]failure.Fate{}}
+	s := &Study{Plant: p, Question: q, servers: servers, Refuted: map[int32]string{}}
+	s.healthy = map[int32][][]failure.Fate{}
 	q.Progress = func(done, total int64) { s.report("Cover failures", int(done), int(total)) }
 	var err error
-	if s.Survey, err = p.compressor.Forwarding().(failure.Model).Survey(ctx, q); err != nil {
+	s.Survey, err = p.compressor.Forwarding().(failure.Model).Survey(ctx, q)
+	if err != nil {
 		return nil, err
 	}
 	s.listEntries()
-	// The healthy network comes first, as all others are compared with it.
-	isHealthy := func(j *job) bool { return j.failed == failure.Healthy }
-	jobs := s.plan()
-	first := slices.DeleteFunc(slices.Clone(jobs), func(j *job) bool { return !isHealthy(j) || j.rank != undecidedSingle })
-	for _, some := range [][]*job{first, slices.DeleteFunc(jobs, func(j *job) bool { return slices.Contains(first, j) })} {
+	// An undecided healthy network comes first, as all others are compared with it.
+	var first, rest []*job
+	for _, j := range s.plan() {
+		if j.failed == failure.Healthy && j.rank == undecidedSingle {
+			first = append(first, j)
+		} else {
+			rest = append(rest, j)
+		}
+	}
+	for _, some := range [][]*job{first, rest} {
 		if err := s.runJobs(ctx, some, budget); err != nil {
 			return nil, err
 		}
@@ -209,7 +216,8 @@ func (s *Study) Left() (cases, planes int64) {
 	for class := range s.Refuted {
 		cases += all * int64(len(s.Survey.Peers(class)))
 	}
-	if planes = int64(len(failures)); result.Unlisted > 0 || len(s.Refuted) > 0 {
+	planes = int64(len(failures))
+	if result.Unlisted > 0 || len(s.Refuted) > 0 {
 		planes = max(planes, min(all, cases))
 	}
 	return min(cases, result.Total), planes
