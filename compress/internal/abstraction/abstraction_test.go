@@ -7,6 +7,7 @@ import (
 
 	"bonsai/compress/internal/abstraction"
 	"bonsai/compress/internal/controlplane/nettest"
+	"bonsai/internal/ir"
 )
 
 // refined runs eBGP on the links, and partitions the routers for the LAN of router d.
@@ -56,11 +57,24 @@ func TestRefine(t *testing.T) {
 			func(n *nettest.Network) { n.Static("s1", "10.0.0.0/24", "") },
 			"a b d s1 s2",
 		},
+		{
+			// A packet that s1 steers to c goes on to s2, which is no loop.
+			"a detour that leads to a twin", "a-s1-d a-s2-d c-s1 c-s2",
+			func(n *nettest.Network) {
+				n.Port("s1", "a").Rules = steerTo("172.16.4.0")
+				n.Port("s2", "a").Rules = steerTo("172.16.5.0")
+			},
+			"a c d s1 s2",
+		},
 	} {
 		if got := groups(refined(t, c.links, c.configure)); got != c.want {
 			t.Errorf("%s: got %s, want %s", c.name, got, c.want)
 		}
 	}
+}
+
+func steerTo(nextHop string) *ir.PacketRules {
+	return nettest.Steer(23, nettest.Via(true, nettest.LookUp("default"), nextHop))
 }
 
 var reject = nettest.Reject()

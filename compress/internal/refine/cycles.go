@@ -42,3 +42,27 @@ func Cyclic(n int, arrows []Arrow) (vertices []int32) {
 	}
 	return vertices
 }
+
+// Reentrant returns the vertices at both ends of each path between two members of one kind. standsFor says what a
+// vertex is a member of, if of anything. Several vertices may stand for one member.
+func Reentrant[K comparable](n int, arrows []Arrow, standsFor func(v int32) (K, int32, bool)) (vertices []int32) {
+	next := make([][]int32, n)
+	for _, a := range arrows {
+		next[a.From] = append(next[a.From], a.To)
+	}
+	visitor := make([]int32, n) // one more than the last start that came to the vertex
+	for start := range int32(n) {
+		kind, member, ok := standsFor(start)
+		for stack := []int32{start}; ok && len(stack) > 0; {
+			v := stack[len(stack)-1]
+			if stack = stack[:len(stack)-1]; visitor[v] == start+1 {
+				continue
+			}
+			visitor[v], stack = start+1, append(stack, next[v]...)
+			if k, m, is := standsFor(v); is && k == kind && m != member {
+				vertices = append(vertices, start, v)
+			}
+		}
+	}
+	return vertices
+}

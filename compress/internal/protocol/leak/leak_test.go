@@ -61,6 +61,16 @@ func TestByRouteTarget(t *testing.T) {
 			Want: "a[red]→a a→d d:ACCEPTED",
 		},
 		{
+			Name: "a peer's route may stay beside the leaked one that beats it", Links: "a-d",
+			Configure: func(n *nettest.Network) {
+				red := addVRF(n, "a", "red")
+				n.AddPort(red, "servers", "10.0.0.2/24")
+				byTarget(red, n.VRF("a"), ir.Named{})
+			},
+			Want: "doubt at a: routes that depend on Batfish's order of work: " +
+				"a route to 10.0.0.0/24 may stay in default beside a better, leaked one",
+		},
+		{
 			Name: "a route that loses may have been leaked before the best came", Links: "a-d a-b-d",
 			Configure: func(n *nettest.Network) {
 				n.Peer("a", "d").Import = nettest.Accept(nettest.SetMetric(5))

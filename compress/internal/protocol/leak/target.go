@@ -69,6 +69,10 @@ func checkHistory(s *srp.Solution, vrf *topology.VRF) {
 			s.Raise(vrf.Use(feature.OrderDependence, "a route to "+s.Entry.String()+" leaked into "+vrf.Name+" may stay for good"))
 		}
 	}
+	if mayOutstayLeak(s, vrf) {
+		detail := "a route to " + s.Entry.String() + " may stay in " + vrf.Name + " beside a better, leaked one"
+		s.Raise(vrf.Use(feature.OrderDependence, detail))
+	}
 	if hasRivalOrigins(s, vrf) {
 		s.Raise(vrf.Use(feature.OrderDependence, "which VRF's own route to "+s.Entry.String()+" stays in "+vrf.Name))
 	}
@@ -102,6 +106,36 @@ func mayLinger(s *srp.Solution, e *topology.Edge) bool {
 		return !slices.ContainsFunc(selected, func(won attribute.Candidate) bool {
 			return won.Guaranteed && (won.Rank.Beats(c.Rank) || isLeaked(won) && won.Rank == c.Rank)
 		})
+	})
+}
+
+// mayOutstayLeak reports whether a peer's route loses to a leaked one, and would be used if it stayed in the main
+// RIB. Batfish leaves it there if both come in one round.
+func mayOutstayLeak(s *srp.Solution, vrf *topology.VRF) bool {
+	selected := s.Selected(vrf.PathVector)
+	leaked := slices.IndexFunc(selected, func(c attribute.Candidate) bool {
+		return c.Edge != srp.None && s.EdgeOf(&c).NextVRF
+	})
+	if leaked < 0 || len(vrf.BGP.Peers) == 0 {
+		return false
+	}
+	seen := map[int32]bool{vrf.PathVector: true}
+	return slices.ContainsFunc(s.Offers(vrf.PathVector), func(c attribute.Candidate) bool {
+		isSelected := func(other attribute.Candidate) bool { return other.Edge == c.Edge }
+		return c.Edge != srp.None && s.EdgeOf(&c).Kind == topology.Session && !slices.ContainsFunc(selected, isSelected) &&
+			s.Of(&c.Route).Admin <= s.Of(&selected[leaked].Route).Admin && hasOrigin(s, s.Sender(&c), seen)
+	})
+}
+
+// hasOrigin reports whether a RIB's routes lead back to an origin past none of the RIBs seen.
+func hasOrigin(s *srp.Solution, rib int32, seen map[int32]bool) bool {
+	if seen[rib] {
+		return false
+	}
+	seen[rib] = true
+	return slices.ContainsFunc(s.Selected(rib), func(c attribute.Candidate) bool {
+		from := s.Sender(&c)
+		return from == srp.None || hasOrigin(s, from, seen)
 	})
 }
 
