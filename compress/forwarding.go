@@ -6,7 +6,9 @@ import (
 
 	"bonsai/compress/internal/abstraction"
 	"bonsai/compress/internal/filter"
+	"bonsai/compress/internal/ties"
 	"bonsai/internal/forwarding"
+	"bonsai/internal/ir"
 )
 
 // GroupIndexes returns the index in [Slice.Groups] of each router's group, without the cost of listing their
@@ -63,4 +65,24 @@ func (p *predictor) Graph(class netip.Prefix) *forwarding.Graph {
 		}
 	}
 	return g
+}
+
+// Ties implements [forwarding.TieModel].
+func (p *predictor) Ties(class netip.Prefix, kept []string) forwarding.Ties {
+	d, err := p.compressor.entryOf(class)
+	if err != nil {
+		return nil
+	}
+	w := p.compressor.newWorker()
+	if w.findAbstraction(d) != nil || w.f.Cases.Prefix != nil || w.f.Region != nil {
+		return nil
+	}
+	routers := make([]*ir.Router, len(kept))
+	for i, name := range kept {
+		routers[i] = w.net.ByName[name]
+	}
+	if options := ties.Of(w.f, routers); options != nil {
+		return options
+	}
+	return nil
 }

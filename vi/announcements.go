@@ -17,7 +17,7 @@ const announcementsFile = "snapshot/external_bgp_announcements.json"
 var announcementFields = harmless("dstNode", "dstVrf", "srcIp", "srcNode", "srcVrf", "srcProtocol")
 
 // readAnnouncements gives each BGP process the external routes sent to it, which the VI model lacks.
-func (m *Model) readAnnouncements(decoders map[string]*decoder) error {
+func readAnnouncements(m *Model, decoders map[string]*decoder) error {
 	data, err := fs.ReadFile(m.files, announcementsFile)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
@@ -33,7 +33,7 @@ func (m *Model) readAnnouncements(decoders map[string]*decoder) error {
 		if d == nil {
 			continue
 		}
-		a, source := d.announcement(object), d.ip(object.Get("srcIp"))
+		a, source := announcement(d, object), d.ip(object.Get("srcIp"))
 		if a.Originator == 0 && object.Get("originatorIp").Type == gjson.Null {
 			a.Originator = source
 		}
@@ -56,7 +56,7 @@ var announcementTypes = map[string]ir.Announcement{
 	"ibgp_sent": {}, "ibgp_originated": {}, "ibgp_received": {Imported: true},
 }
 
-func (d *decoder) announcement(object gjson.Result) ir.Announcement {
+func announcement(d *decoder, object gjson.Result) ir.Announcement {
 	a := choice(d, lowered(object.Get("type")), announcementTypes)
 	for key, v := range fields(object) {
 		switch key {

@@ -17,7 +17,7 @@ var (
 	lowestNextHop = map[string]bool{"LOWEST_NEXT_HOP_IP": true, "HIGHEST_NEXT_HOP_IP": false}
 )
 
-func (d *decoder) bgpProcess(vrf *ir.VRF, object gjson.Result) *ir.BGPProcess {
+func bgpProcess(d *decoder, vrf *ir.VRF, object gjson.Result) *ir.BGPProcess {
 	p := &ir.BGPProcess{VRF: vrf, ArrivalOrder: true, ReflectsBetweenClients: true}
 	for key, v := range fields(object) {
 		switch key {
@@ -25,11 +25,11 @@ func (d *decoder) bgpProcess(vrf *ir.VRF, object gjson.Result) *ir.BGPProcess {
 			p.RouterID = d.ip(v)
 		case "neighbors", "dynamicNeighbors", "interfaceNeighbors":
 			for name, peer := range fields(v) {
-				p.Peers = append(p.Peers, d.bgpPeer(p, name, peer))
+				p.Peers = append(p.Peers, bgpPeer(d, p, name, peer))
 			}
 		case "aggregates":
 			for aggregate := range items(v) {
-				p.Aggregates = append(p.Aggregates, d.bgpAggregate(aggregate))
+				p.Aggregates = append(p.Aggregates, bgpAggregate(d, aggregate))
 			}
 		case "redistributionPolicy":
 			p.Redistribution = d.policy(v)
@@ -42,7 +42,7 @@ func (d *decoder) bgpProcess(vrf *ir.VRF, object gjson.Result) *ir.BGPProcess {
 		case "tableMapPolicy":
 			p.TableMap = d.policy(v)
 		case "confederation":
-			p.Members = d.ranges(v.Get("members"))
+			p.Members = ranges(d, v.Get("members"))
 		case "ebgpAdminCost":
 			p.EBGPAdmin = d.number(v)
 		case "ibgpAdminCost":
@@ -72,7 +72,7 @@ func (d *decoder) bgpProcess(vrf *ir.VRF, object gjson.Result) *ir.BGPProcess {
 	return p
 }
 
-func (d *decoder) ranges(v gjson.Result) []ir.Range {
+func ranges(d *decoder, v gjson.Result) []ir.Range {
 	ranges, ok := ir.ParseRanges(v.String())
 	if !ok {
 		d.unreadable(v)
@@ -83,7 +83,7 @@ func (d *decoder) ranges(v gjson.Result) []ir.Range {
 // The data plane does not read suppressionPolicy: suppression is part of the export policies.
 var aggregateFields = harmless("suppressionPolicy")
 
-func (d *decoder) bgpAggregate(object gjson.Result) ir.BGPAggregate {
+func bgpAggregate(d *decoder, object gjson.Result) ir.BGPAggregate {
 	a := ir.BGPAggregate{Installed: true}
 	for key, v := range fields(object) {
 		switch key {
@@ -106,7 +106,7 @@ func (d *decoder) bgpAggregate(object gjson.Result) ir.BGPAggregate {
 
 var peerFields = harmless("class", "authenticationSettings", "defaultMetric", "description", "enforceFirstAs", "group")
 
-func (d *decoder) bgpPeer(process *ir.BGPProcess, name string, object gjson.Result) *ir.BGPPeer {
+func bgpPeer(d *decoder, process *ir.BGPProcess, name string, object gjson.Result) *ir.BGPPeer {
 	p := &ir.BGPPeer{Process: process, ChecksLocalIP: true}
 	for key, v := range fields(object) {
 		switch key {
@@ -124,7 +124,7 @@ func (d *decoder) bgpPeer(process *ir.BGPProcess, name string, object gjson.Resu
 		case "localAs":
 			p.LocalAS = d.number(v)
 		case "remoteAsns":
-			p.RemoteASes = d.ranges(v)
+			p.RemoteASes = ranges(d, v)
 		case "confederationAs":
 			p.Confederation = d.number(v)
 		case "clusterId":
@@ -142,14 +142,14 @@ func (d *decoder) bgpPeer(process *ir.BGPProcess, name string, object gjson.Resu
 				d.unreadable(v)
 			}
 		case "appliedRibGroup":
-			_, targets := d.ribGroup(v)
+			_, targets := ribGroup(d, v)
 			p.HasRIBGroup = len(targets) > 0
 		case "evpnAddressFamily":
-			p.EVPN = d.evpnFamily(name, v)
+			p.EVPN = evpnFamily(d, name, v)
 		case "generatedRoutes":
-			p.Generated = d.generatedRoutes(v)
+			p.Generated = generatedRoutes(d, v)
 		case "ipv4UnicastAddressFamily":
-			d.addressFamily(p, name, v, nil)
+			addressFamily(d, p, name, v, nil)
 		default:
 			d.other(key, peerFields, "BGP peer", name)
 		}
@@ -157,7 +157,7 @@ func (d *decoder) bgpPeer(process *ir.BGPProcess, name string, object gjson.Resu
 	return p
 }
 
-func (d *decoder) addressFamily(p *ir.BGPPeer, name string, object gjson.Result, known otherFields) {
+func addressFamily(d *decoder, p *ir.BGPPeer, name string, object gjson.Result, known otherFields) {
 	p.IPv4 = true
 	var exportSources, importSources string
 	for key, v := range fields(object) {
@@ -173,7 +173,7 @@ func (d *decoder) addressFamily(p *ir.BGPPeer, name string, object gjson.Result,
 		case "routeReflectorClient":
 			p.Client = v.Bool()
 		case "addressFamilyCapabilities":
-			d.capabilities(p, name, v)
+			capabilities(d, p, name, v)
 		default:
 			d.other(key, known, "BGP peer", name)
 		}
@@ -185,7 +185,7 @@ func (d *decoder) addressFamily(p *ir.BGPPeer, name string, object gjson.Result,
 var sendRules = map[string]ir.SendRule{"NEVER": ir.NeverWithPeerAS, "ALWAYS": ir.Always, "EXCEPT_FIRST": ir.ExceptFirst,
 	"EXCEPT_RECEIVED_FROM": ir.ExceptReceivedFrom}
 
-func (d *decoder) capabilities(p *ir.BGPPeer, name string, object gjson.Result) {
+func capabilities(d *decoder, p *ir.BGPPeer, name string, object gjson.Result) {
 	var sends, selectsAll bool
 	for key, v := range fields(object) {
 		switch key {

@@ -20,7 +20,7 @@ var (
 	eigrpWeights = map[string]uint64{"k1": 1, "k2": 0, "k3": 1, "k4": 0, "k5": 0, "k6": 0, "ribScale": 128}
 )
 
-func (d *decoder) eigrpProcess(vrf *ir.VRF, object gjson.Result) *ir.EIGRPProcess {
+func eigrpProcess(d *decoder, vrf *ir.VRF, object gjson.Result) *ir.EIGRPProcess {
 	p := &ir.EIGRPProcess{InternalAdmin: 90, ExternalAdmin: 170, Interfaces: map[*ir.Interface]*ir.EIGRPInterface{}}
 	for key, v := range fields(object) {
 		switch key {
@@ -36,15 +36,15 @@ func (d *decoder) eigrpProcess(vrf *ir.VRF, object gjson.Result) *ir.EIGRPProces
 			p.ScalesFirst = choice(d, v, eigrpVersions)
 		case "exportPolicy":
 			export := d.policy(v)
-			p.Export, p.ExportNamed = d.withProcessMatch(export, false), d.withProcessMatch(export, true)
-			d.noteProcessMatches(p, export.Body)
+			p.Export, p.ExportNamed = withProcessMatch(d, export, false), withProcessMatch(d, export, true)
+			noteProcessMatches(d, p, export.Body)
 		default:
 			d.other(key, eigrpFields, "EIGRP in VRF", vrf.Name)
 		}
 	}
 	for _, i := range vrf.Interfaces {
 		if settings := d.eigrpSettings[i]; settings.Get("enabled").Bool() && settings.Get("asn").Uint() == uint64(p.AS) {
-			p.Interfaces[i] = d.eigrpInterface(i, settings)
+			p.Interfaces[i] = eigrpInterface(d, i, settings)
 		}
 	}
 	return p
@@ -52,18 +52,18 @@ func (d *decoder) eigrpProcess(vrf *ir.VRF, object gjson.Result) *ir.EIGRPProces
 
 var eigrpInterfaceFields = harmless("asn", "enabled")
 
-func (d *decoder) eigrpInterface(i *ir.Interface, object gjson.Result) *ir.EIGRPInterface {
+func eigrpInterface(d *decoder, i *ir.Interface, object gjson.Result) *ir.EIGRPInterface {
 	e := &ir.EIGRPInterface{Speaks: i.Primary != 0}
 	for key, v := range fields(object) {
 		switch key {
 		case "passive":
 			e.Speaks = e.Speaks && !v.Bool()
 		case "importPolicy": // these name only the interface's own process
-			e.Import = d.withProcessMatch(d.policy(v), true)
+			e.Import = withProcessMatch(d, d.policy(v), true)
 		case "exportPolicy":
-			e.Export = d.withProcessMatch(d.policy(v), true)
+			e.Export = withProcessMatch(d, d.policy(v), true)
 		case "metric":
-			d.eigrpMetric(i, e, v)
+			eigrpMetric(d, i, e, v)
 		default:
 			d.other(key, eigrpInterfaceFields, "EIGRP on interface", i.Name)
 		}
@@ -74,7 +74,7 @@ func (d *decoder) eigrpInterface(i *ir.Interface, object gjson.Result) *ir.EIGRP
 	return e
 }
 
-func (d *decoder) eigrpMetric(i *ir.Interface, e *ir.EIGRPInterface, object gjson.Result) {
+func eigrpMetric(d *decoder, i *ir.Interface, e *ir.EIGRPInterface, object gjson.Result) {
 	for key, v := range fields(object) {
 		usual, isWeight := eigrpWeights[key]
 		switch {
@@ -94,7 +94,7 @@ const processMatch = "MatchProcessAsn"
 
 // withProcessMatch gives every match on a route's EIGRP process one result. The export hides the number
 // that it compares with.
-func (d *decoder) withProcessMatch(policy ir.Named, holds bool) ir.Named {
+func withProcessMatch(d *decoder, policy ir.Named, holds bool) ir.Named {
 	kind := d.pool.share(ir.Expr{Class: ir.Scalar, Text: map[bool]string{true: "True", false: "False"}[holds]})
 	result := d.pool.share(ir.Expr{Class: "BooleanExprs$StaticBooleanExpr", Fields: []ir.Field{{Name: "type", Value: kind}}})
 	var replace func(e *ir.Expr) *ir.Expr
@@ -118,7 +118,7 @@ func (d *decoder) withProcessMatch(policy ir.Named, holds bool) ir.Named {
 }
 
 // noteProcessMatches lists the statements of a redistribution policy that match on a process.
-func (d *decoder) noteProcessMatches(p *ir.EIGRPProcess, body *ir.Expr) {
+func noteProcessMatches(d *decoder, p *ir.EIGRPProcess, body *ir.Expr) {
 	if p.Export.Body == p.ExportNamed.Body {
 		return
 	}

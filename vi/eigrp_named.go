@@ -78,7 +78,7 @@ func redistributedASes(sections []eigrpSection, as uint32, byTag bool) (ases []u
 	return slices.Compact(ases), true
 }
 
-func (m *Model) findRedistributedEIGRP(d *decoder) {
+func findRedistributedEIGRP(m *Model, d *decoder) {
 	var sections []eigrpSection
 	for n := 0; n < len(d.router.Files) && len(d.processMatches) > 0; n++ {
 		if data, err := fs.ReadFile(m.files, "snapshot/"+d.router.Files[n]); err == nil {

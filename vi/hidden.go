@@ -19,7 +19,7 @@ func plainText(data []byte) string {
 }
 
 // mentions reports whether a router's files hold any of the words. An unreadable file might.
-func (m *Model) mentions(r *ir.Router, words ...string) bool {
+func mentions(m *Model, r *ir.Router, words ...string) bool {
 	return slices.ContainsFunc(r.Files, func(name string) bool {
 		data, err := fs.ReadFile(m.files, "snapshot/"+name)
 		text := strings.ToLower(plainText(data))
@@ -27,16 +27,16 @@ func (m *Model) mentions(r *ir.Router, words ...string) bool {
 	})
 }
 
-func (m *Model) findJunosOptions(d *decoder) {
+func findJunosOptions(m *Model, d *decoder) {
 	for _, vrf := range d.router.VRFs {
 		if len(vrf.Statics) > 0 {
-			resolve, noInstall := m.mentions(d.router, "resolve"), m.mentions(d.router, "no-install")
+			resolve, noInstall := mentions(m, d.router, "resolve"), mentions(m, d.router, "no-install")
 			for i := range vrf.Statics {
 				vrf.Statics[i].MayResolve, vrf.Statics[i].MayNotInstall = resolve, noInstall
 			}
 		}
 		infersSource := func(p *ir.BGPPeer) bool { return p.Address != 0 && p.LocalIP == 0 }
-		if vrf.BGP != nil && slices.ContainsFunc(vrf.BGP.Peers, infersSource) && m.mentions(d.router, "default-address-selection") {
+		if vrf.BGP != nil && slices.ContainsFunc(vrf.BGP.Peers, infersSource) && mentions(m, d.router, "default-address-selection") {
 			d.refuse(feature.HiddenFlags, "default-address-selection with a BGP peer that has no local-address")
 		}
 	}
@@ -44,7 +44,7 @@ func (m *Model) findJunosOptions(d *decoder) {
 
 var layer1Files = []string{"batfish/layer1_topology.json", "layer1_topology.json", "testrig_layer1_topology"}
 
-func (m *Model) findLayer1(net *ir.Network) {
+func findLayer1(m *Model, net *ir.Network) {
 	cabled := slices.ContainsFunc(layer1Files, func(name string) bool {
 		_, err := fs.Stat(m.files, "snapshot/"+name)
 		return err == nil

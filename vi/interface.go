@@ -16,13 +16,13 @@ var interfaceFields = harmless("name", "humanName", "description", "declaredName
 	"switchportMode", "switchportTrunkEncapsulation", "vlan", "zone", "cryptoMap",
 	"channelGroup", "switchport")
 
-func (d *decoder) decodeInterfaces(all gjson.Result) {
+func decodeInterfaces(d *decoder, all gjson.Result) {
 	var gateways []func()
 	var bindings []binding
 	for name, v := range fields(all) {
 		i := &ir.Interface{Name: name, Router: d.router, Active: true}
 		b := binding{Interface: i}
-		gateways = append(gateways, d.decodeInterface(i, v, &b)...)
+		gateways = append(gateways, decodeInterface(d, i, v, &b)...)
 		bindings = append(bindings, b)
 		d.interfaces[name] = i
 		d.router.Interfaces = append(d.router.Interfaces, i)
@@ -34,7 +34,7 @@ func (d *decoder) decodeInterfaces(all gjson.Result) {
 }
 
 // decodeInterface returns the work that must wait until all interfaces exist.
-func (d *decoder) decodeInterface(i *ir.Interface, object gjson.Result, b *binding) (later []func()) {
+func decodeInterface(d *decoder, i *ir.Interface, object gjson.Result, b *binding) (later []func()) {
 	var metadata, ospf gjson.Result
 	var rules ir.PacketRules
 	var ripPassive bool
@@ -74,7 +74,7 @@ func (d *decoder) decodeInterface(i *ir.Interface, object gjson.Result, b *bindi
 		case "eigrp":
 			d.eigrpSettings[i] = v
 		case "hsrpGroups", "vrrpGroups":
-			later = append(later, func() { d.gateways(i, key, v) })
+			later = append(later, func() { gateways(d, i, key, v) })
 		case "firewallSessionInterfaceInfo":
 			i.Stateful = true
 		case "hmm":
@@ -82,28 +82,28 @@ func (d *decoder) decodeInterface(i *ir.Interface, object gjson.Result, b *bindi
 		case "routingPolicy":
 			packetPolicy = v.Str
 		case "tunnelConfig":
-			d.greTunnel(i, v)
+			greTunnel(d, i, v)
 		default:
-			if !d.packetRule(&rules, key, v) {
+			if !packetRule(d, &rules, key, v) {
 				d.other(key, interfaceFields, "interface", i.Name)
 			}
 		}
 	}
 	if packetPolicy != "" {
-		d.packetPolicy(i, vrf, packetPolicy, &rules)
+		decodePacketPolicy(d, i, vrf, packetPolicy, &rules)
 	}
 	if rules != (ir.PacketRules{}) {
 		i.Rules = new(rules)
 	}
 	if b.kind == "VLAN" {
-		d.noteVLAN(i, object)
+		noteVLAN(d, i, object)
 	} else if b.kind == "TUNNEL" {
-		d.layer3VNI(i, object)
+		layer3VNI(d, i, object)
 	}
 	i.RIP = i.RIP && !ripPassive
-	d.addressMetadata(i, metadata)
+	addressMetadata(d, i, metadata)
 	if ospf.Exists() {
-		i.OSPF = d.ospfInterface(i, ospf)
+		i.OSPF = ospfInterface(d, i, ospf)
 	}
 	d.vrfOf = append(d.vrfOf, vrf)
 	return later
@@ -111,18 +111,18 @@ func (d *decoder) decodeInterface(i *ir.Interface, object gjson.Result, b *bindi
 
 const emptySpace = `{"class":"org.batfish.datamodel.EmptyIpSpace"}`
 
-func (d *decoder) packetRule(rules *ir.PacketRules, key string, v gjson.Result) (ok bool) {
+func packetRule(d *decoder, rules *ir.PacketRules, key string, v gjson.Result) (ok bool) {
 	switch key {
 	case "incomingFilter":
-		rules.In = d.filter(v)
+		rules.In = filter(d, v)
 	case "postTransformationIncomingFilter":
-		rules.PostNATIn = d.filter(v)
+		rules.PostNATIn = filter(d, v)
 	case "preTransformationOutgoingFilter":
-		rules.PreNATOut = d.filter(v)
+		rules.PreNATOut = filter(d, v)
 	case "outgoingFilter":
-		rules.Out = d.filter(v)
+		rules.Out = filter(d, v)
 	case "outgoingOriginalFlowFilter":
-		rules.OriginalOut = d.filter(v)
+		rules.OriginalOut = filter(d, v)
 	case "incomingTransformation":
 		rules.InNAT = d.expr(v, "Transformation")
 	case "outgoingTransformation":
@@ -139,14 +139,14 @@ func (d *decoder) packetRule(rules *ir.PacketRules, key string, v gjson.Result) 
 	return true
 }
 
-func (d *decoder) filter(name gjson.Result) ir.Named {
+func filter(d *decoder, name gjson.Result) ir.Named {
 	if name.Type != gjson.String {
 		d.unreadable(name)
 	}
 	return d.named(acls, name.Str)
 }
 
-func (d *decoder) addressMetadata(i *ir.Interface, all gjson.Result) {
+func addressMetadata(d *decoder, i *ir.Interface, all gjson.Result) {
 	for name, object := range fields(all) {
 		p, _ := ir.ParsePrefix(name)
 		for n := range i.Addresses {
@@ -176,7 +176,7 @@ func (d *decoder) addressMetadata(i *ir.Interface, all gjson.Result) {
 
 var gatewayFields = harmless("authentication", "helloTime", "holdTime", "preempt")
 
-func (d *decoder) gateways(i *ir.Interface, protocol string, groups gjson.Result) {
+func gateways(d *decoder, i *ir.Interface, protocol string, groups gjson.Result) {
 	for number, object := range fields(groups) {
 		g := ir.Gateway{Group: protocol + " " + number}
 		hasSource := false
@@ -187,9 +187,9 @@ func (d *decoder) gateways(i *ir.Interface, protocol string, groups gjson.Result
 			case "sourceAddress":
 				hasSource = true
 			case "trackActions":
-				g.Decrements = d.decrements(v)
+				g.Decrements = decrements(d, v)
 			case "virtualAddresses":
-				g.Addresses = d.virtualAddresses(i, v)
+				g.Addresses = virtualAddresses(d, i, v)
 			default:
 				d.other(key, gatewayFields, "group", g.Group)
 			}
@@ -200,7 +200,7 @@ func (d *decoder) gateways(i *ir.Interface, protocol string, groups gjson.Result
 	}
 }
 
-func (d *decoder) decrements(actions gjson.Result) (list []ir.Decrement) {
+func decrements(d *decoder, actions gjson.Result) (list []ir.Decrement) {
 	for name, action := range fields(actions) {
 		method := d.named(tracks, name).Body
 		if method == nil || className(action) != "DecrementPriority" {
@@ -212,7 +212,7 @@ func (d *decoder) decrements(actions gjson.Result) (list []ir.Decrement) {
 }
 
 // virtualAddresses reads HSRP's list, or VRRP's lists by the interface that receives them.
-func (d *decoder) virtualAddresses(i *ir.Interface, v gjson.Result) (list []ir.VirtualAddress) {
+func virtualAddresses(d *decoder, i *ir.Interface, v gjson.Result) (list []ir.VirtualAddress) {
 	if v.IsArray() {
 		for ip := range items(v) {
 			list = append(list, ir.VirtualAddress{IP: d.ip(ip), Interface: i})
@@ -221,7 +221,7 @@ func (d *decoder) virtualAddresses(i *ir.Interface, v gjson.Result) (list []ir.V
 	}
 	for name, ips := range fields(v) {
 		if receiver := d.interfaceNamed(name); receiver != nil && ips.IsArray() {
-			list = append(list, d.virtualAddresses(receiver, ips)...)
+			list = append(list, virtualAddresses(d, receiver, ips)...)
 		}
 	}
 	return list

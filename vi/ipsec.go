@@ -22,7 +22,7 @@ type ipsecEnd struct {
 var ipsecPeerFields = harmless("class", "policyAccessList", "tunnelInterface")
 
 // ipsecPeers takes the router's fields whose names start with "ike" or "ipsec".
-func (d *decoder) ipsecPeers(tables map[string]gjson.Result) {
+func ipsecPeers(d *decoder, tables map[string]gjson.Result) {
 	named := func(table string, name gjson.Result) gjson.Result { return tables[table].Get(gjson.Escape(name.Str)) }
 	spell := func(table string, names gjson.Result, parts ...string) (list []string) {
 		for name := range items(names) {

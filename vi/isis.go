@@ -20,7 +20,7 @@ var (
 
 var isisLevels = map[string]int{"level1": ir.Level1, "level2": ir.Level2}
 
-func (d *decoder) isisProcess(vrf *ir.VRF, object gjson.Result) *ir.ISISProcess {
+func isisProcess(d *decoder, vrf *ir.VRF, object gjson.Result) *ir.ISISProcess {
 	p := &ir.ISISProcess{Circuits: map[*ir.Interface]*[2]ir.ISISLevel{}}
 	for name, level := range isisLevels {
 		p.Levels[level] = object.Get(name).IsObject()
@@ -28,7 +28,7 @@ func (d *decoder) isisProcess(vrf *ir.VRF, object gjson.Result) *ir.ISISProcess 
 	for key, v := range fields(object) {
 		switch key {
 		case "netAddress":
-			p.Area, p.SystemID = d.entityTitle(v)
+			p.Area, p.SystemID = entityTitle(d, v)
 		case "overload":
 			p.Overloaded = v.Bool()
 		case "exportPolicy":
@@ -43,14 +43,14 @@ func (d *decoder) isisProcess(vrf *ir.VRF, object gjson.Result) *ir.ISISProcess 
 	}
 	for _, i := range vrf.Interfaces {
 		if settings, ok := d.isisSettings[i]; ok {
-			p.Circuits[i] = d.isisCircuit(i, settings)
+			p.Circuits[i] = isisCircuit(d, i, settings)
 		}
 	}
 	return p
 }
 
 // entityTitle splits a title such as 49.0001.0000.0000.0002.00. Batfish leaves the first byte out of the area.
-func (d *decoder) entityTitle(v gjson.Result) (area, systemID string) {
+func entityTitle(d *decoder, v gjson.Result) (area, systemID string) {
 	const format, system, selector = 2, 12, 2
 	digits := strings.ToLower(strings.ReplaceAll(v.Str, ".", ""))
 	if len(digits) < format+system+selector {
@@ -61,7 +61,7 @@ func (d *decoder) entityTitle(v gjson.Result) (area, systemID string) {
 	return digits[format : end-system], digits[end-system : end]
 }
 
-func (d *decoder) isisCircuit(i *ir.Interface, object gjson.Result) *[2]ir.ISISLevel {
+func isisCircuit(d *decoder, i *ir.Interface, object gjson.Result) *[2]ir.ISISLevel {
 	const defaultCost = 10
 	var circuit [2]ir.ISISLevel
 	for name, settings := range fields(object) {

@@ -13,12 +13,12 @@ func leaksOf(vrf *ir.VRF) *ir.Leaks {
 	return vrf.Leaks
 }
 
-func (d *decoder) leakConfig(vrf *ir.VRF, object gjson.Result, distinguisher string) {
+func leakConfig(d *decoder, vrf *ir.VRF, object gjson.Result, distinguisher string) {
 	leaks := leaksOf(vrf)
 	leaks.Distinguisher = distinguisher
 	for kind, list := range fields(object) {
 		for item := range items(list) {
-			leak, ok := d.leak(vrf, item)
+			leak, ok := leak(d, vrf, item)
 			if !ok {
 				continue
 			}
@@ -47,7 +47,7 @@ func (d *decoder) leakConfig(vrf *ir.VRF, object gjson.Result, distinguisher str
 var leakFields = harmless("srcVrfRouteDistinguisher")
 
 // leak decodes the fields of any kind of leak. One from an undefined VRF does nothing.
-func (d *decoder) leak(vrf *ir.VRF, object gjson.Result) (leak ir.BGPLeak, ok bool) {
+func leak(d *decoder, vrf *ir.VRF, object gjson.Result) (leak ir.BGPLeak, ok bool) {
 	for key, v := range fields(object) {
 		switch key {
 		case "importFromVrf":
@@ -70,13 +70,13 @@ func (d *decoder) leak(vrf *ir.VRF, object gjson.Result) (leak ir.BGPLeak, ok bo
 // Batfish applies a VRF's RIB groups to these routes alone.
 var groupProtocols = map[string]ir.Protocol{"connected": ir.Connected, "local": ir.Local}
 
-func (d *decoder) ribGroups(from *ir.VRF, groups gjson.Result) {
+func ribGroups(d *decoder, from *ir.VRF, groups gjson.Result) {
 	for name, object := range fields(groups) {
 		protocol, applies := groupProtocols[name]
 		if !applies {
 			continue
 		}
-		policy, targets := d.ribGroup(object)
+		policy, targets := ribGroup(d, object)
 		for _, to := range targets {
 			leaks := leaksOf(to)
 			leaks.Groups = append(leaks.Groups, ir.RIBGroup{Leak: ir.Leak{From: from, Policy: policy}, Protocol: protocol})
@@ -87,7 +87,7 @@ func (d *decoder) ribGroups(from *ir.VRF, groups gjson.Result) {
 var ribGroupFields = harmless("name", "exportRib")
 
 // ribGroup returns a group's policy, and the VRFs whose main RIBs it fills.
-func (d *decoder) ribGroup(object gjson.Result) (policy ir.Named, targets []*ir.VRF) {
+func ribGroup(d *decoder, object gjson.Result) (policy ir.Named, targets []*ir.VRF) {
 	for key, v := range fields(object) {
 		switch key {
 		case "importPolicies":

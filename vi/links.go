@@ -15,7 +15,7 @@ type portName struct{ node, name string }
 
 type layer3Edge struct{ from, to portName }
 
-func (m *Model) readLayer3Edges() ([]layer3Edge, error) {
+func readLayer3Edges(m *Model) ([]layer3Edge, error) {
 	doc, err := m.Answer(answer.Layer3Edges)
 	if err != nil {
 		return nil, err

@@ -45,7 +45,7 @@ func (m *Model) decode(ctx context.Context) (*ir.Network, error) {
 		return err
 	})
 	group.Go(func() (err error) {
-		edges, err = m.readLayer3Edges()
+		edges, err = readLayer3Edges(m)
 		return err
 	})
 	if err := group.Wait(); err != nil {
@@ -64,18 +64,18 @@ func (m *Model) decode(ctx context.Context) (*ir.Network, error) {
 	if err := m.readFileNames(net); err != nil {
 		return nil, err
 	}
-	if err := m.readAnnouncements(byName); err != nil {
+	if err := readAnnouncements(m, byName); err != nil {
 		return nil, err
 	}
 	for _, d := range decoders {
 		if d.router.Junos {
-			m.findJunosOptions(d)
+			findJunosOptions(m, d)
 		}
-		m.findRedistributedEIGRP(d)
+		findRedistributedEIGRP(m, d)
 		net.Opaque = append(net.Opaque, d.opaque...)
 	}
-	m.findLayer1(net)
-	m.findVXLAN(net, decoders)
+	findLayer1(m, net)
+	findVXLAN(m, net, decoders)
 	return net, nil
 }
 

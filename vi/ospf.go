@@ -13,7 +13,7 @@ import (
 // distance never counts, as the route that carries it is not installed.
 var ospfFields = harmless("processId", "referenceBandwidth", "exportPolicySources", "summaryAdminCost")
 
-func (d *decoder) ospfProcess(vrf *ir.VRF, id string, object gjson.Result) *ir.OSPFProcess {
+func ospfProcess(d *decoder, vrf *ir.VRF, id string, object gjson.Result) *ir.OSPFProcess {
 	p := &ir.OSPFProcess{VRF: vrf, ID: id, Admin: map[ir.Protocol]uint32{}, SummariesUseLowest: true}
 	for key, v := range fields(object) {
 		switch key {
@@ -21,12 +21,12 @@ func (d *decoder) ospfProcess(vrf *ir.VRF, id string, object gjson.Result) *ir.O
 			p.RouterID = d.ip(v)
 		case "areas":
 			for area := range items(v) {
-				p.Areas = append(p.Areas, d.ospfArea(p, area))
+				p.Areas = append(p.Areas, ospfArea(d, p, area))
 			}
 		case "exportPolicy":
 			p.Export = d.policy(v)
 		case "generatedRoutes":
-			p.Generated = d.generatedRoutes(v)
+			p.Generated = generatedRoutes(d, v)
 		case "adminCosts":
 			for name, cost := range fields(v) {
 				if protocol := slices.Index(ir.ProtocolNames[:], name); protocol > 0 {
@@ -55,7 +55,7 @@ func (d *decoder) ospfProcess(vrf *ir.VRF, id string, object gjson.Result) *ir.O
 // The data plane sends a stub area its default whatever injectDefaultRoute says.
 var areaFields = harmless("injectDefaultRoute")
 
-func (d *decoder) ospfArea(p *ir.OSPFProcess, object gjson.Result) *ir.OSPFArea {
+func ospfArea(d *decoder, p *ir.OSPFProcess, object gjson.Result) *ir.OSPFArea {
 	a := &ir.OSPFArea{Process: p}
 	var stub, nssa gjson.Result
 	for key, v := range fields(object) {
@@ -76,7 +76,7 @@ func (d *decoder) ospfArea(p *ir.OSPFProcess, object gjson.Result) *ir.OSPFArea 
 			a.SummaryFilter = d.named(prefixLists, v.Str)
 		case "summaries":
 			for prefix, summary := range fields(v) {
-				a.Summaries = append(a.Summaries, d.areaRange(prefix, summary))
+				a.Summaries = append(a.Summaries, areaRange(d, prefix, summary))
 			}
 		default:
 			d.other(key, areaFields, "an area of OSPF process", p.ID)
@@ -103,7 +103,7 @@ var rangeBehaviours = map[string]ir.OSPFAreaRange{
 	"NOT_ADVERTISE_AND_NO_DISCARD":      {},
 }
 
-func (d *decoder) areaRange(prefix string, object gjson.Result) ir.OSPFAreaRange {
+func areaRange(d *decoder, prefix string, object gjson.Result) ir.OSPFAreaRange {
 	r := choice(d, object.Get("behavior"), rangeBehaviours)
 	r.Prefix = d.prefix(gjson.Result{Str: prefix, Raw: prefix}).Masked()
 	for key, v := range fields(object) {
@@ -118,7 +118,7 @@ func (d *decoder) areaRange(prefix string, object gjson.Result) ir.OSPFAreaRange
 
 var ospfInterfaceFields = harmless("area", "helloMultiplier")
 
-func (d *decoder) ospfInterface(i *ir.Interface, object gjson.Result) *ir.OSPFInterface {
+func ospfInterface(d *decoder, i *ir.Interface, object gjson.Result) *ir.OSPFInterface {
 	o := &ir.OSPFInterface{}
 	for key, v := range fields(object) {
 		switch key {
@@ -145,7 +145,7 @@ func (d *decoder) ospfInterface(i *ir.Interface, object gjson.Result) *ir.OSPFIn
 		case "type5FilterPolicy":
 			o.FiltersExternals = true
 		case "ospfAddresses":
-			o.Borrowed = d.ospfAddresses(i, v)
+			o.Borrowed = ospfAddresses(d, i, v)
 		default:
 			d.other(key, ospfInterfaceFields, "OSPF on interface", i.Name)
 		}
@@ -153,7 +153,7 @@ func (d *decoder) ospfInterface(i *ir.Interface, object gjson.Result) *ir.OSPFIn
 	return o
 }
 
-func (d *decoder) ospfAddresses(i *ir.Interface, object gjson.Result) []ir.Address {
+func ospfAddresses(d *decoder, i *ir.Interface, object gjson.Result) []ir.Address {
 	listed := []ir.Address{}
 	for key, v := range fields(object) {
 		if key != "addresses" {

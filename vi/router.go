@@ -53,9 +53,9 @@ func decodeRouter(node answer.Item, pool *exprPool) *decoder {
 		}
 	}
 	r.Junos = strings.Contains(r.Format, "JUNIPER")
-	d.decodeInterfaces(interfaces)
-	d.decodeVRFs(vrfs)
-	d.ipsecPeers(ipsec)
+	decodeInterfaces(d, interfaces)
+	decodeVRFs(d, vrfs)
+	ipsecPeers(d, ipsec)
 	d.structures = structures{} // the tables are large, and nothing else names them
 	d.isisSettings, d.eigrpSettings = nil, nil
 	return d

@@ -10,8 +10,8 @@ import (
 	"bonsai/internal/ir"
 )
 
-// packetPolicy puts a policy on a port. Batfish then skips the port's inbound ACLs and NAT.
-func (d *decoder) packetPolicy(i *ir.Interface, vrf, name string, rules *ir.PacketRules) {
+// decodePacketPolicy puts a policy on a port. Batfish then skips the port's inbound ACLs and NAT.
+func decodePacketPolicy(d *decoder, i *ir.Interface, vrf, name string, rules *ir.PacketRules) {
 	policy, defined := d.packetPolicies.Map()[name]
 	if !defined || !i.Active {
 		return

@@ -14,7 +14,7 @@ type greEnd struct {
 	source, destination ir.IP
 }
 
-func (d *decoder) greTunnel(i *ir.Interface, object gjson.Result) {
+func greTunnel(d *decoder, i *ir.Interface, object gjson.Result) {
 	end := greEnd{Interface: i}
 	for key, v := range fields(object) {
 		switch key {

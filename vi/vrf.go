@@ -9,7 +9,7 @@ import (
 
 var vrfFields = harmless("name", "description", "snmpServer", "routeDistinguisher")
 
-func (d *decoder) decodeVRFs(all gjson.Result) {
+func decodeVRFs(d *decoder, all gjson.Result) {
 	var objects []gjson.Result
 	all.ForEach(func(name, object gjson.Result) bool {
 		vrf := &ir.VRF{Name: name.Str, Router: d.router}
@@ -26,49 +26,49 @@ func (d *decoder) decodeVRFs(all gjson.Result) {
 		i.VRF.Interfaces = append(i.VRF.Interfaces, i)
 	}
 	for n, object := range objects {
-		d.decodeVRF(d.router.VRFs[n], object)
+		decodeVRF(d, d.router.VRFs[n], object)
 	}
 }
 
-func (d *decoder) decodeVRF(vrf *ir.VRF, object gjson.Result) {
+func decodeVRF(d *decoder, vrf *ir.VRF, object gjson.Result) {
 	for key, v := range fields(object) {
 		switch key {
 		case "staticRoutes":
 			for route := range items(v) {
-				vrf.Statics = append(vrf.Statics, d.staticRoute(route))
+				vrf.Statics = append(vrf.Statics, staticRoute(d, route))
 			}
 		case "kernelRoutes":
 			for route := range items(v) {
-				vrf.Kernel = append(vrf.Kernel, d.kernelRoute(route))
+				vrf.Kernel = append(vrf.Kernel, kernelRoute(d, route))
 			}
 		case "aggregateRoutes":
-			vrf.Generated = d.generatedRoutes(v)
+			vrf.Generated = generatedRoutes(d, v)
 		case "resolutionPolicy":
 			vrf.Resolution = d.policy(v)
 		case "fibExportPolicy":
 			vrf.FIBExport = d.policy(v)
 		case "bgpProcess":
-			vrf.BGP = d.bgpProcess(vrf, v)
+			vrf.BGP = bgpProcess(d, vrf, v)
 		case "ospfProcesses":
 			for id, process := range fields(v) {
-				vrf.OSPF = append(vrf.OSPF, d.ospfProcess(vrf, id, process))
+				vrf.OSPF = append(vrf.OSPF, ospfProcess(d, vrf, id, process))
 			}
 		case "isisProcess":
-			vrf.ISIS = d.isisProcess(vrf, v)
+			vrf.ISIS = isisProcess(d, vrf, v)
 		case "eigrpProcesses":
 			for process := range items(v) {
-				vrf.EIGRP = append(vrf.EIGRP, d.eigrpProcess(vrf, process))
+				vrf.EIGRP = append(vrf.EIGRP, eigrpProcess(d, vrf, process))
 			}
 		case "ripProcess":
-			vrf.RIP = d.ripInterfaces(vrf, v)
+			vrf.RIP = ripInterfaces(d, vrf, v)
 		case "firewallSessionVrfInfo":
 			for _, i := range vrf.Interfaces {
 				i.Stateful = true
 			}
 		case "vrfLeakConfig":
-			d.leakConfig(vrf, v, object.Get("routeDistinguisher").Str)
+			leakConfig(d, vrf, v, object.Get("routeDistinguisher").Str)
 		case "appliedRibGroups":
-			d.ribGroups(vrf, v)
+			ribGroups(d, vrf, v)
 		default:
 			d.other(key, vrfFields, "VRF", vrf.Name)
 		}
@@ -78,7 +78,7 @@ func (d *decoder) decodeVRF(vrf *ir.VRF, object gjson.Result) {
 // Batfish's RIP carries interface subnets only: it reads neither policies nor generated routes.
 var ripFields = harmless("exportPolicy", "importPolicy", "generatedRoutes")
 
-func (d *decoder) ripInterfaces(vrf *ir.VRF, process gjson.Result) []*ir.Interface {
+func ripInterfaces(d *decoder, vrf *ir.VRF, process gjson.Result) []*ir.Interface {
 	for key := range fields(process) {
 		if key != "interfaces" {
 			d.other(key, ripFields, "RIP in VRF", vrf.Name)
@@ -92,7 +92,7 @@ var routeFields = harmless("class")
 // These vendors' static routes resolve through connected routes only. The export does not say so.
 var nonRecursiveFormats = set("CHECK_POINT_GATEWAY", "A10_ACOS")
 
-func (d *decoder) staticRoute(object gjson.Result) ir.StaticRoute {
+func staticRoute(d *decoder, object gjson.Result) ir.StaticRoute {
 	r := ir.StaticRoute{Tag: ir.NoTag, Recursive: !d.router.Junos && !nonRecursiveFormats[d.router.Format]}
 	discard := false
 	for key, v := range fields(object) {
@@ -131,7 +131,7 @@ func (d *decoder) staticRoute(object gjson.Result) ir.StaticRoute {
 
 var kernelFields = harmless("class", "nextHopInterface", "nextHopIp", "metric")
 
-func (d *decoder) kernelRoute(object gjson.Result) ir.KernelRoute {
+func kernelRoute(d *decoder, object gjson.Result) ir.KernelRoute {
 	r := ir.KernelRoute{Tag: ir.NoTag}
 	for key, v := range fields(object) {
 		switch key {
@@ -154,7 +154,7 @@ func (d *decoder) kernelRoute(object gjson.Result) ir.KernelRoute {
 var generatedFields = harmless("class", "attributePolicySources", "generationPolicySources", "localPreference", "weight",
 	"nextHopInterface", "nextHopIp")
 
-func (d *decoder) generatedRoutes(list gjson.Result) (routes []ir.GeneratedRoute) {
+func generatedRoutes(d *decoder, list gjson.Result) (routes []ir.GeneratedRoute) {
 	for object := range items(list) {
 		r := ir.GeneratedRoute{Tag: ir.NoTag, Origin: ir.Incomplete}
 		for key, v := range fields(object) {

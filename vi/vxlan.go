@@ -20,9 +20,9 @@ import (
 // The VNIs of an address family only make type-3 routes. The data plane does not read propagateUnmatched.
 var evpnFields = harmless("l2Vnis", "l3Vnis", "propagateUnmatched", "nveIp")
 
-func (d *decoder) evpnFamily(name string, object gjson.Result) *ir.EVPNPeer {
+func evpnFamily(d *decoder, name string, object gjson.Result) *ir.EVPNPeer {
 	var p ir.BGPPeer
-	d.addressFamily(&p, name, object, evpnFields)
+	addressFamily(d, &p, name, object, evpnFields)
 	family := &ir.EVPNPeer{Import: p.Import, Export: p.Export, Client: p.Client, AllowsLocalAS: p.AllowsLocalAS,
 		SendRule: p.SendRule, SendsStandard: p.SendsStandard, SendsExtended: p.SendsExtended}
 	if vtep := object.Get("nveIp"); vtep.Str != "" {
@@ -34,7 +34,7 @@ func (d *decoder) evpnFamily(name string, object gjson.Result) *ir.EVPNPeer {
 const defaultVXLANPort = 4789
 
 // layer3VNI recognises the interface that Batfish makes for a layer-3 VNI, which answers ARP for its VTEP.
-func (d *decoder) layer3VNI(i *ir.Interface, object gjson.Result) {
+func layer3VNI(d *decoder, i *ir.Interface, object gjson.Result) {
 	number, isVNI := strings.CutPrefix(i.Name, "nve~")
 	if id, err := strconv.ParseUint(number, 10, 32); isVNI && err == nil {
 		i.VNI = &ir.VNI{ID: uint32(id), VTEP: d.ip(object.Get("additionalArpIps.ip")), UDPPort: defaultVXLANPort}
@@ -60,7 +60,7 @@ type bridge struct {
 func (b bridge) mayCarry(vlan int64) bool { return b.unread || b.vnis[vlan] != "" }
 
 // readVXLAN sets the UDP port of a router's layer-3 VNIs, and returns its layer-2 ones.
-func (m *Model) readVXLAN(r *ir.Router) (b bridge) {
+func readVXLAN(m *Model, r *ir.Router) (b bridge) {
 	var text string
 	for _, name := range r.Files {
 		data, err := fs.ReadFile(m.files, "snapshot/"+name)
@@ -100,7 +100,7 @@ type svi struct {
 	waitsForPort bool
 }
 
-func (d *decoder) noteVLAN(i *ir.Interface, object gjson.Result) {
+func noteVLAN(d *decoder, i *ir.Interface, object gjson.Result) {
 	if d.svis == nil {
 		d.svis = map[*ir.Interface]svi{}
 	}
@@ -114,11 +114,11 @@ func mayHaveVNIs(r *ir.Router) bool {
 
 // findVXLAN marks what layer-2 VNIs can change: they bring up VLAN interfaces that have no port, and they
 // join broadcast domains that cables keep apart.
-func (m *Model) findVXLAN(net *ir.Network, decoders []*decoder) {
+func findVXLAN(m *Model, net *ir.Network, decoders []*decoder) {
 	bridges, count := make([]bridge, len(decoders)), 0
 	for n, d := range decoders {
 		if mayHaveVNIs(d.router) {
-			bridges[n] = m.readVXLAN(d.router)
+			bridges[n] = readVXLAN(m, d.router)
 		}
 		if bridges[n].unread || len(bridges[n].vnis) > 0 {
 			count++

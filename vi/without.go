@@ -28,7 +28,7 @@ func Without(ctx context.Context, model *Model, failed []string, client *batfish
 	if err != nil {
 		return nil, err
 	}
-	outage, err := source.Fail(failed)
+	outage, err := cut.Fail(source, failed)
 	if err != nil {
 		return nil, err
 	}

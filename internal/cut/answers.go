@@ -45,13 +45,6 @@ func readTable(model Model, name, column string) (*table, error) {
 	return t, nil
 }
 
-// IndexTables does now what [Part.Answers] would do on first use, which also reports any error.
-func (s *Source) IndexTables() {
-	for _, index := range s.tables {
-		_, _ = index()
-	}
-}
-
 // Answers returns, by name, the answers that Batfish would give about the part. It leaves out
 // those that the model lacks.
 func (p *Part) Answers() (map[string]string, error) {
@@ -59,7 +52,7 @@ func (p *Part) Answers() (map[string]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	answers := map[string]string{answer.VIModel: nodes.Head + strings.Join(p.viNodes(), ",") + nodes.Tail}
+	answers := map[string]string{answer.VIModel: nodes.Head + strings.Join(viNodes(p), ",") + nodes.Tail}
 	names := slices.Clone(fileAnswers)
 	for name := range nodeColumns {
 		names = append(names, name)
@@ -100,7 +93,7 @@ func (p *Part) items(name string, doc *answer.Document) ([]string, error) {
 	switch columns := nodeColumns[name]; {
 	case p.whole():
 	case name == answer.BGPSessions:
-		rows = p.sessionRows(rows)
+		rows = sessionRows(p, rows)
 	case len(columns) > 1:
 		rows = slices.DeleteFunc(rows, func(row string) bool { return !p.keepsEdge(gjson.Parse(row), columns[1]) })
 	}
@@ -109,11 +102,11 @@ func (p *Part) items(name string, doc *answer.Document) ([]string, error) {
 
 func (p *Part) keepsEdge(row gjson.Result, farColumn string) bool {
 	s := p.source
-	if !p.kept[s.host(row.Get(farColumn))] {
+	if !p.kept[hostOf(s, row.Get(farColumn))] {
 		return false
 	}
 	near := row.Get("Interface")
-	return !near.Exists() || p.active(s.port(near)) && p.active(s.port(row.Get("Remote_Interface")))
+	return !near.Exists() || p.active(portOf(s, near)) && p.active(portOf(s, row.Get("Remote_Interface")))
 }
 
 // fileRows keeps the rows of fileParseStatus and initIssues that concern the part's files and nodes.
@@ -137,7 +130,7 @@ func (p *Part) fileRows(doc *answer.Document) ([]string, error) {
 		}
 		left := fields{}
 		for column, change := range map[string]edit{
-			"Nodes":        keepIf(func(_ string, name gjson.Result) bool { return p.kept[p.source.host(name)] }),
+			"Nodes":        keepIf(func(_ string, name gjson.Result) bool { return p.kept[hostOf(p.source, name)] }),
 			"Source_Lines": keepIf(func(_ string, lines gjson.Result) bool { return copied(lines.Get("filename")) }),
 		} {
 			if cell := row.Get(column); cell.IsArray() && editEach(cell, change) != "[]" {

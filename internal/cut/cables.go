@@ -31,17 +31,7 @@ type wiring struct {
 	edges [][2]*port
 }
 
-// Cables lists the cables that work, sorted. The layer-1 topology gives those that it has. Elsewhere, two ports
-// that have only each other for layer-3 neighbours, on any of their subinterfaces, are taken to share one.
-func (s *Source) Cables() ([]Cable, error) {
-	w, err := s.wiring()
-	if err != nil {
-		return nil, err
-	}
-	return w.cables, nil
-}
-
-func (s *Source) findWiring() (*wiring, error) {
+func findWiring(s *Source) (*wiring, error) {
 	table, err := s.model.Answer(answer.Layer3Edges)
 	if err != nil {
 		return nil, err
@@ -49,7 +39,7 @@ func (s *Source) findWiring() (*wiring, error) {
 	w := &wiring{together: map[*port][]*port{}, peers: map[*port][]*port{}}
 	neighbours := map[*port][]*port{}
 	for _, item := range table.Items {
-		near, far := s.port(gjson.Get(item.JSON, "Interface")), s.port(gjson.Get(item.JSON, "Remote_Interface"))
+		near, far := portOf(s, gjson.Get(item.JSON, "Interface")), portOf(s, gjson.Get(item.JSON, "Remote_Interface"))
 		if near != nil && far != nil {
 			w.edges = append(w.edges, [2]*port{near, far})
 			addOnce(neighbours, near.carrier(), far.carrier())

@@ -9,11 +9,6 @@ import (
 // A Companion says that Node can be kept only with Needs.
 type Companion struct{ Node, Needs, Why string }
 
-// Companions lists what must be kept with each node, so that Batfish builds from the cut snapshot
-// exactly the kept nodes, with the same names, active interfaces and adjacencies among them.
-// The list is not transitively closed.
-func (s *Source) Companions() ([]Companion, error) { return s.companions() }
-
 type companions []Companion
 
 func (c *companions) add(n, needs *node, why string) {
@@ -30,7 +25,7 @@ func (c *companions) addAll(nodes []*node, why string) {
 	}
 }
 
-func (s *Source) findCompanions() ([]Companion, error) {
+func findCompanions(s *Source) ([]Companion, error) {
 	var found companions
 	var gateways []*node
 	for _, file := range s.parsed {
@@ -48,7 +43,7 @@ func (s *Source) findCompanions() ([]Companion, error) {
 	// Batfish cables the members of a cluster to each other, and the export does not say how.
 	found.addAll(gateways, "Check Point gateways share their management data")
 	found.addAll(s.isps.cloud, "Batfish builds the cloud's nodes together")
-	for hostname, twins := range s.twins() {
+	for hostname, twins := range twins(s) {
 		// Batfish renames twins in pairs, so of an odd number one keeps the plain name.
 		named := []*node{s.nodes[hostname]}
 		for _, t := range twins {
@@ -59,7 +54,7 @@ func (s *Source) findCompanions() ([]Companion, error) {
 	s.isps.addCompanions(&found)
 	if s.layer1 != nil {
 		s.layer1.addBundleCompanions(&found)
-		if err := s.addSwitchCompanions(&found); err != nil {
+		if err := addSwitchCompanions(s, &found); err != nil {
 			return nil, err
 		}
 	}
@@ -78,7 +73,7 @@ type twin struct {
 }
 
 // twins lists, by hostname, the files whose nodes Batfish renamed to host__configs__file.
-func (s *Source) twins() map[string][]twin {
+func twins(s *Source) map[string][]twin {
 	byHostname := map[string][]twin{}
 	for _, file := range s.parsed {
 		for _, name := range file.nodes {

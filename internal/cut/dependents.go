@@ -87,7 +87,7 @@ type dependents struct {
 	mayBridge bool
 }
 
-func (s *Source) findDependents(n *node) *dependents {
+func findDependents(s *Source, n *node) *dependents {
 	d := &dependents{tunnels: map[*port]*port{}, vlans: map[*port][]*port{}}
 	ports := slices.DeleteFunc(sortedPorts(n.ports()), func(p *port) bool { return !p.active })
 	for _, p := range ports {
@@ -100,14 +100,14 @@ func (s *Source) findDependents(n *node) *dependents {
 		case p.parent != nil:
 			d.subinterfaces = append(d.subinterfaces, p)
 		case p.kind == "TUNNEL":
-			if source, known := s.tunnelSource(p); !known {
+			if source, known := tunnelSource(s, p); !known {
 				d.hidden = p.name
 			} else if source != nil {
 				d.tunnels[p] = source
 			}
 		case p.kind == "VLAN":
 			for _, member := range ports {
-				if p.autostate && member.keepsUp(p.vlan) {
+				if p.autostate && keepsUp(member, p.vlan) {
 					d.vlans[p] = append(d.vlans[p], member)
 				}
 			}
@@ -117,20 +117,20 @@ func (s *Source) findDependents(n *node) *dependents {
 		}
 	}
 	if len(d.vlans) > 0 {
-		text := s.textOf(n)
+		text := textOf(s, n)
 		d.mayBridge = strings.Contains(text, "vxlan") || strings.Contains(text, "vn-segment")
 	}
 	return d
 }
 
 // keepsUp reports whether Batfish counts a switchport as a member of the VLAN.
-func (p *port) keepsUp(vlan int64) bool {
+func keepsUp(p *port, vlan int64) bool {
 	return p.mode == "ACCESS" && p.accessVLAN == vlan ||
 		p.mode == "TRUNK" && (p.allowedVLANs == "" || p.allows(vlan) || p.nativeVLAN == vlan)
 }
 
 // textOf returns a node's files in lower case.
-func (s *Source) textOf(n *node) string {
+func textOf(s *Source, n *node) string {
 	var text strings.Builder
 	for _, path := range n.files {
 		data, _ := s.read(path) // a file that is missing fails the upload
@@ -141,8 +141,8 @@ func (s *Source) textOf(n *node) string {
 
 // tunnelSource returns the interface that a tunnel falls with, if any. Batfish binds one only where "tunnel source"
 // names an interface.
-func (s *Source) tunnelSource(tunnel *port) (source *port, known bool) {
-	text := s.textOf(tunnel.node)
+func tunnelSource(s *Source, tunnel *port) (source *port, known bool) {
+	text := textOf(s, tunnel.node)
 	if !strings.Contains(text, "tunnel source") || strings.HasPrefix(tunnel.name, "nve~") {
 		return nil, true
 	}
@@ -203,7 +203,7 @@ type switchedEdge struct {
 	through []*node
 }
 
-func (s *Source) findSwitched() (list []switchedEdge) {
+func findSwitched(s *Source) (list []switchedEdge) {
 	w, _ := s.wiring() // an outage has read it
 	l, floods := s.layer1, map[*port]*flood{}
 	for _, e := range w.edges {

@@ -24,11 +24,11 @@ func (p *Part) Snapshot() (Files, error) {
 			return nil, err
 		}
 	}
-	p.writeLists(files)
-	p.writeISPConfig(files)
-	p.writeLayer1(files)
-	p.writeRuntimeData(files)
-	p.writeFailedRouters(files)
+	writeLists(p, files)
+	writeISPConfig(p, files)
+	writeLayer1(p, files)
+	writeRuntimeData(p, files)
+	writeFailedRouters(p, files)
 	return files, nil
 }
 
@@ -66,7 +66,7 @@ func (p *Part) ownFiles() ([]string, error) {
 			}
 		}
 	}
-	for _, twins := range s.twins() {
+	for _, twins := range twins(s) {
 		// A twin that Batfish dropped still made it rename the others.
 		for _, t := range twins {
 			if t.node == nil && slices.ContainsFunc(twins, func(other twin) bool { return p.kept[other.node] }) {
@@ -75,7 +75,7 @@ func (p *Part) ownFiles() ([]string, error) {
 		}
 	}
 	if i := slices.IndexFunc(s.isps.cloud, func(n *node) bool { return p.kept[n] }); i >= 0 {
-		cloud, err := s.filesUnder(cloudFolders)
+		cloud, err := filesUnder(s, cloudFolders)
 		if err != nil {
 			return nil, err
 		}
@@ -84,14 +84,14 @@ func (p *Part) ownFiles() ([]string, error) {
 		}
 		paths = append(paths, cloud...)
 	}
-	shared, err := s.filesUnder(ifPresent)
+	shared, err := filesUnder(s, ifPresent)
 	paths = append(paths, shared...)
 	slices.Sort(paths)
 	return slices.Compact(paths), err
 }
 
 // filesUnder lists the files of the snapshot that are, or lie in, one of roots.
-func (s *Source) filesUnder(roots []string) ([]string, error) {
+func filesUnder(s *Source, roots []string) ([]string, error) {
 	var paths []string
 	for _, root := range roots {
 		err := fs.WalkDir(s.model.Files(), "snapshot/"+root, func(name string, entry fs.DirEntry, err error) error {

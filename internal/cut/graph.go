@@ -43,3 +43,13 @@ func (s *Source) HasAddressIn(name string, blocks []netip.Prefix) bool {
 	}
 	return false
 }
+
+// Cables lists the cables that work, sorted. The layer-1 topology gives those that it has. Elsewhere, two ports
+// that have only each other for layer-3 neighbours, on any of their subinterfaces, are taken to share one.
+func (s *Source) Cables() ([]Cable, error) {
+	w, err := s.wiring()
+	if err != nil {
+		return nil, err
+	}
+	return w.cables, nil
+}

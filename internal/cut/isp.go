@@ -30,7 +30,7 @@ type ispLink struct {
 
 const toInternet = "To-Internet"
 
-func (s *Source) readISPs() (err error) {
+func readISPs(s *Source) (err error) {
 	i := &isps{}
 	s.isps = i
 	for _, name := range s.names {
@@ -52,7 +52,7 @@ func (s *Source) readISPs() (err error) {
 		s.ignore(i.config)
 	}
 	for _, isp := range i.all {
-		s.findLinks(isp)
+		findLinks(s, isp)
 		if slices.ContainsFunc(sortedPorts(isp.ports()), func(p *port) bool { return !i.explains(p) }) {
 			i.cloud = append(i.cloud, isp)
 		}
@@ -60,10 +60,10 @@ func (s *Source) readISPs() (err error) {
 	return nil
 }
 
-// host finds a node by a name from a side file.
-func (s *Source) host(name gjson.Result) *node { return s.nodes[strings.ToLower(name.String())] }
+// hostOf finds a node by a name from a side file.
+func hostOf(s *Source, name gjson.Result) *node { return s.nodes[strings.ToLower(name.String())] }
 
-func (s *Source) findLinks(isp *node) {
+func findLinks(s *Source, isp *node) {
 	i := s.isps
 	cable := func(host *node, name gjson.Result) (near, far *port) {
 		if host != nil {
@@ -74,16 +74,16 @@ func (s *Source) findLinks(isp *node) {
 		return near, far
 	}
 	for _, entry := range i.config.json.Get("borderInterfaces").Array() {
-		border := s.host(entry.Get("borderInterface.hostname"))
+		border := hostOf(s, entry.Get("borderInterface.hostname"))
 		if near, far := cable(border, entry.Get("borderInterface.interface")); far != nil {
 			i.links = append(i.links, ispLink{entry: entry.Raw, isp: isp, border: border, near: near, far: far})
 		}
 	}
 	for _, entry := range i.config.json.Get("bgpPeers").Array() {
-		border := s.host(entry.Get("hostname"))
+		border := hostOf(s, entry.Get("hostname"))
 		for _, peer := range isp.peers() {
 			if border != nil && peer.Get("localIp").Str == entry.Get("peerAddress").Str {
-				near, far := cable(cmp.Or(s.host(entry.Get("ispAttachment.hostname")), border), entry.Get("ispAttachment.interface"))
+				near, far := cable(cmp.Or(hostOf(s, entry.Get("ispAttachment.hostname")), border), entry.Get("ispAttachment.interface"))
 				i.links = append(i.links, ispLink{entry: entry.Raw, isp: isp, border: border, near: near, far: far, byPeer: true})
 				break
 			}
@@ -161,7 +161,7 @@ func (i *isps) neededLinks(isp *node) []ispLink {
 }
 
 // cutISPs marks the ports and BGP peers that kept ISPs and the internet lose with their neighbours.
-func (p *Part) cutISPs() {
+func cutISPs(p *Part) {
 	i := p.source.isps
 	for _, link := range i.links {
 		if p.kept[link.isp] && !p.kept[link.border] {
@@ -178,7 +178,7 @@ func (p *Part) cutISPs() {
 }
 
 // peerGone reports whether a BGP peer of an ISP or of the internet vanishes with its port.
-func (p *Part) peerGone(n *node, key peerKey) bool {
+func peerGone(p *Part, n *node, key peerKey) bool {
 	for port := range p.gone {
 		if port.node == n && (port.name == key.remote || slices.Contains(port.addresses, n.peers()[key].Get("localIp").Str)) {
 			return true
@@ -188,7 +188,7 @@ func (p *Part) peerGone(n *node, key peerKey) bool {
 }
 
 // writeISPConfig leaves in the config only what makes the kept ISPs.
-func (p *Part) writeISPConfig(files Files) {
+func writeISPConfig(p *Part, files Files) {
 	i := p.source.isps
 	if !i.config.json.Exists() || !slices.ContainsFunc(i.all, func(isp *node) bool { return p.kept[isp] }) {
 		return

@@ -33,7 +33,7 @@ type cableEnd struct {
 
 const layer1Path = "batfish/layer1_topology.json"
 
-func (s *Source) readLayer1() error {
+func readLayer1(s *Source) error {
 	file, err := s.readSideFile(layer1Path, "layer1_topology.json", "testrig_layer1_topology")
 	if err != nil || file.path == "" {
 		return err
@@ -44,7 +44,7 @@ func (s *Source) readLayer1() error {
 	}
 	l := &layer1{wired: map[*node]bool{}, joined: map[*port][]*port{}}
 	for _, edge := range file.json.Get("edges").Array() {
-		a, b := s.cableEnd(edge.Get("node1")), s.cableEnd(edge.Get("node2"))
+		a, b := cableEndOf(s, edge.Get("node1")), cableEndOf(s, edge.Get("node2"))
 		l.cables = append(l.cables, cable{edge.Raw, [2]cableEnd{a, b}})
 		working := l.join(a.port.logical(), b.port.logical())
 		l.wired[a.node] = l.wired[a.node] || !slices.Contains(s.isps.all, b.node)
@@ -72,9 +72,9 @@ func validLayer1(file gjson.Result) bool {
 // isScalar holds for what Batfish reads as a string, such as a hostname written as a number.
 func isScalar(value gjson.Result) bool { return value.Type != gjson.Null && value.Type != gjson.JSON }
 
-func (s *Source) cableEnd(json gjson.Result) cableEnd {
+func cableEndOf(s *Source, json gjson.Result) cableEnd {
 	end := cableEnd{hostname: json.Get("hostname").String(), portName: json.Get("interfaceName").String()}
-	if end.node = s.host(json.Get("hostname")); end.node != nil {
+	if end.node = hostOf(s, json.Get("hostname")); end.node != nil {
 		end.port = end.node.findPort(end.portName)
 	}
 	return end
@@ -116,7 +116,7 @@ func (l *layer1) addBundleCompanions(found *companions) {
 	}
 }
 
-func (p *Part) facesKeptBundle(port *port) bool {
+func facesKeptBundle(p *Part, port *port) bool {
 	if p.source.layer1 == nil {
 		return false
 	}
@@ -131,17 +131,17 @@ func (p *Part) facesKeptBundle(port *port) bool {
 }
 
 // isCut reports whether a cable loses an end, or must not take a port down with its peer.
-func (p *Part) isCut(c cable) bool {
+func isCut(p *Part, c cable) bool {
 	return slices.ContainsFunc(c.ends[:], func(end cableEnd) bool {
 		return end.node != nil && !p.kept[end.node] || p.gone[end.port] || p.unplugged[end.port]
 	})
 }
 
 // cutLayer1 holds down each port that was down because of a peer that it loses.
-func (p *Part) cutLayer1() {
+func cutLayer1(p *Part) {
 	for _, c := range p.source.layer1.cables {
 		for _, end := range c.ends {
-			if end.port != nil && p.kept[end.node] && end.port.inactiveReason == "PHYSICAL_NEIGHBOR_DOWN" && p.isCut(c) {
+			if end.port != nil && p.kept[end.node] && end.port.inactiveReason == "PHYSICAL_NEIGHBOR_DOWN" && isCut(p, c) {
 				p.down[end.port] = true
 			}
 		}
@@ -153,7 +153,7 @@ const outside = "bonsai-outside"
 
 // writeLayer1 keeps the whole cables. For a cut one it leaves a stub, so that the kept node is
 // wired exactly if it was before, and a port with several peers does not seem to have one.
-func (p *Part) writeLayer1(files Files) {
+func writeLayer1(p *Part, files Files) {
 	l := p.source.layer1
 	if l == nil {
 		return
@@ -169,7 +169,7 @@ func (p *Part) writeLayer1(files Files) {
 		for side, end := range c.ends {
 			switch {
 			case !p.kept[end.node]:
-			case p.isCut(c):
+			case isCut(p, c):
 				add(stub(end, c.ends[1-side], l.wired[end.node]))
 			default:
 				add(c.json)

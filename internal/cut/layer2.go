@@ -10,7 +10,7 @@ import (
 
 // addSwitchCompanions keeps the switches that carry a layer-3 adjacency. They matter only if both
 // ends are kept, so they go with one: the end with fewer adjacencies, which is kept less often.
-func (s *Source) addSwitchCompanions(found *companions) error {
+func addSwitchCompanions(s *Source, found *companions) error {
 	edges, err := s.tables[answer.Layer3Edges]()
 	if err != nil {
 		return err
@@ -21,7 +21,7 @@ func (s *Source) addSwitchCompanions(found *companions) error {
 		floods := map[*port]*flood{}
 		for _, i := range edges.byNode[name] {
 			row := gjson.Parse(edges.doc.Items[i].JSON)
-			near, far := s.port(row.Get("Interface")), s.port(row.Get("Remote_Interface"))
+			near, far := portOf(s, row.Get("Interface")), portOf(s, row.Get("Remote_Interface"))
 			if near == nil || far == nil || !l.wired[n] || !l.wired[far.node] {
 				continue
 			}
@@ -45,9 +45,9 @@ func (s *Source) addSwitchCompanions(found *companions) error {
 	return nil
 }
 
-// port finds an interface by a table's cell.
-func (s *Source) port(cell gjson.Result) *port {
-	if n := s.host(cell.Get("hostname")); n != nil {
+// portOf finds an interface by a table's cell.
+func portOf(s *Source, cell gjson.Result) *port {
+	if n := hostOf(s, cell.Get("hostname")); n != nil {
 		return n.ports()[cell.Get("interface").Str]
 	}
 	return nil
@@ -83,9 +83,9 @@ func (l *layer1) flood(start *port, down map[*port]string) *flood {
 			case !p.active || f.down[p] != "":
 			case p.kind == "VLAN" && p.vlan == b.vlan:
 				f.reach(p, b)
-			case p.untaggedVLAN() == b.vlan:
+			case untaggedVLAN(p) == b.vlan:
 				f.send(p, 0, b)
-			case p.carriesTagged(b.vlan):
+			case carriesTagged(p, b.vlan):
 				f.send(p, b.vlan, b)
 			}
 		}
@@ -114,8 +114,8 @@ func (f *flood) send(out *port, tag int64, from *bridge) {
 			case !in.isSwitchport() && in.tag == tag:
 				f.reach(in, from)
 			case tag == 0:
-				f.enter(in.node, in.untaggedVLAN(), from)
-			case in.carriesTagged(tag):
+				f.enter(in.node, untaggedVLAN(in), from)
+			case carriesTagged(in, tag):
 				f.enter(in.node, tag, from)
 			}
 		}
@@ -131,7 +131,7 @@ func (f *flood) path(to *port) (nodes []*node, found bool) {
 	return nodes, found
 }
 
-func (p *port) untaggedVLAN() int64 {
+func untaggedVLAN(p *port) int64 {
 	switch {
 	case p.mode == "ACCESS":
 		return p.accessVLAN
@@ -141,7 +141,7 @@ func (p *port) untaggedVLAN() int64 {
 	return 0
 }
 
-func (p *port) carriesTagged(vlan int64) bool {
+func carriesTagged(p *port, vlan int64) bool {
 	return p.mode == "TRUNK" && vlan != p.nativeVLAN && p.allows(vlan)
 }
 

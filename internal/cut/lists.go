@@ -19,7 +19,7 @@ var lists = []struct {
 		hostname: func(entry gjson.Result) gjson.Result { return entry.Get("dstNode") }},
 }
 
-func (s *Source) readLists() error {
+func readLists(s *Source) error {
 	for _, list := range lists {
 		file, err := s.readSideFile(list.paths...)
 		if err != nil {
@@ -35,12 +35,12 @@ func (s *Source) readLists() error {
 
 // writeLists leaves out the entries of dropped nodes. Whatever is malformed stays, so that Batfish
 // treats the file as it did before.
-func (p *Part) writeLists(files Files) {
+func writeLists(p *Part, files Files) {
 	for i, list := range lists {
 		switch file := p.source.lists[i]; {
 		case file.json.Exists():
 			files[file.path] = indented(editAt(file.json, keepIf(func(_ string, entry gjson.Result) bool {
-				n := p.source.host(list.hostname(entry))
+				n := hostOf(p.source, list.hostname(entry))
 				return n == nil || p.kept[n]
 			}), list.within...))
 		case file.path != "":

@@ -34,7 +34,7 @@ const (
 )
 
 // Fail takes down routers, and the cables at ports that are written ROUTER[PORT].
-func (s *Source) Fail(names []string) (*Outage, error) {
+func Fail(s *Source, names []string) (*Outage, error) {
 	w, err := s.wiring()
 	if err != nil {
 		return nil, err
@@ -46,7 +46,7 @@ func (s *Source) Fail(names []string) (*Outage, error) {
 			o.routers[n], o.Failed = true, append(o.Failed, n.name)
 			continue
 		}
-		named, err := s.linesNamed(name)
+		named, err := linesNamed(s, name)
 		if err != nil {
 			return nil, err
 		}
@@ -74,7 +74,7 @@ func (s *Source) Fail(names []string) (*Outage, error) {
 }
 
 // linesNamed returns the physical ports that ROUTER[PORT] stands for.
-func (s *Source) linesNamed(name string) ([]*port, error) {
+func linesNamed(s *Source, name string) ([]*port, error) {
 	router, rest, isPort := strings.Cut(strings.TrimSpace(name), "[")
 	n := s.nodes[strings.ToLower(router)]
 	if n == nil || !isPort || !strings.HasSuffix(rest, "]") {
@@ -115,7 +115,7 @@ func (o *Outage) doubt(format string, args ...any) {
 }
 
 // during marks what the outage takes from the part's nodes.
-func (p *Part) during(o *Outage) {
+func during(p *Part, o *Outage) {
 	p.outage = o
 	for port, reason := range o.reasons {
 		if reason == blacklisted && p.kept[port.node] && !p.gone[port] {
@@ -125,7 +125,7 @@ func (p *Part) during(o *Outage) {
 }
 
 // fallen returns why the part's outage takes an interface down, if it does.
-func (p *Part) fallen(port *port) string {
+func fallen(p *Part, port *port) string {
 	if p.outage == nil {
 		return ""
 	}
@@ -136,7 +136,7 @@ func (p *Part) fallen(port *port) string {
 func (o *Outage) Keep(names []string, down []Port) (*Part, error) {
 	p, err := o.source.Keep(names, down)
 	if err == nil {
-		p.during(o)
+		during(p, o)
 	}
 	return p, err
 }
@@ -148,8 +148,8 @@ func (o *Outage) SideFiles() (Files, error) {
 		return nil, err
 	}
 	files := Files{}
-	p.writeRuntimeData(files)
-	p.writeFailedRouters(files)
+	writeRuntimeData(p, files)
+	writeFailedRouters(p, files)
 	return files, nil
 }
 
@@ -168,7 +168,7 @@ func (o *Outage) Answers() (map[string]string, error) {
 }
 
 // writeFailedRouters adds to the user's blacklist. The file that it writes hides one at the root.
-func (p *Part) writeFailedRouters(files Files) {
+func writeFailedRouters(p *Part, files Files) {
 	var names []string
 	for _, n := range p.nodes {
 		if p.outage != nil && p.outage.routers[n] {
@@ -179,7 +179,7 @@ func (p *Part) writeFailedRouters(files Files) {
 		return
 	}
 	p.source.lists[0].json.ForEach(func(_, entry gjson.Result) bool {
-		if p.kept[p.source.host(entry)] {
+		if p.kept[hostOf(p.source, entry)] {
 			names = append(names, entry.Raw)
 		}
 		return true

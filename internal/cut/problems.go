@@ -44,7 +44,7 @@ func (s *Source) Problems() ([]Problem, error) {
 	skipped := skippedLines(issues)
 	named := map[string]bool{} // a node can have several files
 	for _, file := range s.parsed {
-		if detail := s.misread(file); detail != "" {
+		if detail := misread(s, file); detail != "" {
 			problems = append(problems, Problem{Kind: "vendor", File: file.path, Detail: detail})
 		}
 		switch file.status {
@@ -63,7 +63,7 @@ func (s *Source) Problems() ([]Problem, error) {
 				Detail: cmp.Or(causes[file.nodes[0]], "Batfish could not convert it")})
 		}
 	}
-	for hostname, twins := range s.twins() {
+	for hostname, twins := range twins(s) {
 		detail := "another file has the hostname " + hostname + " too"
 		if s.nodes[hostname] != nil {
 			detail += "; which of them keeps it changes from one parse to the next"
@@ -161,7 +161,7 @@ func convertErrors(issues []gjson.Result) map[string]string {
 // that does not know one of them ignores it without a word.
 func (s *Source) cloudProblems(issues []gjson.Result) (problems []Problem, err error) {
 	for _, folder := range cloudFolders {
-		files, err := s.filesUnder([]string{folder})
+		files, err := filesUnder(s, []string{folder})
 		if err != nil {
 			return nil, err
 		}

@@ -13,7 +13,7 @@ const runtimeDataPath = "batfish/runtime_data.json"
 // runtimeData holds the user's facts about interfaces, by hostname in lower case.
 type runtimeData map[string]gjson.Result
 
-func (s *Source) readRuntimeData() error {
+func readRuntimeData(s *Source) error {
 	file, err := s.readSideFile(runtimeDataPath, "runtime_data.json")
 	if err != nil || file.path == "" {
 		return err
@@ -59,7 +59,7 @@ func validFact(key string, value gjson.Result) bool {
 }
 
 // writeRuntimeData merges the downed ports into the user's facts about the kept nodes.
-func (p *Part) writeRuntimeData(files Files) {
+func writeRuntimeData(p *Part, files Files) {
 	hosts := fields{}
 	for _, n := range p.nodes {
 		facts, downed := p.source.runtime[n.name], fields{}

@@ -18,13 +18,13 @@ type session struct {
 	key               peerKey
 }
 
-func (s *Source) session(text string) session {
+func sessionOf(s *Source, text string) session {
 	row := gjson.Parse(text)
 	cells := row.Map()
 	one := session{
-		row: row, node: s.host(cells["Node"].Get("name")), remoteNode: s.host(cells["Remote_Node"].Get("name")),
+		row: row, node: hostOf(s, cells["Node"].Get("name")), remoteNode: hostOf(s, cells["Remote_Node"].Get("name")),
 		status: cells["Configured_Status"].Str, localIP: cells["Local_IP"].Str, remoteIP: cells["Remote_IP"].Get("value").Str,
-		localPort: s.port(cells["Local_Interface"]),
+		localPort: portOf(s, cells["Local_Interface"]),
 	}
 	one.key = peerKey{cells["VRF"].Str, cmp.Or(cells["Local_Interface"].Get("interface").Str, one.remoteIP)}
 	if one.status == "DYNAMIC_MATCH" {
@@ -46,7 +46,7 @@ func (s session) listener() peerKey {
 }
 
 // sessionRows gives the kept nodes' sessions the status that they have without the other nodes.
-func (p *Part) sessionRows(rows []string) []string {
+func sessionRows(p *Part, rows []string) []string {
 	owners := map[string][]*node{}
 	for _, n := range p.nodes {
 		for _, port := range n.ports() {
@@ -67,7 +67,7 @@ func (p *Part) sessionRows(rows []string) []string {
 	var sessions []session
 	answered := map[listener]bool{}
 	for _, row := range rows {
-		s := p.source.session(row)
+		s := sessionOf(p.source, row)
 		sessions = append(sessions, s)
 		if heard(s) {
 			answered[listener{s.node, s.key}] = true
@@ -76,7 +76,7 @@ func (p *Part) sessionRows(rows []string) []string {
 	rows = nil
 	for _, s := range sessions {
 		switch {
-		case p.peerGone(s.node, s.key):
+		case peerGone(p, s.node, s.key):
 		case heard(s):
 			rows = append(rows, s.row.Raw)
 		case s.status == "DYNAMIC_MATCH":
@@ -85,7 +85,7 @@ func (p *Part) sessionRows(rows []string) []string {
 				rows = append(rows, s.unheard())
 			}
 		case s.localPort != nil:
-			rows = append(rows, p.unnumberedRow(s))
+			rows = append(rows, unnumberedRow(p, s))
 		default:
 			rows = append(rows, s.activeRow(owners, sessions))
 		}
@@ -98,8 +98,8 @@ func (s session) joined(owners map[string][]*node) bool {
 	return slices.Contains(owners[s.localIP], s.node) && slices.Contains(owners[s.remoteIP], s.remoteNode)
 }
 
-func (p *Part) unnumberedRow(s session) string {
-	if s.status == "UNIQUE_MATCH" && (!p.active(s.localPort) || !p.active(p.source.port(s.row.Get("Remote_Interface")))) {
+func unnumberedRow(p *Part, s session) string {
+	if s.status == "UNIQUE_MATCH" && (!p.active(s.localPort) || !p.active(portOf(p.source, s.row.Get("Remote_Interface")))) {
 		return s.unmatched("HALF_OPEN")
 	}
 	return s.row.Raw

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"maps"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/tidwall/gjson"
@@ -57,16 +58,18 @@ func Open(model Model) (*Source, error) {
 	}
 	for _, item := range viModel.List {
 		n := newNode(item)
-		s.nodes[item.Name], n.dependents = n, sync.OnceValue(func() *dependents { return s.findDependents(n) })
+		s.nodes[item.Name], n.dependents = n, sync.OnceValue(func() *dependents { return findDependents(s, n) })
 	}
 	s.names = slices.Sorted(maps.Keys(s.nodes))
 	for name, columns := range nodeColumns {
 		s.tables[name] = sync.OnceValues(func() (*table, error) { return readTable(model, name, columns[0]) })
 	}
-	s.companions = sync.OnceValues(s.findCompanions)
-	s.wiring, s.switched = sync.OnceValues(s.findWiring), sync.OnceValue(s.findSwitched)
-	for _, read := range []func() error{s.readParseStatus, s.readISPs, s.readLayer1, s.readRuntimeData, s.readLists} {
-		if err := read(); err != nil {
+	s.companions = sync.OnceValues(func() ([]Companion, error) { return findCompanions(s) })
+	s.wiring = sync.OnceValues(func() (*wiring, error) { return findWiring(s) })
+	s.switched = sync.OnceValue(func() []switchedEdge { return findSwitched(s) })
+	readers := []func(*Source) error{(*Source).readParseStatus, readISPs, readLayer1, readRuntimeData, readLists}
+	for _, read := range readers {
+		if err := read(s); err != nil {
 			return nil, err
 		}
 	}
@@ -125,4 +128,49 @@ func (s *Source) readSideFile(paths ...string) (sideFile, error) {
 func (s *Source) ignore(file sideFile) {
 	s.ignored = append(s.ignored, Problem{Kind: "ignored", File: file.path,
 		Detail: "Batfish can use none of it: it is not valid JSON, or has a key or a value that does not belong"})
+}
+
+// Keep cuts the model down to the named nodes, with the given ports down. The nodes must include
+// their companions.
+func (s *Source) Keep(names []string, down []Port) (*Part, error) {
+	p := &Part{source: s, kept: map[*node]bool{}, unplugged: map[*port]bool{}, down: map[*port]bool{}, gone: map[*port]bool{}}
+	for _, name := range names {
+		n := s.nodes[name]
+		if n == nil {
+			return nil, fmt.Errorf("%s has no router %s", s.model.Name(), name)
+		}
+		p.nodes, p.kept[n] = append(p.nodes, n), true
+	}
+	slices.SortFunc(p.nodes, func(a, b *node) int { return strings.Compare(a.name, b.name) })
+	companions, err := s.Companions()
+	if err != nil {
+		return nil, err
+	}
+	for _, c := range companions {
+		if p.kept[s.nodes[c.Node]] && !p.kept[s.nodes[c.Needs]] {
+			return nil, fmt.Errorf("%s cannot be kept without %s: %s", c.Node, c.Needs, c.Why)
+		}
+	}
+	cutISPs(p)
+	for _, name := range down {
+		if err := p.unplug(name); err != nil {
+			return nil, err
+		}
+	}
+	if s.layer1 != nil {
+		cutLayer1(p)
+	}
+	return p, nil
+}
+
+// Companions lists what must be kept with each node, so that Batfish builds from the cut snapshot
+// exactly the kept nodes, with the same names, active interfaces and adjacencies among them.
+// The list is not transitively closed.
+func (s *Source) Companions() ([]Companion, error) { return s.companions() }
+
+// IndexTables does now what [Part.Answers] would do on first use, which also reports any error.
+func (s *Source) IndexTables() {
+	for _, index := range s.tables {
+		_, _ = index()
+	}
 }

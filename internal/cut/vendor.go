@@ -61,7 +61,7 @@ var (
 
 // misread says which vendor a file is really from, if Batfish took it for another's. Only a file
 // that Batfish stumbled over is read: the signs are no reason to doubt a clean parse.
-func (s *Source) misread(file parsedFile) (detail string) {
+func misread(s *Source, file parsedFile) (detail string) {
 	if file.status == "PASSED" || !slices.Contains(guessable, file.format) {
 		return ""
 	}

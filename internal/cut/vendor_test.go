@@ -30,7 +30,7 @@ func TestMisread(t *testing.T) {
 		{"CISCO_IOS", "ip cef\ninterface Loopback0\n description vrf instance A\n typo\n", ""},
 	} {
 		s := &Source{model: oneFile{text: test.text}}
-		got := s.misread(parsedFile{path: "configs/r", status: "PARTIALLY_UNRECOGNIZED", format: test.format})
+		got := misread(s, parsedFile{path: "configs/r", status: "PARTIALLY_UNRECOGNIZED", format: test.format})
 		if !strings.Contains(got, test.want) || (got == "") != (test.want == "") {
 			t.Errorf("%s %q: got %q, want %q", test.format, test.text, got, test.want)
 		}

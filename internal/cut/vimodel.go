@@ -10,7 +10,7 @@ import (
 )
 
 // viNodes returns the members of the VI model's nodes object.
-func (p *Part) viNodes() []string {
+func viNodes(p *Part) []string {
 	changed := map[*node]bool{}
 	for _, ports := range []map[*port]bool{p.down, p.gone} {
 		for port := range ports {
@@ -26,15 +26,15 @@ func (p *Part) viNodes() []string {
 	for _, n := range p.nodes {
 		text := n.json.JSON()
 		if changed[n] {
-			text = p.editNode(n)
+			text = editNode(p, n)
 		}
 		members = append(members, quote(n.name)+":"+text)
 	}
 	return members
 }
 
-func (p *Part) editNode(n *node) string {
-	text := editAt(gjson.Parse(n.json.JSON()), func(name string, value gjson.Result) string { return p.editPort(n.ports()[name], value) }, "interfaces")
+func editNode(p *Part, n *node) string {
+	text := editAt(gjson.Parse(n.json.JSON()), func(name string, value gjson.Result) string { return editPort(p, n.ports()[name], value) }, "interfaces")
 	if len(n.files) > 0 {
 		return text
 	}
@@ -43,11 +43,11 @@ func (p *Part) editNode(n *node) string {
 		if !slices.Contains(peerKinds, key) {
 			return value.Raw
 		}
-		return editEach(value, keepIf(func(remote string, _ gjson.Result) bool { return !p.peerGone(n, peerKey{vrf, remote}) }))
+		return editEach(value, keepIf(func(remote string, _ gjson.Result) bool { return !peerGone(p, n, peerKey{vrf, remote}) }))
 	}, "vrfs", vrf, "bgpProcess")
 }
 
-func (p *Part) editPort(port *port, json gjson.Result) string {
+func editPort(p *Part, port *port, json gjson.Result) string {
 	switch {
 	case p.gone[port]:
 		return ""
@@ -57,24 +57,24 @@ func (p *Part) editPort(port *port, json gjson.Result) string {
 		if port.active || port.inactiveReason == "PHYSICAL_NEIGHBOR_DOWN" || port.inactiveReason == "IGNORE_MGMT" {
 			state["inactiveReason"] = `"BLACKLISTED"`
 		}
-		return p.source.deactivated(port, json, state)
+		return deactivated(p.source, port, json, state)
 	case p.outage != nil && p.outage.routers[port.node] && port.hasLine():
 		state := fields{"active": "false", "lineUp": "false"}
 		if port.active {
 			state["inactiveReason"] = quote(nodeDown)
 		}
-		return p.source.deactivated(port, json, state)
-	case p.fallen(port) != "":
-		return p.source.deactivated(port, json, fields{"active": "false", "inactiveReason": quote(p.fallen(port))})
+		return deactivated(p.source, port, json, state)
+	case fallen(p, port) != "":
+		return deactivated(p.source, port, json, fields{"active": "false", "inactiveReason": quote(fallen(p, port))})
 	case p.down[port.parent] && port.active:
-		return p.source.deactivated(port, json, fields{"active": "false", "inactiveReason": `"PARENT_DOWN"`})
+		return deactivated(p.source, port, json, fields{"active": "false", "inactiveReason": `"PARENT_DOWN"`})
 	}
 	return json.Raw
 }
 
 // deactivated also takes away a default OSPF cost, which Batfish fills in on active ports only.
-func (s *Source) deactivated(p *port, json gjson.Result, state fields) string {
-	if ospf := json.Get("ospfSettings"); p.active && ospf.IsObject() && s.hasDefaultCost(p.node, json) {
+func deactivated(s *Source, p *port, json gjson.Result, state fields) string {
+	if ospf := json.Get("ospfSettings"); p.active && ospf.IsObject() && hasDefaultCost(s, p.node, json) {
 		state["ospfSettings"] = set(ospf, fields{"cost": "null"})
 	}
 	return set(json, state)
@@ -82,7 +82,7 @@ func (s *Source) deactivated(p *port, json gjson.Result, state fields) string {
 
 // hasDefaultCost is a good guess, as the export does not say whether a cost was configured: the
 // cost equals the default, and no file of the node spells it out. No route depends on the guess.
-func (s *Source) hasDefaultCost(n *node, port gjson.Result) bool {
+func hasDefaultCost(s *Source, n *node, port gjson.Result) bool {
 	ospf := port.Get("ospfSettings")
 	process := n.json.Get("vrfs").Map()[port.Get("vrf").Str].Get("ospfProcesses").Map()[ospf.Get("process").Str]
 	cost := ospf.Get("cost")

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"bonsai/compress/internal/policy"
+	"bonsai/compress/internal/policy/action"
 	"bonsai/compress/internal/policy/aspath"
 	"bonsai/internal/feature"
 	"bonsai/internal/ir"
@@ -11,13 +12,13 @@ import (
 
 // A PathChange is what one policy does to the AS path, on one session.
 type PathChange struct {
-	*policy.Effect
+	*action.Effect
 	// Auto and Local fill in the placeholders. Local is zero outside a session.
 	Auto, Local uint32
 }
 
 // ChangesPath reports whether an effect does anything to the AS path.
-func ChangesPath(e *policy.Effect) bool { return e.Prepend != "" || e.Edits != "" }
+func ChangesPath(e *action.Effect) bool { return e.Prepend != "" || e.Edits != "" }
 
 // ChangePath edits a route's path, and then prepends to it. It fails if too much of the path is forgotten.
 func (e *Evaluator) ChangePath(r *Route, c PathChange, bound bool) (ok bool) {

@@ -2,6 +2,7 @@ package attribute
 
 import (
 	"bonsai/compress/internal/policy"
+	"bonsai/compress/internal/policy/action"
 	"bonsai/internal/feature"
 	"bonsai/internal/ir"
 )
@@ -34,7 +35,7 @@ type Reading struct {
 func (e *Evaluator) Specialize(f policy.Func) policy.Func { return e.Policies.For(f, e.Prefix) }
 
 // Effect runs a specialized function. It returns neither an effect nor a doubt if the route is rejected.
-func (e *Evaluator) Effect(f policy.Func, in Reading) (*policy.Effect, *feature.Use) {
+func (e *Evaluator) Effect(f policy.Func, in Reading) (*action.Effect, *feature.Use) {
 	if f == policy.Reject {
 		return nil, nil
 	}
@@ -64,7 +65,7 @@ func (e *Evaluator) Effect(f policy.Func, in Reading) (*policy.Effect, *feature.
 		}
 	}
 	effect, local := e.Policies.Apply(f, &input)
-	givesNames := effect != nil && (ChangesPath(effect) || effect.NextHop.Kind != policy.DefaultNextHop)
+	givesNames := effect != nil && (ChangesPath(effect) || effect.NextHop.Kind != action.DefaultNextHop)
 	e.ReadsRoute, e.ReadsNames = e.ReadsRoute || local, e.ReadsNames || local || givesNames
 	if effect != nil && effect.Opaque != nil {
 		return nil, in.VRF.Use(effect.Opaque, effect.Detail+", in a policy that a route to "+e.Prefix.String()+" meets")
@@ -73,9 +74,9 @@ func (e *Evaluator) Effect(f policy.Func, in Reading) (*policy.Effect, *feature.
 }
 
 // Run runs a specialized function outside a session. An effect that is not modelled raises doubt, and is nil.
-func (e *Evaluator) Run(f policy.Func, in Reading) *policy.Effect {
+func (e *Evaluator) Run(f policy.Func, in Reading) *action.Effect {
 	effect, doubt := e.Effect(f, in)
-	if effect != nil && effect.Tag == policy.FirstASTag {
+	if effect != nil && effect.Tag == action.FirstASTag {
 		effect, doubt = nil, in.VRF.Use(feature.UnknownPolicy, "a policy reads AS numbers outside a session")
 	}
 	e.Raise(doubt)
@@ -103,7 +104,7 @@ func (e *Evaluator) Rewrite(f policy.Func, in Reading, out *Route) bool {
 		e.Raise(in.VRF.Use(feature.UnknownPolicy, "a prepend of the session's AS outside a session"))
 	}
 	e.ChangeOrigin(in.VRF, out, &made, PathChange{Effect: effect})
-	if kind := effect.NextHop.Kind; kind == policy.FixedNextHop || kind == policy.DiscardNextHop {
+	if kind := effect.NextHop.Kind; kind == action.FixedNextHop || kind == action.DiscardNextHop {
 		out.NextHop, out.Vague = effect.NextHop.IP, false
 	}
 	out.Attrs = e.Intern(made)
@@ -133,7 +134,7 @@ func (e *Evaluator) Contributes(condition policy.Func, vrf *ir.VRF, r *Route, g 
 	output := *e.Named(e.GeneratedRoute(g).Attrs)
 	output.PathVector = true // it has BGP's attributes for Junos to read
 	effect := e.Run(condition, Reading{VRF: vrf, Route: r, Attrs: e.Of(r), Output: &output})
-	if effect != nil && *effect != (policy.Effect{}) {
+	if effect != nil && *effect != (action.Effect{}) {
 		e.Raise(vrf.Use(feature.UnknownPolicy, "the condition "+g.Condition.Name+" changes its generated route"))
 	}
 	return effect != nil

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"bonsai/compress/internal/policy"
+	"bonsai/compress/internal/policy/action"
 	"bonsai/internal/ir"
 )
 
@@ -68,16 +69,16 @@ func (p *Pool) HasAS(r *Route, asn uint32) bool {
 // resolveAS fills in a prepend's placeholders.
 func resolveAS(asn, auto, local uint32) uint32 {
 	switch asn {
-	case policy.AutoAS:
+	case action.AutoAS:
 		return auto
-	case policy.LocalAS:
+	case action.LocalAS:
 		return local
 	}
 	return asn
 }
 
 // PrependAll applies a policy's prepend to a route, with the given numbers for its placeholders.
-func (p *Pool) PrependAll(r *Route, list policy.Prepend, auto, local uint32) {
+func (p *Pool) PrependAll(r *Route, list action.Prepend, auto, local uint32) {
 	for i := list.Len() - 1; i >= 0; i-- {
 		p.Prepend(r, resolveAS(list.At(i), auto, local), true)
 	}
@@ -97,7 +98,7 @@ func (p *Pool) StateAfter(state policy.PathState, asn uint32) policy.PathState {
 }
 
 // StateAfterAll is to [Pool.StateAfter] what [Pool.PrependAll] is to [Pool.Prepend].
-func (p *Pool) StateAfterAll(state policy.PathState, list policy.Prepend, auto, local uint32) policy.PathState {
+func (p *Pool) StateAfterAll(state policy.PathState, list action.Prepend, auto, local uint32) policy.PathState {
 	for i := list.Len() - 1; i >= 0; i-- {
 		state = p.StateAfter(state, resolveAS(list.At(i), auto, local))
 	}

@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"bonsai/compress/internal/policy"
+	"bonsai/compress/internal/policy/action"
 	"bonsai/internal/ir"
 )
 
@@ -90,7 +91,7 @@ func (a *Attributes) MetricOf(r *Route) uint32 {
 
 // Change applies an effect, but for its next hop and prepends, to a route that had the original
 // metric and preference.
-func (a *Attributes) Change(e *policy.Effect, metric, localPref uint32) {
+func (a *Attributes) Change(e *action.Effect, metric, localPref uint32) {
 	a.Metric, a.LocalPref = e.Metric.Of(a.Metric, metric), e.LocalPref.Of(a.LocalPref, localPref)
 	a.Weight, a.Admin = e.Weight.Of(a.Weight, 0), e.Admin.Of(a.Admin, 0)
 	a.Communities = e.Communities.Of(a.Communities)

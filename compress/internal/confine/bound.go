@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"bonsai/compress/internal/policy"
+	"bonsai/compress/internal/policy/action"
 	"bonsai/compress/internal/srp"
 	"bonsai/compress/internal/srp/topology"
 )
@@ -17,13 +18,13 @@ type bound struct {
 }
 
 func boundOf(p *policy.Program, f policy.Func) (b bound) {
-	highest := func(c policy.Change) uint32 { return c.Of(0, math.MaxUint32) }
+	highest := func(c action.Change) uint32 { return c.Of(0, math.MaxUint32) }
 	for _, e := range p.Effects(f) {
 		if e.Opaque != nil {
 			return bound{math.MaxUint32, math.MaxUint32, true, true}
 		}
 		b.localPref, b.weight = max(b.localPref, highest(e.LocalPref)), max(b.weight, highest(e.Weight))
-		b.shortens, b.setsAdmin = b.shortens || e.Edits != "", b.setsAdmin || e.Admin != policy.Change{}
+		b.shortens, b.setsAdmin = b.shortens || e.Edits != "", b.setsAdmin || e.Admin != action.Change{}
 	}
 	return b
 }

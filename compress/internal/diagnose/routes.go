@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"bonsai/compress/internal/mainrib"
-	"bonsai/compress/internal/policy"
+	"bonsai/compress/internal/policy/operand"
 	"bonsai/compress/internal/prefixes"
 	"bonsai/compress/internal/srp"
 	"bonsai/compress/internal/srp/topology"
@@ -195,7 +195,7 @@ func (r *routes) announces(s *srp.Solution, config *ir.VRF) (meant, named bool) 
 		return meant, named
 	}
 	named = named || slices.ContainsFunc([]ir.Named{vrf.BGP.Networks, vrf.BGP.Redistribution}, func(p ir.Named) bool {
-		return slices.Contains(policy.ListedPrefixes(p.Body), s.Prefix)
+		return slices.Contains(operand.ListedPrefixes(p.Body), s.Prefix)
 	})
 	exports := func(peer *ir.BGPPeer) bool { return r.exports(s, peer) }
 	if !vrf.Router.ExportsFromBGPRIB && slices.ContainsFunc(vrf.BGP.Peers, exports) {

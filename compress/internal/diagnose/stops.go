@@ -138,7 +138,7 @@ func (r *routes) rejected(s *srp.Solution, vrf *ir.VRF, named ir.Named, protocol
 	if r.clauses[key] == nil {
 		labelled := r.configs.Label(vrf.Router, named)
 		mode := policy.Mode{ReadsOutput: vrf.Router.Junos}
-		r.clauses[key] = &clauses{labelled, s.Policies.CompileClauses(labelled.Body, mode)}
+		r.clauses[key] = &clauses{labelled, policy.CompileClauses(s.Policies.Program, labelled.Body, mode)}
 	}
 	names := r.clauses[key].Rejecting(s.Prefix, protocol)
 	if slices.Contains(names, policy.Suppressed) {

@@ -9,13 +9,13 @@ import (
 )
 
 // settingsOf lists the rules that are no policy. Their extra names no address, so that twins agree in it.
-func (x *explainer) settingsOf(r *ir.Router) (rules []rule) {
+func settingsOf(x *explainer, r *ir.Router) (rules []rule) {
 	for _, vrf := range r.VRFs {
 		for _, s := range vrf.Statics {
 			rules = append(rules, staticRule(r, s))
 		}
 		if vrf.BGP != nil {
-			rules = append(rules, x.bgpSettings(vrf.BGP)...)
+			rules = append(rules, bgpSettings(x, vrf.BGP)...)
 		}
 	}
 	for _, i := range r.Interfaces {
@@ -56,7 +56,7 @@ func staticRule(r *ir.Router, s ir.StaticRoute) rule {
 	return out
 }
 
-func (x *explainer) bgpSettings(process *ir.BGPProcess) (rules []rule) {
+func bgpSettings(x *explainer, process *ir.BGPProcess) (rules []rule) {
 	flag := func(r rule, on bool, yes, no string) {
 		r.words = map[bool]string{true: yes, false: no}[on]
 		r.extra = r.words
@@ -87,7 +87,7 @@ func (x *explainer) bgpSettings(process *ir.BGPProcess) (rules []rule) {
 		asn := process.Peers[0].LocalAS
 		r := rule{slot: "AS number", words: fmt.Sprintf("%d is its own", asn),
 			mentions: saying(fmt.Sprint("router bgp ", asn), fmt.Sprint("autonomous-system ", asn))}
-		users := x.usersOf(asn)
+		users := usersOf(x, asn)
 		if i := slices.IndexFunc(users, func(u *ir.Router) bool { return u != process.VRF.Router }); i >= 0 {
 			r.extra, r.words = "shared", fmt.Sprintf("%d is also that of %s", asn, users[i].Name)
 		}
@@ -108,7 +108,7 @@ func redistributed(process *ir.BGPProcess) (protocols []string) {
 	return protocols
 }
 
-func (x *explainer) usersOf(asn uint32) []*ir.Router {
+func usersOf(x *explainer, asn uint32) []*ir.Router {
 	if x.users == nil {
 		x.users = map[uint32][]*ir.Router{}
 		for _, vrf := range x.Net.VRFs {

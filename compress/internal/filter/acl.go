@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/filter/packets"
 	"bonsai/internal/ir"
 )
 
@@ -106,22 +107,22 @@ func (c *compiler) match(e *ir.Expr) bdd.Node {
 	case "DeniedByAcl":
 		return c.b.Not(c.acl(e.Field("target")).permitted)
 	case "MatchDestinationIp":
-		return c.addresses(dstField, e.Field("ips"))
+		return c.addresses(packets.DstField, e.Field("ips"))
 	case "MatchSourceIp":
-		return c.addresses(srcField, e.Field("ips"))
+		return c.addresses(packets.SrcField, e.Field("ips"))
 	case "MatchDestinationPort":
-		return c.portRanges(dstPortField, e.Field("ports"))
+		return c.portRanges(packets.DstPortField, e.Field("ports"))
 	case "MatchSourcePort":
-		return c.portRanges(srcPortField, e.Field("ports"))
+		return c.portRanges(packets.SrcPortField, e.Field("ports"))
 	case "MatchIpProtocol":
 		return c.protocol(e.Field("protocol"))
 	case "OriginatingFromDevice":
-		return c.b.Equal(ingressField, FromDevice)
+		return c.b.Equal(packets.IngressField, FromDevice)
 	case "MatchSrcInterface":
 		c.readsIngress = true
 		return c.anyOf(e.List("srcInterfaces"), func(name *ir.Expr) bdd.Node {
 			number, exists := c.ingresses[name.Text]
-			return c.b.And(bdd.Const(exists), c.b.Equal(ingressField, uint64(number)))
+			return c.b.And(bdd.Const(exists), c.b.Equal(packets.IngressField, uint64(number)))
 		})
 	case "MatchHeaderSpace":
 		return c.headerSpace(e.Field("headerSpace"))
@@ -130,7 +131,7 @@ func (c *compiler) match(e *ir.Expr) bdd.Node {
 }
 
 var numberFields = map[string]bdd.Field{
-	"dscps": dscpField, "ecns": ecnField, "fragmentoffsets": fragmentField, "packetlengths": lengthField,
+	"dscps": packets.DSCPField, "ecns": packets.ECNField, "fragmentoffsets": packets.FragmentField, "packetlengths": packets.LengthField,
 }
 
 func (c *compiler) headerSpace(e *ir.Expr) bdd.Node {
@@ -148,23 +149,23 @@ func (c *compiler) headerSpace(e *ir.Expr) bdd.Node {
 		case "negate":
 			continue
 		case "dstips":
-			set = c.addresses(dstField, f.Value)
+			set = c.addresses(packets.DstField, f.Value)
 		case "srcips":
-			set = c.addresses(srcField, f.Value)
+			set = c.addresses(packets.SrcField, f.Value)
 		case "srcordstips":
-			set = c.b.Or(c.addresses(srcField, f.Value), c.addresses(dstField, f.Value))
+			set = c.b.Or(c.addresses(packets.SrcField, f.Value), c.addresses(packets.DstField, f.Value))
 		case "dstports":
-			set = c.portRanges(dstPortField, f.Value)
+			set = c.portRanges(packets.DstPortField, f.Value)
 		case "srcports":
-			set = c.portRanges(srcPortField, f.Value)
+			set = c.portRanges(packets.SrcPortField, f.Value)
 		case "srcordstports":
-			set = c.b.Or(c.portRanges(srcPortField, f.Value), c.portRanges(dstPortField, f.Value))
+			set = c.b.Or(c.portRanges(packets.SrcPortField, f.Value), c.portRanges(packets.DstPortField, f.Value))
 		case "ipprotocols":
 			set = c.anyOf(f.Value.Items, c.protocol)
 		case "icmptypes":
-			set = c.b.Ite(c.b.Var(hasICMPField.First), c.numbers(icmpTypeField, f.Value), bdd.True)
+			set = c.b.Ite(c.b.Var(packets.HasICMPField.First), c.numbers(packets.ICMPTypeField, f.Value), bdd.True)
 		case "icmpcodes":
-			set = c.b.Ite(c.b.Var(hasICMPField.First), c.numbers(icmpCodeField, f.Value), bdd.True)
+			set = c.b.Ite(c.b.Var(packets.HasICMPField.First), c.numbers(packets.ICMPCodeField, f.Value), bdd.True)
 		case "tcpflagsmatchconditions":
 			set = c.anyOf(f.Value.Items, c.flags)
 		default:
@@ -183,7 +184,7 @@ var withPorts = []string{tcp: "TCP", "UDP", "DCCP", "SCTP"}
 
 // portRanges matches no packet that lacks ports.
 func (c *compiler) portRanges(f bdd.Field, e *ir.Expr) bdd.Node {
-	return c.b.And(c.b.Range(protocolField, 0, uint64(len(withPorts)-1)), c.numbers(f, e))
+	return c.b.And(c.b.Range(packets.ProtocolField, 0, uint64(len(withPorts)-1)), c.numbers(f, e))
 }
 
 // numbers reads a range of numbers, or a list of them.
@@ -207,13 +208,13 @@ func (c *compiler) numbers(f bdd.Field, e *ir.Expr) bdd.Node {
 
 // protocol numbers protocols as it meets them: only whether two are equal matters.
 func (c *compiler) protocol(name *ir.Expr) bdd.Node {
-	if name.Kind() != ir.Scalar || uint64(len(c.protocols)) >= protocolField.Max() {
+	if name.Kind() != ir.Scalar || uint64(len(c.protocols)) >= packets.ProtocolField.Max() {
 		return c.fail(name)
 	}
 	if !slices.Contains(c.protocols, name.Text) {
 		c.protocols = append(c.protocols, name.Text)
 	}
-	return c.b.Equal(protocolField, uint64(slices.Index(c.protocols, name.Text)))
+	return c.b.Equal(packets.ProtocolField, uint64(slices.Index(c.protocols, name.Text)))
 }
 
 func (c *compiler) flags(e *ir.Expr) bdd.Node {
@@ -229,7 +230,7 @@ func (c *compiler) flags(e *ir.Expr) bdd.Node {
 			value |= 1 << bit
 		}
 	}
-	return c.b.Masked(flagsField, value, mask)
+	return c.b.Masked(packets.FlagsField, value, mask)
 }
 
 func (c *compiler) addresses(f bdd.Field, e *ir.Expr) bdd.Node {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/filter/packets"
 	"bonsai/internal/forwarding"
 	"bonsai/internal/ir"
 )
@@ -52,8 +53,8 @@ func Cross(f *Filters, port *ir.Interface, egress bool, h forwarding.Header, ing
 }
 
 func passesAt(f *Filters, set bdd.Node, h forwarding.Header, ingress int32, translated bool) (passes, known bool) {
-	rest := f.graph.Fix(f.For(set, ir.FromAddr(h.DstIP)), ingressField, uint64(ingress))
-	return test{filters: f, set: rest}.Passes(h), !translated || rest == bdd.True || rest == bdd.False
+	rest := f.graph.Fix(f.For(set, ir.FromAddr(h.DstIP)), packets.IngressField, uint64(ingress))
+	return packets.Test{Space: &f.space, Set: rest}.Passes(h), !translated || rest == bdd.True || rest == bdd.False
 }
 
 // DetourFor is [DetourOf] for any header, which NAT may have translated.
@@ -85,8 +86,8 @@ func TestsTo(f *Filters, net *ir.Network, dst []ir.IP) (tests []forwarding.Test)
 	for _, set := range sets {
 		for _, ip := range dst {
 			for ingress := range ingresses[set] + 1 {
-				if rest := f.graph.Fix(f.For(set, ip), ingressField, uint64(ingress)); !seen[rest] {
-					seen[rest], tests = true, append(tests, test{filters: f, set: rest})
+				if rest := f.graph.Fix(f.For(set, ip), packets.IngressField, uint64(ingress)); !seen[rest] {
+					seen[rest], tests = true, append(tests, packets.Test{Space: &f.space, Set: rest})
 				}
 			}
 		}

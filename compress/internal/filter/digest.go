@@ -4,6 +4,7 @@ import (
 	"strconv"
 
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/filter/packets"
 )
 
 // Digest stands for a set of packets, in any network. Within one [Filters], digests are equal exactly
@@ -22,8 +23,8 @@ func (f *Filters) NATDigest(nat int32) bdd.Digest { return f.natDigests[nat] }
 func (f *Filters) newDigests() *bdd.Digests {
 	return bdd.NewDigests(f.graph, bdd.Meaning{
 		Variable: strconv.Itoa,
-		Enums:    []bdd.Enum{{Field: protocolField, Names: f.protocols}},
-		End:      lengthField.End(),
+		Enums:    []bdd.Enum{{Field: packets.ProtocolField, Names: f.protocols}},
+		End:      packets.LengthField.End(),
 		Leaf:     func(n bdd.Node) string { return strconv.FormatBool(n == bdd.True) },
 	})
 }

@@ -6,26 +6,8 @@ import (
 	"slices"
 
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/filter/packets"
 	"bonsai/internal/ir"
-)
-
-var (
-	dstField = bdd.Field{Width: 32}
-	// ingressField holds Port.Ingress of the interface that the packet came in by.
-	ingressField  = dstField.Next(16)
-	srcField      = ingressField.Next(32)
-	protocolField = srcField.Next(9)
-	dstPortField  = protocolField.Next(16)
-	srcPortField  = dstPortField.Next(16)
-	// Batfish lets a packet without ICMP fields pass any test of them.
-	hasICMPField  = srcPortField.Next(1)
-	icmpTypeField = hasICMPField.Next(8)
-	icmpCodeField = icmpTypeField.Next(8)
-	flagsField    = icmpCodeField.Next(8)
-	dscpField     = flagsField.Next(6)
-	ecnField      = dscpField.Next(2)
-	fragmentField = ecnField.Next(13)
-	lengthField   = fragmentField.Next(16)
 )
 
 // Values of [Port.Ingress].
@@ -44,6 +26,7 @@ type Filters struct {
 	natDigests []bdd.Digest
 	ports      []*Port
 	protocols  []string
+	space      packets.Space
 	// tellsIngress marks the routers whose rules ask where a packet came from.
 	tellsIngress map[*ir.Router]bool
 	detours      map[*ir.Router][]*Detour
@@ -108,13 +91,13 @@ func (f *Filters) Rules(i *ir.Interface) *Port {
 
 // For specializes a set of packets to one destination.
 func (f *Filters) For(set bdd.Node, dst ir.IP) bdd.Node {
-	return f.graph.Fix(set, dstField, uint64(dst))
+	return f.graph.Fix(set, packets.DstField, uint64(dst))
 }
 
 // Within specializes a set to a prefix, and reports whether the rest of the address still matters.
 func (f *Filters) Within(set bdd.Node, p ir.Prefix) (rest bdd.Node, uniform bool) {
-	rest = f.graph.FixTop(set, dstField, uint64(p.IP), int(p.Len))
-	return rest, !dstField.Has(f.graph.Var(rest))
+	rest = f.graph.FixTop(set, packets.DstField, uint64(p.IP), int(p.Len))
+	return rest, !packets.DstField.Has(f.graph.Var(rest))
 }
 
 // Blocks calls visit with blocks that tile p, in order, on each of which the set is uniform. It
@@ -140,7 +123,7 @@ type Packet struct {
 	ACK              bool
 }
 
-// The flags, in the order of flagsField from its last bit.
+// The flags, in the order of packets.FlagsField from its last bit.
 var flagNames = []string{"fin", "syn", "rst", "psh", "ack", "urg", "ece", "cwr"}
 
 const (
@@ -169,10 +152,10 @@ func (f *Filters) Passes(s *Stage, p Packet, ingress int32) (passes, known bool)
 	header := []struct {
 		bdd.Field
 		value uint64
-	}{{dstField, uint64(p.Dst)}, {ingressField, uint64(ingress)}, {srcField, uint64(p.Src)},
-		{protocolField, uint64(protocol)}, {dstPortField, uint64(p.DstPort)}, {srcPortField, uint64(p.SrcPort)},
-		{hasICMPField, hasICMP}, {icmpTypeField, hasICMP * echoRequest}, {icmpCodeField, 0},
-		{flagsField, flags}, {dscpField, 0}, {ecnField, 0}, {fragmentField, 0}, {lengthField, defaultLength}}
+	}{{packets.DstField, uint64(p.Dst)}, {packets.IngressField, uint64(ingress)}, {packets.SrcField, uint64(p.Src)},
+		{packets.ProtocolField, uint64(protocol)}, {packets.DstPortField, uint64(p.DstPort)}, {packets.SrcPortField, uint64(p.SrcPort)},
+		{packets.HasICMPField, hasICMP}, {packets.ICMPTypeField, hasICMP * echoRequest}, {packets.ICMPCodeField, 0},
+		{packets.FlagsField, flags}, {packets.DSCPField, 0}, {packets.ECNField, 0}, {packets.FragmentField, 0}, {packets.LengthField, defaultLength}}
 	passes, known = true, s.Unknown == ""
 	for i, set := range s.Tests {
 		for _, field := range header {

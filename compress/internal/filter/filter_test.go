@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/filter/packets"
 	"bonsai/internal/ir"
 )
 
@@ -44,8 +45,8 @@ func contains(f *Filters, set bdd.Node, p flow, ingress int32) bool {
 	for _, field := range []struct {
 		bdd.Field
 		value int
-	}{{ingressField, int(ingress)}, {srcField, int(p.src)}, {protocolField, protocol}, {dstPortField, p.dstPort}, {srcPortField, p.srcPort},
-		{hasICMPField, bit[p.icmpType != absent]}, {icmpTypeField, p.icmpType}, {flagsField, bit[p.ack] << slices.Index(flagNames, "ack")}, {dscpField, p.dscp}} {
+	}{{packets.IngressField, int(ingress)}, {packets.SrcField, int(p.src)}, {packets.ProtocolField, protocol}, {packets.DstPortField, p.dstPort}, {packets.SrcPortField, p.srcPort},
+		{packets.HasICMPField, bit[p.icmpType != absent]}, {packets.ICMPTypeField, p.icmpType}, {packets.FlagsField, bit[p.ack] << slices.Index(flagNames, "ack")}, {packets.DSCPField, p.dscp}} {
 		set = f.graph.Fix(set, field.Field, uint64(field.value))
 	}
 	return set == bdd.True

@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/filter/packets"
 	"bonsai/internal/forwarding"
 	"bonsai/internal/ir"
 )
@@ -30,14 +31,14 @@ func (l Lines) Denies(acl *ir.Expr, h forwarding.Header, ingress string) (path [
 	}
 	packet := c.protocol(&ir.Expr{Class: ir.Scalar, Text: protocol})
 	for field, value := range map[bdd.Field]int{
-		ingressField: int(c.ingresses[ingress]), dstPortField: h.DstPort, srcPortField: h.SrcPort,
-		hasICMPField: hasICMP, icmpTypeField: h.ICMPType, icmpCodeField: h.ICMPCode, flagsField: h.Flags,
-		dscpField: h.DSCP, ecnField: h.ECN, fragmentField: h.Fragment, lengthField: h.Length,
+		packets.IngressField: int(c.ingresses[ingress]), packets.DstPortField: h.DstPort, packets.SrcPortField: h.SrcPort,
+		packets.HasICMPField: hasICMP, packets.ICMPTypeField: h.ICMPType, packets.ICMPCodeField: h.ICMPCode, packets.FlagsField: h.Flags,
+		packets.DSCPField: h.DSCP, packets.ECNField: h.ECN, packets.FragmentField: h.Fragment, packets.LengthField: h.Length,
 	} {
 		packet = c.b.And(packet, c.b.Equal(field, uint64(value)))
 	}
-	packet = c.b.And(packet, c.b.Equal(srcField, uint64(ir.FromAddr(h.SrcIP))))
-	return l.first(acl, c.b.And(packet, c.b.Equal(dstField, uint64(ir.FromAddr(h.DstIP)))))
+	packet = c.b.And(packet, c.b.Equal(packets.SrcField, uint64(ir.FromAddr(h.SrcIP))))
+	return l.first(acl, c.b.And(packet, c.b.Equal(packets.DstField, uint64(ir.FromAddr(h.DstIP)))))
 }
 
 func (l Lines) first(acl *ir.Expr, packet bdd.Node) (path []int, denies bool) {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/filter/packets"
 	"bonsai/internal/forwarding"
 	"bonsai/internal/ir"
 )
@@ -16,7 +17,7 @@ func Permits(f *Filters, s *Stage, h forwarding.Header, ingress int32) (permits,
 	if s.Plain() {
 		return true, true
 	}
-	protocol := protocolField.Max() // which no name has
+	protocol := packets.ProtocolField.Max() // which no name has
 	if i := slices.Index(f.protocols, h.Protocol); i >= 0 {
 		protocol = uint64(i)
 	}
@@ -24,19 +25,19 @@ func Permits(f *Filters, s *Stage, h forwarding.Header, ingress int32) (permits,
 	if h.Protocol == "ICMP" {
 		hasICMP = 1
 	}
-	set = f.graph.Fix(f.For(set, ir.FromAddr(h.DstIP)), ingressField, uint64(ingress))
-	set = f.graph.Fix(set, srcField, uint64(ir.FromAddr(h.SrcIP)))
-	if _, err := strconv.Atoi(strings.TrimPrefix(h.Protocol, "UNNAMED_")); err == nil && protocolField.Has(f.graph.Var(set)) {
+	set = f.graph.Fix(f.For(set, ir.FromAddr(h.DstIP)), packets.IngressField, uint64(ingress))
+	set = f.graph.Fix(set, packets.SrcField, uint64(ir.FromAddr(h.SrcIP)))
+	if _, err := strconv.Atoi(strings.TrimPrefix(h.Protocol, "UNNAMED_")); err == nil && packets.ProtocolField.Has(f.graph.Var(set)) {
 		return false, false
 	}
 	for _, field := range []struct {
 		bdd.Field
 		value uint64
 	}{
-		{protocolField, protocol}, {dstPortField, uint64(h.DstPort)}, {srcPortField, uint64(h.SrcPort)},
-		{hasICMPField, hasICMP}, {icmpTypeField, uint64(h.ICMPType)}, {icmpCodeField, uint64(h.ICMPCode)},
-		{flagsField, uint64(h.Flags)}, {dscpField, uint64(h.DSCP)}, {ecnField, uint64(h.ECN)},
-		{fragmentField, uint64(h.Fragment)}, {lengthField, uint64(h.Length)},
+		{packets.ProtocolField, protocol}, {packets.DstPortField, uint64(h.DstPort)}, {packets.SrcPortField, uint64(h.SrcPort)},
+		{packets.HasICMPField, hasICMP}, {packets.ICMPTypeField, uint64(h.ICMPType)}, {packets.ICMPCodeField, uint64(h.ICMPCode)},
+		{packets.FlagsField, uint64(h.Flags)}, {packets.DSCPField, uint64(h.DSCP)}, {packets.ECNField, uint64(h.ECN)},
+		{packets.FragmentField, uint64(h.Fragment)}, {packets.LengthField, uint64(h.Length)},
 	} {
 		set = f.graph.Fix(set, field.Field, field.value)
 	}

@@ -5,13 +5,14 @@ import (
 	"strings"
 
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/filter/packets"
 	"bonsai/internal/ir"
 )
 
 func newCompiler(ports, maxNodes int) *compiler {
 	c := &compiler{
 		Filters: &Filters{ports: make([]*Port, ports), protocols: slices.Clone(withPorts)},
-		b:       bdd.NewBuilder(lengthField.End(), maxNodes), trees: bdd.Trees{},
+		b:       bdd.NewBuilder(packets.LengthField.End(), maxNodes), trees: bdd.Trees{},
 		shared: map[*ir.Expr]verdict{}, nats: map[*ir.Expr]int32{},
 	}
 	c.tellsIngress, c.detours = map[*ir.Router]bool{}, map[*ir.Router][]*Detour{}
@@ -28,6 +29,7 @@ func Compile(net *ir.Network, maxNodes int) *Filters {
 		}
 	}
 	c.graph = c.b.Freeze()
+	c.space = packets.Space{Graph: c.graph, Protocols: c.protocols}
 	c.digests = c.newDigests()
 	return c.Filters
 }
@@ -44,7 +46,7 @@ func (c *compiler) router(r *ir.Router) {
 			}
 			if rules.ExtraARP != nil {
 				c.unknown = ""
-				if port.ExtraARP = c.addresses(dstField, rules.ExtraARP); c.failure() != "" {
+				if port.ExtraARP = c.addresses(packets.DstField, rules.ExtraARP); c.failure() != "" {
 					c.UnknownARP = i
 				}
 			}

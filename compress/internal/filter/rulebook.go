@@ -3,72 +3,14 @@ package filter
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"net/netip"
 	"slices"
-	"strings"
 
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/filter/packets"
 	"bonsai/internal/forwarding"
 	"bonsai/internal/ir"
 )
-
-// A test is a set of packets, as it is applied to those that came in by one kind of interface.
-type test struct {
-	filters *Filters
-	set     bdd.Node
-	ingress int32
-	fixed   forwarding.Fixed
-}
-
-func (t test) ReadsSource() bool {
-	return !t.fixed.SrcIP.IsValid() && t.filters.graph.Var(t.set) < srcField.End()
-}
-
-func (t test) Passes(h forwarding.Header) bool {
-	g := t.filters.graph
-	set := g.Fix(t.set, dstField, uint64(ir.FromAddr(h.DstIP)))
-	fix := func(f bdd.Field, own uint64) {
-		if value, isFixed := t.valueOf(f); isFixed {
-			own = value
-		}
-		set = g.Fix(set, f, own)
-	}
-	fix(ingressField, 0)
-	fix(srcField, uint64(ir.FromAddr(h.SrcIP)))
-	fix(protocolField, t.protocolNumber(h.Protocol))
-	for _, f := range fieldsOf(h.Protocol, nil) {
-		if f.in == nil {
-			fix(f.Field, f.allowed[0].Low)
-		} else {
-			fix(f.Field, uint64(*f.in(&h)))
-		}
-	}
-	return set == bdd.True
-}
-
-func (t test) protocolNumber(name string) uint64 {
-	named := func(p string) bool { return strings.TrimPrefix(p, "UNNAMED_") == strings.TrimPrefix(name, "UNNAMED_") }
-	if i := slices.IndexFunc(t.filters.protocols, named); i >= 0 {
-		return uint64(i)
-	}
-	return protocolField.Max() // which no name has
-}
-
-// valueOf returns what the test sees in a field, unless that is the packet's own value.
-func (t test) valueOf(f bdd.Field) (value uint64, isFixed bool) {
-	switch {
-	case f == ingressField:
-		return uint64(t.ingress), true
-	case f == srcField && t.fixed.SrcIP.IsValid():
-		return uint64(ir.FromAddr(t.fixed.SrcIP)), true
-	case f == dstPortField:
-		value = uint64(t.fixed.DstPort)
-	case f == srcPortField:
-		value = uint64(t.fixed.SrcPort)
-	}
-	return value, value != 0
-}
 
 // A Rulebook is the part of [forwarding.Model] that needs no routes.
 type Rulebook struct{ *Filters }
@@ -83,11 +25,12 @@ func (f Rulebook) Rules(in, out *ir.Interface, fixed forwarding.Fixed) (rules fo
 		rules.Steers = rules.Steers || s.NAT != 0 &&
 			slices.ContainsFunc(f.Rewrites, func(r Rewrite) bool { return r.Interface == port && r.Egress == egress })
 		for _, set := range s.Tests {
-			t := test{f.Filters, set, ingress, fixed}
+			t := packets.Test{Space: &f.space, Set: set, Ingress: ingress, Fixed: fixed}
 			if dst.IsValid() {
-				t.set, t.ingress = f.graph.Fix(f.For(set, ir.FromAddr(dst)), ingressField, uint64(ingress)), 0
+				t.Ingress = 0
+				t.Set = f.graph.Fix(f.For(set, ir.FromAddr(dst)), packets.IngressField, uint64(ingress))
 			}
-			if t.set != bdd.True {
+			if t.Set != bdd.True {
 				rules.Tests = append(rules.Tests, t)
 			}
 		}
@@ -137,11 +80,10 @@ func (f Rulebook) Refused(i *ir.Interface, within forwarding.Range) (forwarding.
 	if len(port.In.Tests) == 0 || port.In.Unknown != "" {
 		return forwarding.Header{}, false
 	}
-	c := &cover{tests: []test{{filters: f.Filters, set: port.In.Tests[0], ingress: port.Ingress}}, room: math.MaxInt}
-	for _, p := range c.packets(within) {
-		if p.rest[0] == bdd.False {
-			return p.header, true
-		}
-	}
-	return forwarding.Header{}, false
+	return packets.Refused(packets.Test{Space: &f.space, Set: port.In.Tests[0], Ingress: port.Ingress}, within)
+}
+
+// Cover implements [forwarding.Model].
+func (Rulebook) Cover(tests []forwarding.Test, within forwarding.Range, limit int) ([]forwarding.Header, bool) {
+	return packets.Cover(tests, within, limit)
 }

@@ -2,12 +2,13 @@ package filter
 
 import (
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/filter/packets"
 	"bonsai/internal/ir"
 )
 
 // DestinationRuns is [Filters.Within] for many sorted prefixes of one length: see [bdd.Runs].
 func DestinationRuns(f *Filters, set bdd.Node, ips []ir.IP, length uint8, visit func(end int, rest bdd.Node)) {
-	bdd.Runs(f.graph, set, dstField, int(length), ips, visit)
+	bdd.Runs(f.graph, set, packets.DstField, int(length), ips, visit)
 }
 
 // SourceTests lists what can be left of the sets when only the source and what follows it are unknown, if that
@@ -20,9 +21,9 @@ func SourceTests(f *Filters, sets []bdd.Node) (tests []bdd.Node) {
 			return
 		}
 		seen[n] = true
-		if v := f.graph.Var(n); srcField.Has(v) {
+		if v := f.graph.Var(n); packets.SrcField.Has(v) {
 			tests = append(tests, n)
-		} else if v < srcField.First {
+		} else if v < packets.SrcField.First {
 			walk(f.graph.Child(n, false))
 			walk(f.graph.Child(n, true))
 		}
@@ -35,5 +36,5 @@ func SourceTests(f *Filters, sets []bdd.Node) (tests []bdd.Node) {
 
 // SourceRuns specializes one of the [SourceTests] to many sorted sources.
 func SourceRuns(f *Filters, test bdd.Node, ips []ir.IP, visit func(end int, rest bdd.Node)) {
-	bdd.Runs(f.graph, test, srcField, srcField.Width, ips, visit)
+	bdd.Runs(f.graph, test, packets.SrcField, packets.SrcField.Width, ips, visit)
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/filter/packets"
 	"bonsai/internal/ir"
 )
 
@@ -20,8 +21,8 @@ type Example struct {
 // Example finds a packet that tells two different sets apart.
 // It gives a packet to one of the preferred addresses if the sets differ there.
 func (f *Filters) Example(a, b bdd.Node, preferred []ir.IP) Example {
-	at, _, _ := f.graph.Witness(a, b, dstField.End())
-	anyDst, _ := at.Value(dstField)
+	at, _, _ := f.graph.Witness(a, b, packets.DstField.End())
+	anyDst, _ := at.Value(packets.DstField)
 	dst := ir.IP(anyDst)
 	for _, ip := range preferred {
 		if f.For(a, ip) != f.For(b, ip) {
@@ -29,28 +30,28 @@ func (f *Filters) Example(a, b bdd.Node, preferred []ir.IP) Example {
 			break
 		}
 	}
-	at, a, _ = f.graph.Witness(f.For(a, dst), f.For(b, dst), lengthField.End())
+	at, a, _ = f.graph.Witness(f.For(a, dst), f.For(b, dst), packets.LengthField.End())
 
 	words := []string{"a packet"}
-	if protocol, set := at.Value(protocolField); set && int(protocol) < len(f.protocols) {
+	if protocol, set := at.Value(packets.ProtocolField); set && int(protocol) < len(f.protocols) {
 		words = []string{"a", f.protocols[protocol], "packet"}
 	} else if set {
 		words = append(words, "of a protocol that no ACL names")
 	}
-	if src, set := at.Value(srcField); set {
+	if src, set := at.Value(packets.SrcField); set {
 		words = append(words, "from", ir.IP(src).String())
 	}
 	words = append(words, "to", dst.String())
 	for _, field := range []struct {
 		bdd.Field
 		name string
-	}{{dstPortField, "port"}, {srcPortField, "from port"}, {icmpTypeField, "ICMP type"}, {icmpCodeField, "ICMP code"},
-		{dscpField, "DSCP"}, {ecnField, "ECN"}, {fragmentField, "fragment offset"}, {lengthField, "length"}} {
+	}{{packets.DstPortField, "port"}, {packets.SrcPortField, "from port"}, {packets.ICMPTypeField, "ICMP type"}, {packets.ICMPCodeField, "ICMP code"},
+		{packets.DSCPField, "DSCP"}, {packets.ECNField, "ECN"}, {packets.FragmentField, "fragment offset"}, {packets.LengthField, "length"}} {
 		if value, set := at.Value(field.Field); set {
 			words = append(words, field.name, fmt.Sprint(value))
 		}
 	}
-	flags, _ := at.Value(flagsField)
+	flags, _ := at.Value(packets.FlagsField)
 	for bit, name := range flagNames {
 		if flags>>bit&1 == 1 {
 			words = append(words, "with", strings.ToUpper(name))
@@ -64,8 +65,8 @@ func (f *Filters) Line(r *ir.Router, acl *ir.Expr, example Example) (path []int,
 	l := LinesOf(r)
 	l.c.protocols = slices.Clone(f.protocols)
 	b := l.c.b
-	packet := b.Equal(dstField, uint64(example.dst))
-	for v := lengthField.End() - 1; v >= dstField.End(); v-- {
+	packet := b.Equal(packets.DstField, uint64(example.dst))
+	for v := packets.LengthField.End() - 1; v >= packets.DstField.End(); v-- {
 		packet = b.And(b.Ite(b.Var(v), bdd.Const(example.at[v]), bdd.Const(!example.at[v])), packet)
 	}
 	return l.first(acl, packet)

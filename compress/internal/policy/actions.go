@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"bonsai/compress/internal/policy/action"
 	"bonsai/compress/internal/policy/aspath"
 	"bonsai/compress/internal/policy/operand"
 	"bonsai/internal/ir"
@@ -31,9 +32,9 @@ func (r *run) act(e *ir.Expr, s *state) bool {
 		}
 		return ok
 	case "SetMetric":
-		return s.change(e.Field("metric"), func(to *Effect) *Change { return &to.Metric })
+		return s.change(e.Field("metric"), func(to *action.Effect) *action.Change { return &to.Metric })
 	case "SetAdministrativeCost":
-		return s.change(e.Field("admin"), func(to *Effect) *Change { return &to.Admin })
+		return s.change(e.Field("admin"), func(to *action.Effect) *action.Change { return &to.Admin })
 	case "SetTag", "SetDefaultTag":
 		if e.Class == "SetDefaultTag" && s.tagSet {
 			return true
@@ -42,7 +43,7 @@ func (r *run) act(e *ir.Expr, s *state) bool {
 		if e.Field("tag").Kind() == "AsnValue" {
 			return r.tagWithAS(e.Field("tag").Field("as"), s)
 		}
-		return s.change(e.Field("tag"), func(to *Effect) *Change { return &to.Tag })
+		return s.change(e.Field("tag"), func(to *action.Effect) *action.Change { return &to.Tag })
 	case "SetLocalPreference", "SetWeight", "SetOrigin", "SetNextHop", "SetCommunities", "PrependAsPath",
 		"ExcludeAsPath", "ReplaceAsesInAsSequence":
 		return r.NotBGP || r.setBGPAttribute(e, s)
@@ -91,7 +92,7 @@ func (r *run) editPath(s *state, edit aspath.Edit) {
 	if r.NotBGP {
 		return
 	}
-	s.write(func(to *Effect) {
+	s.write(func(to *action.Effect) {
 		to.Edits, to.Prepend = to.Edits.Then(aspath.Edit{ASes: to.Prepend}).Then(edit), ""
 	})
 	if !slices.Contains(r.program.PolicyEdits, edit) {
@@ -102,12 +103,12 @@ func (r *run) editPath(s *state, edit aspath.Edit) {
 // tagWithAS is how NX-OS tags the routes that it imports. Only a match on tags could tell.
 func (r *run) tagWithAS(asn *ir.Expr, s *state) bool {
 	if r.readsTags {
-		s.write(func(to *Effect) { to.Tag = FirstASTag })
+		s.write(func(to *action.Effect) { to.Tag = action.FirstASTag })
 	}
 	return !r.readsTags || asn.Kind() == "AutoAs"
 }
 
-func (s *state) write(set func(to *Effect)) {
+func (s *state) write(set func(to *action.Effect)) {
 	set(&s.output)
 	if s.writesIntermediate {
 		set(&s.intermediate)
@@ -115,18 +116,18 @@ func (s *state) write(set func(to *Effect)) {
 }
 
 // read returns the changes that a match sees.
-func (r *run) read(s *state) Effect {
+func (r *run) read(s *state) action.Effect {
 	switch {
 	case r.ReadsOutput:
 		return s.output
 	case s.readsIntermediate:
 		return s.intermediate
 	}
-	return Effect{}
+	return action.Effect{}
 }
 
-func (s *state) change(value *ir.Expr, field func(*Effect) *Change) bool {
-	var c Change
+func (s *state) change(value *ir.Expr, field func(*action.Effect) *action.Change) bool {
+	var c action.Change
 	var ok bool
 	switch value.Kind() {
 	case "IncrementMetric", "IncrementLocalPreference":
@@ -145,46 +146,46 @@ func (s *state) change(value *ir.Expr, field func(*Effect) *Change) bool {
 			(field(&s.output) != &s.output.LocalPref || s.readsIntermediate)) {
 		return false
 	}
-	s.write(func(to *Effect) { *field(to) = c })
+	s.write(func(to *action.Effect) { *field(to) = c })
 	return ok
 }
 
-var nextHopKinds = map[string]NextHopKind{"SelfNextHop": SelfNextHop, "BgpPeerAddressNextHop": PeerNextHop,
-	"UnchangedNextHop": UnchangedNextHop, "DiscardNextHop": DiscardNextHop, "IpNextHop": FixedNextHop}
+var nextHopKinds = map[string]action.NextHopKind{"SelfNextHop": action.SelfNextHop, "BgpPeerAddressNextHop": action.PeerNextHop,
+	"UnchangedNextHop": action.UnchangedNextHop, "DiscardNextHop": action.DiscardNextHop, "IpNextHop": action.FixedNextHop}
 
 func (r *run) setBGPAttribute(e *ir.Expr, s *state) (ok bool) {
 	switch e.Class {
 	case "SetLocalPreference":
-		return s.change(e.Field("localPreference"), func(to *Effect) *Change { return &to.LocalPref })
+		return s.change(e.Field("localPreference"), func(to *action.Effect) *action.Change { return &to.LocalPref })
 	case "SetWeight":
-		return s.change(e.Field("weight"), func(to *Effect) *Change { return &to.Weight })
+		return s.change(e.Field("weight"), func(to *action.Effect) *action.Change { return &to.Weight })
 	case "SetOrigin":
 		s.output.Origin, ok = ir.Origins[e.Field("originType").Str("originType")]
 	case "SetNextHop":
-		var hop NextHop
+		var hop action.NextHop
 		hop.Kind, ok = nextHopKinds[e.Field("expr").Kind()]
-		if ips := e.Field("expr").List("ips"); hop.Kind == FixedNextHop {
+		if ips := e.Field("expr").List("ips"); hop.Kind == action.FixedNextHop {
 			if ok = len(ips) == 1; ok {
 				hop.IP, ok = ir.ParseIP(ips[0].Text)
 			}
 		}
 		// "Unchanged" sets nothing on some sessions, which would leave an earlier choice standing.
-		ok = ok && (hop.Kind != UnchangedNextHop || s.output.NextHop == NextHop{} || s.output.NextHop == hop)
-		r.program.ReadsNextHop = r.program.ReadsNextHop || hop.Kind == UnchangedNextHop
+		ok = ok && (hop.Kind != action.UnchangedNextHop || s.output.NextHop == action.NextHop{} || s.output.NextHop == hop)
+		r.program.ReadsNextHop = r.program.ReadsNextHop || hop.Kind == action.UnchangedNextHop
 		s.output.NextHop = hop
 	case "SetCommunities":
 		var rewrite Rewrite
 		rewrite, ok = r.program.Rewrite(e.Field("communitySetExpr"), r.read(s).Communities)
-		s.write(func(to *Effect) { to.Communities = rewrite })
+		s.write(func(to *action.Effect) { to.Communities = rewrite })
 	case "PrependAsPath":
-		var prepend Prepend
+		var prepend action.Prepend
 		prepend, ok = asList(e.Field("expr"))
 		// A prepend that reads the intermediate copy undoes what was done to the output alone.
 		from := s.output
 		if s.readsIntermediate {
 			from = s.intermediate
 		}
-		s.write(func(to *Effect) { to.Edits, to.Prepend = from.Edits, prepend+from.Prepend })
+		s.write(func(to *action.Effect) { to.Edits, to.Prepend = from.Edits, prepend+from.Prepend })
 	default:
 		var edit aspath.Edit
 		if edit, ok = editOf(e); ok {
@@ -198,7 +199,7 @@ func (r *run) setBGPAttribute(e *ir.Expr, s *state) (ok bool) {
 func editOf(e *ir.Expr) (edit aspath.Edit, ok bool) {
 	if e.Class == "ExcludeAsPath" {
 		list, ok := asList(e.Field("expr"))
-		return aspath.Edit{Kind: aspath.Exclude, ASes: list}, ok && !list.Has(AutoAS) && !list.Has(LocalAS)
+		return aspath.Edit{Kind: aspath.Exclude, ASes: list}, ok && !list.Has(action.AutoAS) && !list.Has(action.LocalAS)
 	}
 	run := e.Field("asSequenceExpr")
 	ok = e.Field("asReplacementExpr").Kind() == "ReplaceAsesInAsSequence$LocalAsOrConfedIfNeighborNotInConfed"
@@ -215,7 +216,7 @@ func editOf(e *ir.Expr) (edit aspath.Edit, ok bool) {
 
 const maxPrepends = 255
 
-func asList(e *ir.Expr) (list Prepend, ok bool) {
+func asList(e *ir.Expr) (list action.Prepend, ok bool) {
 	switch e.Kind() {
 	case "LiteralAsList":
 		for _, item := range e.List("list") {
@@ -230,15 +231,15 @@ func asList(e *ir.Expr) (list Prepend, ok bool) {
 		one, okAS := asList(e.Field("expr"))
 		times, okTimes := operand.Literal(e.Field("number"))
 		if okAS && okTimes && times <= maxPrepends {
-			return Prepend(strings.Repeat(string(one), int(times))), true
+			return action.Prepend(strings.Repeat(string(one), int(times))), true
 		}
 	case "ExplicitAs":
 		asn, ok := e.Int("as")
-		return aspath.ListOf(uint32(asn)), ok && asn > int64(AutoAS) && asn < int64(LocalAS)
+		return aspath.ListOf(uint32(asn)), ok && asn > int64(action.AutoAS) && asn < int64(action.LocalAS)
 	case "AutoAs":
-		return aspath.ListOf(AutoAS), true
+		return aspath.ListOf(action.AutoAS), true
 	case "LocalAs":
-		return aspath.ListOf(LocalAS), true
+		return aspath.ListOf(action.LocalAS), true
 	}
 	return "", false
 }

@@ -17,13 +17,13 @@ type Clauses struct {
 }
 
 // CompileClauses takes a policy whose clauses have their names as their Text.
-func (p *Program) CompileClauses(body *ir.Expr, mode Mode) *Clauses {
-	c := p.recompiler(body)
+func CompileClauses(p *Program, body *ir.Expr, mode Mode) *Clauses {
+	c := recompiler(p, body)
 	return &Clauses{c.b, (&run{Compiler: c, Mode: mode}).call(body, []flow{{routes: bdd.True}})}
 }
 
 // recompiler prepares to compile some policies again, for routes with any community of the network.
-func (p *Program) recompiler(bodies ...*ir.Expr) *Compiler {
+func recompiler(p *Program, bodies ...*ir.Expr) *Compiler {
 	communities := make([]string, p.Len())
 	for i := range communities {
 		communities[i] = p.Name(i)

@@ -1,7 +1,10 @@
 package policy
 
 import (
+	"slices"
+
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/policy/action"
 	"bonsai/compress/internal/policy/community"
 	"bonsai/internal/feature"
 	"bonsai/internal/ir"
@@ -30,7 +33,7 @@ type Compiler struct {
 
 	prefixSets map[*ir.Expr]bdd.Node
 	atoms      map[atomKey]bdd.Node
-	effects    map[Effect]bdd.Node
+	effects    map[action.Effect]bdd.Node
 	trees      bdd.Trees
 	// tooLarge stands in for every policy once the builder is full.
 	tooLarge Func
@@ -57,16 +60,16 @@ func NewCompiler(policies []*ir.Expr, announced []string, maxNodes int) *Compile
 			readsTags = readsTags || e.Class == "MatchTag"
 		})
 	}
-	p := &Program{Communities: census.Table(announced), effects: map[bdd.Node]*Effect{}}
+	p := &Program{Communities: census.Table(announced), effects: map[bdd.Node]*action.Effect{}}
 	p.communityField = prefField.Next(p.Len())
 	p.atomField = p.communityField.Next(maxAtoms)
 	p.effectField = p.atomField.Next(effectBits)
 	c := &Compiler{
 		program: p, b: bdd.NewBuilder(p.effectField.End(), maxNodes), readsTags: readsTags, trees: bdd.Trees{},
-		prefixSets: map[*ir.Expr]bdd.Node{}, atoms: map[atomKey]bdd.Node{}, effects: map[Effect]bdd.Node{},
+		prefixSets: map[*ir.Expr]bdd.Node{}, atoms: map[atomKey]bdd.Node{}, effects: map[action.Effect]bdd.Node{},
 	}
-	p.Accept = c.leaf(Effect{})
-	c.tooLarge = c.leaf(Effect{Opaque: feature.Limits, Detail: "the policies are too large to compile"})
+	p.Accept = c.leaf(action.Effect{})
+	c.tooLarge = c.leaf(action.Effect{Opaque: feature.Limits, Detail: "the policies are too large to compile"})
 	return c
 }
 
@@ -93,7 +96,7 @@ func (c *Compiler) Finish() *Program {
 }
 
 // leaf is the function that has one effect on every route: the effect's number, in binary.
-func (c *Compiler) leaf(e Effect) Func {
+func (c *Compiler) leaf(e action.Effect) Func {
 	n, ok := c.effects[e]
 	if !ok {
 		if n = c.b.Equal(c.program.effectField, uint64(len(c.effects))); n == bdd.False {
@@ -120,4 +123,40 @@ func (c *Compiler) atom(key atomKey, build func() (atom, bool)) (bdd.Node, bool)
 		p.atoms = append(p.atoms, a)
 	}
 	return c.atoms[key], ok
+}
+
+func (c *Compiler) enter(clause *ir.Expr, flows []flow) {
+	for i := 0; c.entries != nil && i < len(flows); i++ {
+		*c.entries = append(*c.entries, entry{clause, flows[i].routes})
+	}
+}
+
+// firstLine gives the routes that the first matching line permits.
+func (c *Compiler) firstLine(list *ir.Expr, matches func(line *ir.Expr) (bdd.Node, bool)) (bdd.Node, bool) {
+	permitted := bdd.False
+	for _, line := range slices.Backward(list.List("lines")) {
+		matched, ok := matches(line)
+		if !ok || line.Class == ir.Opaque {
+			return bdd.False, false
+		}
+		permitted = c.b.Ite(matched, bdd.Const(line.Str("action") == "PERMIT"), permitted)
+	}
+	return permitted, true
+}
+
+// fold joins the tests with or, or with and.
+func (c *Compiler) fold(all bool, parts []*ir.Expr, test func(*ir.Expr) (bdd.Node, bool)) (bdd.Node, bool) {
+	result := bdd.Const(all)
+	for _, part := range parts {
+		holds, ok := test(part)
+		if !ok {
+			return bdd.False, false
+		}
+		if all {
+			result = c.b.And(result, holds)
+		} else {
+			result = c.b.Or(result, holds)
+		}
+	}
+	return result, true
 }

@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/policy/action"
 	"bonsai/internal/ir"
 )
 
@@ -22,7 +23,7 @@ func (p *Program) newDigests() *bdd.Digests {
 		Variable: p.variableContent,
 		Enums:    []bdd.Enum{{Field: protocolField, Names: protocols}, {Field: sourceField, Names: protocols}},
 		End:      p.effectField.First,
-		Leaf:     p.effectContent,
+		Leaf:     func(leaf bdd.Node) string { return action.Content(p.effects[leaf], p.Communities) },
 	})
 }
 
@@ -37,24 +38,5 @@ func (p *Program) variableContent(v int) string {
 }
 
 func (p *Program) atomContent(test bdd.Digest, key atomKey) string {
-	return fmt.Sprintf("test %x %q %s", test, key.pattern, p.rewriteContent(key.input))
-}
-
-func (p *Program) rewriteContent(r Rewrite) string {
-	return fmt.Sprintf("-%q +%q", p.Names(r.Remove), p.Names(r.Add))
-}
-
-// effectContent prints the whole struct, so that a new field cannot escape it. Only the fields that
-// hold a pointer or a number of this run are spelled otherwise.
-func (p *Program) effectContent(leaf bdd.Node) string {
-	if leaf == Reject {
-		return "reject"
-	}
-	e, reason := *p.effects[leaf], ""
-	if e.Opaque != nil {
-		reason = e.Opaque.Name
-	}
-	named := fmt.Sprintf("%q %s %s", reason, ir.ProtocolNames[e.MetricType], p.rewriteContent(e.Communities))
-	e.Opaque, e.MetricType, e.Communities = nil, 0, Rewrite{}
-	return fmt.Sprintf("%s %#v", named, e)
+	return fmt.Sprintf("test %x %q %s", test, key.pattern, p.Content(key.input))
 }

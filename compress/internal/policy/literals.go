@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/policy/action"
 	"bonsai/internal/ir"
 )
 
@@ -31,23 +32,17 @@ type Literals struct {
 func LiteralsOf(p *Program) Literals {
 	l := Literals{ASes: map[uint32]bool{}, program: p}
 	l.local = slices.DeleteFunc(slices.Clone(p.atoms), func(a atom) bool { return !a.local })
-	prepends := func(list Prepend) {
-		for i := range list.Len() {
-			l.ASes[list.At(i)] = true
-		}
-	}
 	for _, e := range p.effects {
 		if e == nil {
 			continue
 		}
-		if e.NextHop.Kind == FixedNextHop {
+		if e.NextHop.Kind == action.FixedNextHop {
 			l.NextHops = append(l.NextHops, e.NextHop.IP)
 		}
-		prepends(e.Prepend)
-		for edit := range e.Edits.On(0) {
-			prepends(edit.ASes)
+		for _, asn := range e.NamedASes() {
+			l.ASes[asn] = true
 		}
-		l.TagsWithAS = l.TagsWithAS || e.Tag == FirstASTag
+		l.TagsWithAS = l.TagsWithAS || e.Tag == action.FirstASTag
 	}
 	slices.Sort(l.NextHops)
 	return l

@@ -6,7 +6,9 @@ import (
 	"strings"
 
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/policy/action"
 	"bonsai/compress/internal/policy/operand"
+	"bonsai/internal/feature"
 	"bonsai/internal/ir"
 )
 
@@ -38,7 +40,7 @@ func (r *run) match(e *ir.Expr, s *state) (bdd.Node, bool) {
 		return r.b.Or(is("EBGP", ebgpField), is("IBGP", ibgpField)), true
 	case "MatchTag":
 		holds, ok := r.compare(tagField, 1, seen.Tag, e.Str("cmp"), e.Field("tag"))
-		return holds, ok && seen.Tag != FirstASTag
+		return holds, ok && seen.Tag != action.FirstASTag
 	case "MatchMetric":
 		r.program.ReadsMetric = true
 		return r.compare(metricField, 0, seen.Metric, e.Str("comparator"), e.Field("metric"))
@@ -58,10 +60,10 @@ func (r *run) match(e *ir.Expr, s *state) (bdd.Node, bool) {
 		if !s.readsIntermediate {
 			holds = r.b.And(r.b.Var(hasPathField.First), holds)
 		}
-		return holds, ok && e.Field("asPathExpr").Kind() == "InputAsPath" && seen.keepsPath()
+		return holds, ok && e.Field("asPathExpr").Kind() == "InputAsPath" && seen.KeepsPath()
 	case "LegacyMatchAsPath":
 		holds, ok := r.pathMatch(e.Field("expr"))
-		return holds, ok && seen.keepsPath()
+		return holds, ok && seen.KeepsPath()
 	}
 	return r.localMatch(e, s)
 }
@@ -81,43 +83,13 @@ func (r *run) protocols(f bdd.Field, e *ir.Expr) bdd.Node {
 }
 
 // compare tests a field that holds the attribute plus offset, after the change made so far.
-func (r *run) compare(f bdd.Field, offset int64, changed Change, comparator string, with *ir.Expr) (bdd.Node, bool) {
+func (r *run) compare(f bdd.Field, offset int64, changed action.Change, comparator string, with *ir.Expr) (bdd.Node, bool) {
 	value, okValue := operand.Literal(with)
 	within, ok := operand.Comparison(comparator, value+offset)
 	if current := uint64(changed.Value + offset); changed.Set {
 		return bdd.Const(within.Low <= current && current <= within.High), ok && okValue
 	}
 	return r.b.Range(f, within.Low, within.High), ok && okValue && !changed.Add
-}
-
-// firstLine gives the routes that the first matching line permits.
-func (c *Compiler) firstLine(list *ir.Expr, matches func(line *ir.Expr) (bdd.Node, bool)) (bdd.Node, bool) {
-	permitted := bdd.False
-	for _, line := range slices.Backward(list.List("lines")) {
-		matched, ok := matches(line)
-		if !ok || line.Class == ir.Opaque {
-			return bdd.False, false
-		}
-		permitted = c.b.Ite(matched, bdd.Const(line.Str("action") == "PERMIT"), permitted)
-	}
-	return permitted, true
-}
-
-// fold joins the tests with or, or with and.
-func (c *Compiler) fold(all bool, parts []*ir.Expr, test func(*ir.Expr) (bdd.Node, bool)) (bdd.Node, bool) {
-	result := bdd.Const(all)
-	for _, part := range parts {
-		holds, ok := test(part)
-		if !ok {
-			return bdd.False, false
-		}
-		if all {
-			result = c.b.And(result, holds)
-		} else {
-			result = c.b.Or(result, holds)
-		}
-	}
-	return result, true
 }
 
 func (r *run) communityMatch(e *ir.Expr, input Rewrite) (bdd.Node, bool) {
@@ -212,7 +184,7 @@ func (r *run) localMatch(e *ir.Expr, s *state) (bdd.Node, bool) {
 	switch e.Kind() {
 	case "MatchInterface":
 		// A Junos policy would see the next hop of the output, which is not tracked.
-		a.name, ok = "its interface is listed", !r.ReadsOutput && s.output.NextHop == NextHop{}
+		a.name, ok = "its interface is listed", !r.ReadsOutput && s.output.NextHop == action.NextHop{}
 		a.holds = func(_ *Program, in *Input) (bool, bool) { return lists(e, "interfaces", in.Interface), !in.Vague }
 	case "MatchPeerAddress":
 		a.name = "its peer is listed"
@@ -243,5 +215,21 @@ func (r *run) nextHopMatch(e *ir.Expr) (bdd.Node, bool) {
 			hop := ir.Prefix{IP: in.NextHop, Len: uint8(length)}.Masked()
 			return in.NextHop != 0 && p.For(set, hop) == bdd.True, !in.Vague
 		}}, ok && okLength && length <= 32 && of.Field("ip").Kind() == "NextHopIp"
+	})
+}
+
+// test is match, with a variable that no route has a value for in place of a test that cannot be read. The rest of
+// the policy then still bounds what becomes of a route.
+func (r *run) test(e *ir.Expr, s *state) (bdd.Node, bool) {
+	if holds, ok := r.match(e, s); ok || !operand.IsPureTest(e) {
+		return holds, ok
+	}
+	r.unknowns++ // the same test may give another result further on
+	return r.atom(atomKey{test: e, pattern: fmt.Sprint("unknown ", r.unknowns)}, func() (atom, bool) {
+		return atom{
+			name:    "it passes a test that is not modelled: " + e.Describe(),
+			unknown: &action.Effect{Opaque: feature.UnknownPolicy, Detail: e.Describe()},
+			holds:   func(*Program, *Input) (bool, bool) { return false, false },
+		}, true
 	})
 }

@@ -72,19 +72,6 @@ func (c *Compiler) classful() bdd.Node {
 	return set
 }
 
-// ListedPrefixes returns the single prefixes that a policy names. FRR originates those of its
-// network statements without a route, and the export lists them nowhere else.
-func ListedPrefixes(body *ir.Expr) (listed []ir.Prefix) {
-	body.Walk(map[*ir.Expr]bool{}, func(e *ir.Expr) {
-		for _, item := range e.List("prefixSpace") {
-			if p, ok := ir.ParsePrefix(item.Text); ok {
-				listed = append(listed, p.Masked())
-			}
-		}
-	})
-	return listed
-}
-
 // runByCases compiles a policy. Many differ only in one set of prefixes, that of their router's network
 // statements. Such a policy is run once for the prefixes inside that set and once for those outside: both runs
 // repeat those of the router before, and make no new nodes.

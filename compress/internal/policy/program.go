@@ -8,10 +8,13 @@ package policy
 import (
 	"cmp"
 	"math/bits"
+	"slices"
 
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/policy/action"
 	"bonsai/compress/internal/policy/aspath"
 	"bonsai/compress/internal/policy/community"
+	"bonsai/internal/feature"
 	"bonsai/internal/ir"
 )
 
@@ -63,7 +66,7 @@ type Program struct {
 	digests                                *bdd.Digests
 	communityField, atomField, effectField bdd.Field
 	atoms                                  []atom
-	effects                                map[bdd.Node]*Effect
+	effects                                map[bdd.Node]*action.Effect
 }
 
 // An atom is a test that has a variable of its own, as no field of the route expresses it.
@@ -74,7 +77,7 @@ type atom struct {
 	// local atoms read the fields of [Input.Local].
 	local bool
 	// unknown is set for a test that cannot be read.
-	unknown *Effect
+	unknown *action.Effect
 	holds   func(p *Program, in *Input) (holds, known bool)
 }
 
@@ -112,9 +115,11 @@ func (p *Program) Rejects(f Func, protocol ir.Protocol) bool {
 	return p.graph.Fix(f, protocolField, uint64(protocol)) == Reject
 }
 
+var unknownNextHop = &action.Effect{Opaque: feature.UnknownPolicy, Detail: "a match on the next hop of a learned route"}
+
 // Apply returns what f, specialized to a prefix, does to a route: nil if it rejects it. The result
 // is local if it depends on in.Local, and so may not be reused for another router.
-func (p *Program) Apply(f Func, in *Input) (effect *Effect, local bool) {
+func (p *Program) Apply(f Func, in *Input) (effect *action.Effect, local bool) {
 	for v := p.graph.Var(f); v < p.effectField.First; v = p.graph.Var(f) {
 		if !p.atomField.Has(v) {
 			f = p.graph.Child(f, p.bit(in, v))
@@ -157,4 +162,39 @@ func (p *Program) bit(in *Input, v int) bool {
 // Passes reports whether f accepts, unchanged, every route of the protocol to the prefix.
 func (p *Program) Passes(f Func, prefix ir.Prefix, protocol ir.Protocol) bool {
 	return p.graph.Fix(p.For(f, prefix), protocolField, uint64(protocol)) == p.Accept
+}
+
+// IsOpaque reports whether f has an unknown effect on some route. Such functions may differ even if their
+// handles are equal.
+func (p *Program) IsOpaque(f Func) bool {
+	return slices.ContainsFunc(p.nodes(f), func(n Func) bool {
+		if e := p.effects[n]; e != nil {
+			return e.Opaque != nil
+		}
+		v := p.graph.Var(n)
+		return p.atomField.Has(v) && p.atoms[v-p.atomField.First].unknown != nil
+	})
+}
+
+// Effects lists those that f can have, whichever way its unknown tests go.
+func (p *Program) Effects(f Func) (list []*action.Effect) {
+	for _, n := range p.nodes(f) {
+		if e := p.effects[n]; e != nil {
+			list = append(list, e)
+		}
+	}
+	return list
+}
+
+// nodes lists the tests and the effects of f.
+func (p *Program) nodes(f Func) (list []Func) {
+	seen := map[Func]bool{Reject: true}
+	for queue := []Func{f}; len(queue) > 0; queue = queue[1:] {
+		if n := queue[0]; !seen[n] {
+			if seen[n], list = true, append(list, n); p.effects[n] == nil {
+				queue = append(queue, p.graph.Child(n, false), p.graph.Child(n, true))
+			}
+		}
+	}
+	return list
 }

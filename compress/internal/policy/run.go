@@ -2,6 +2,7 @@ package policy
 
 import (
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/policy/action"
 	"bonsai/internal/feature"
 	"bonsai/internal/ir"
 )
@@ -22,7 +23,7 @@ type flow struct {
 type state struct {
 	// output is what has been done to the route. Some vendors also keep an intermediate copy, for
 	// later clauses to read.
-	output, intermediate                  Effect
+	output, intermediate                  action.Effect
 	writesIntermediate, readsIntermediate bool
 	tagSet, suppressed                    bool
 	defaultAction, localDefaultAction     bool
@@ -49,7 +50,7 @@ func (r *run) policy(body *ir.Expr) Func {
 // giveUp ends the flows with an unknown effect.
 func giveUp(flows []flow, f *feature.Feature, detail string) []flow {
 	return update(flows, func(s *state) {
-		*s = state{output: Effect{Opaque: f, Detail: detail}, result: result{value: true, exits: true}}
+		*s = state{output: action.Effect{Opaque: f, Detail: detail}, result: result{value: true, exits: true}}
 	})
 }
 

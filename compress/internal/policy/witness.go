@@ -1,11 +1,11 @@
 package policy
 
 import (
-	"cmp"
 	"fmt"
 	"strings"
 
 	"bonsai/compress/internal/bdd"
+	"bonsai/compress/internal/policy/action"
 	"bonsai/internal/ir"
 )
 
@@ -51,7 +51,7 @@ func (p *Program) Witness(a, b Func, preferred ir.Prefix) (route, doesA, doesB s
 	if len(facts) > 0 {
 		route += " where " + strings.Join(facts, " and ")
 	}
-	return route, p.describe(p.effects[a]), p.describe(p.effects[b])
+	return route, action.Describe(p.effects[a], p.Communities), action.Describe(p.effects[b], p.Communities)
 }
 
 // witness prefers a BGP route, where the protocol matters.
@@ -75,57 +75,42 @@ func (p *Program) witness(a, b Func, prefix ir.Prefix) (_ ir.Prefix, at bdd.Assi
 	return prefix, at, a, b
 }
 
-func (p *Program) describe(e *Effect) string {
-	if e == nil {
-		return "rejects it"
+// A Contrast is a route that two policies treat differently.
+type Contrast struct {
+	Route string
+	Does  [2]string
+	// Clauses lists the TraceableStatements that the route enters, in order.
+	Clauses [2][]*ir.Expr
+}
+
+// An entry is some routes that enter a clause.
+type entry struct {
+	clause *ir.Expr
+	routes bdd.Node
+}
+
+// Contrast is like [Program.Witness], and also names the clauses. It compiles the two bodies anew, since the
+// program has merged all that mean the same. It reports false if they do not differ.
+func (p *Program) Contrast(bodies [2]*ir.Expr, modes [2]Mode, preferred ir.Prefix) (Contrast, bool) {
+	c := recompiler(p, bodies[:]...)
+	var funcs [2]Func
+	var entries [2][]entry
+	for side, body := range bodies {
+		c.entries = &entries[side]
+		funcs[side] = c.Compile(body, modes[side])
 	}
-	if e.Opaque != nil {
-		return "does something that is not modelled: " + e.Detail
+	if p = c.Finish(); funcs[0] == funcs[1] {
+		return Contrast{}, false
 	}
-	var acts []string
-	for _, c := range []struct {
-		name string
-		Change
-	}{{"local preference", e.LocalPref}, {"weight", e.Weight},
-		{"metric", e.Metric}, {"tag", e.Tag}, {"distance", e.Admin}} {
-		if c.Set {
-			acts = append(acts, fmt.Sprintf("sets %s %d", c.name, c.Value))
-		} else if c.Add {
-			acts = append(acts, fmt.Sprintf("changes %s by %d", c.name, c.Value))
+	var out Contrast
+	out.Route, out.Does[0], out.Does[1] = p.Witness(funcs[0], funcs[1], preferred)
+	prefix, at, _, _ := p.witness(funcs[0], funcs[1], preferred)
+	for side := range entries {
+		for _, e := range entries[side] {
+			if p.graph.Holds(p.For(e.routes, prefix), at) {
+				out.Clauses[side] = append(out.Clauses[side], e.clause)
+			}
 		}
 	}
-	for name, origin := range ir.Origins {
-		if origin == e.Origin {
-			acts = append(acts, "sets origin "+name)
-		}
-	}
-	if e.MetricType != ir.NoProtocol {
-		acts = append(acts, "makes it "+ir.ProtocolNames[e.MetricType])
-	}
-	if e.NextHop.Kind != DefaultNextHop {
-		names := map[NextHopKind]string{SelfNextHop: "self", PeerNextHop: "peer",
-			UnchangedNextHop: "unchanged", DiscardNextHop: "discard"}
-		acts = append(acts, "sets next hop "+cmp.Or(names[e.NextHop.Kind], e.NextHop.IP.String()))
-	}
-	for edit := range e.Edits.On(0) {
-		acts = append(acts, edit.String())
-	}
-	var prepended []string
-	for i := range e.Prepend.Len() {
-		placeholder := map[uint32]string{AutoAS: "an AS", LocalAS: "its AS"}[e.Prepend.At(i)]
-		prepended = append(prepended, cmp.Or(placeholder, fmt.Sprint("AS ", e.Prepend.At(i))))
-	}
-	if prepended != nil {
-		acts = append(acts, "prepends "+strings.Join(prepended, " and "))
-	}
-	if added := p.Names(e.Communities.Add); added != nil {
-		acts = append(acts, "adds community "+strings.Join(added, " "))
-	}
-	if removed := p.Names(e.Communities.Remove); removed != nil {
-		acts = append(acts, "removes community "+strings.Join(removed, " "))
-	}
-	if acts == nil {
-		return "accepts it unchanged"
-	}
-	return "accepts it and " + strings.Join(acts, ", ")
+	return out, true
 }

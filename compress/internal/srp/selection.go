@@ -236,5 +236,5 @@ func (s *selection) passOn(st *ribs.State, c *attribute.Candidate, always bool) 
 		s.Raise(s.Use(feature.Limits, st.RIB, "too many different routes to "+s.Entry.String()))
 		return
 	}
-	s.Passed = append(s.Passed, attribute.Best{r, always})
+	s.Passed = append(s.Passed, attribute.Best{Route: r, Always: always})
 }

@@ -3,6 +3,7 @@ package srp
 import (
 	"bonsai/compress/internal/attribute"
 	"bonsai/compress/internal/policy"
+	"bonsai/compress/internal/policy/action"
 	"bonsai/compress/internal/srp/topology"
 	"bonsai/internal/feature"
 )
@@ -29,7 +30,7 @@ type Outcome struct {
 	// Doubt is for the transfer function to raise, once the route has passed its other checks.
 	Doubt *feature.Use
 	// Export and Import are the policies' effects. Each is nil if the route did not get past the policy.
-	Export, Import *policy.Effect
+	Export, Import *action.Effect
 }
 
 // Dropped is the outcome that passes no route.

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"bonsai/compress/internal/bdd"
-	"bonsai/compress/internal/policy"
+	"bonsai/compress/internal/policy/operand"
 	"bonsai/compress/internal/policyset"
 	"bonsai/internal/ir"
 )
@@ -173,7 +173,7 @@ func (d *drawing) readPolicy(body *ir.Expr, as role) {
 	}
 	if as == listing {
 		label := d.label
-		for _, p := range policy.ListedPrefixes(body) {
+		for _, p := range operand.ListedPrefixes(body) {
 			d.readPrefix(p)
 			d.label = label
 		}

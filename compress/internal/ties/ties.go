@@ -27,6 +27,8 @@ type Options struct {
 	differing []string
 	// several is true if there is more to the ties than the order in which equal routes arrive.
 	several bool
+	// loops is true if some choice of options sends a packet round.
+	loops bool
 }
 
 // A move is a hop for one cell, or for all if cell is negative.
@@ -47,6 +49,10 @@ func Of(a *abstraction.Abstraction, kept []*ir.Router) *Options {
 	bounded := optionsOf(a, kept)
 	if exact := solutionsOf(a); exact != nil {
 		return exact
+	}
+	// Routers merge although their options may form a loop, which is then shorter among the kept ones.
+	if bounded != nil && bounded.loops && len(kept) < len(a.Net.Routers) {
+		return nil
 	}
 	return bounded
 }
@@ -111,9 +117,12 @@ func (o *Options) canWalk() bool {
 		w := o.newWalk(int32(cell), nil)
 		for from := range o.moves {
 			w.steps = 0
-			if w.enter(place{from, nil}); w.steps > maxSteps {
+			f := w.enter(place{from, nil})
+			if w.steps > maxSteps {
 				return false
 			}
+			isLoop := func(end forwarding.Outcome) bool { return end.Disposition == "LOOP" }
+			o.loops = o.loops || slices.ContainsFunc(f.outcomes, isLoop)
 		}
 	}
 	return true

@@ -166,7 +166,7 @@ func randomOutages(model *vi.Model, net *ir.Network, seed string, count int) (ou
 	for try := 0; len(outages) < count && try < 100*count && len(cables) > 0 && err == nil; try++ {
 		names := [][]string{{link()}, {link()}, {routers[random.IntN(len(routers))].Name}, {link(), link()}}[try%4]
 		var outage *cut.Outage
-		outage, err = source.Fail(names)
+		outage, err = cut.Fail(source, names)
 		if err == nil && !seen[fmt.Sprint(outage.Failed)] {
 			seen[fmt.Sprint(outage.Failed)], outages = true, append(outages, outage)
 		}

@@ -83,7 +83,7 @@ func (p *Plant) Names(failed failure.Set) []string {
 }
 
 func (p *Plant) outage(failed failure.Set) failure.Outage {
-	found, err := p.source.Fail(p.Names(failed))
+	found, err := cut.Fail(p.source, p.Names(failed))
 	if err != nil {
 		return failure.Outage{Doubt: err.Error()}
 	}
@@ -101,7 +101,7 @@ func (p *Plant) snapshot(failed failure.Set, slice confirm.Snapshot) (batfish.Fi
 	if failed == failure.Healthy && slice.Kept == nil {
 		return p.Full.Files()
 	}
-	outage, err := p.source.Fail(p.Names(failed))
+	outage, err := cut.Fail(p.source, p.Names(failed))
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package community
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -143,6 +144,11 @@ func (c *Table) Names(s Set) (names []string) {
 		}
 	}
 	return names
+}
+
+// Content spells a rewrite out, with no number of this table.
+func (c *Table) Content(r Rewrite) string {
+	return fmt.Sprintf("-%q +%q", c.Names(r.Remove), c.Names(r.Add))
 }
 
 // Stripped returns the communities that a session does not send.

@@ -57,3 +57,21 @@ func JavaRegex(pattern string) (*regexp.Regexp, bool) {
 	re, err := regexp.Compile(pattern)
 	return re, err == nil && !javaOnlyClass.MatchString(pattern)
 }
+
+var pureTests = regexp.MustCompile(`^(class |field \w+ of )?(Match|LegacyMatch|HasRoute|TrackSucceeded)`)
+
+// IsPureTest reports whether an expression's name says that it is true or false, and changes nothing.
+func IsPureTest(e *ir.Expr) bool { return pureTests.MatchString(e.Describe()) }
+
+// ListedPrefixes returns the single prefixes that a policy names. FRR originates those of its
+// network statements without a route, and the export lists them nowhere else.
+func ListedPrefixes(body *ir.Expr) (listed []ir.Prefix) {
+	body.Walk(map[*ir.Expr]bool{}, func(e *ir.Expr) {
+		for _, item := range e.List("prefixSpace") {
+			if p, ok := ir.ParsePrefix(item.Text); ok {
+				listed = append(listed, p.Masked())
+			}
+		}
+	})
+	return listed
+}

@@ -6,6 +6,7 @@ import (
 
 	"bonsai/compress/internal/attribute"
 	"bonsai/compress/internal/policy"
+	"bonsai/compress/internal/policy/action"
 	"bonsai/compress/internal/policy/aspath"
 	"bonsai/compress/internal/srp"
 	"bonsai/compress/internal/srp/topology"
@@ -187,29 +188,29 @@ func (t *advertise) receive(
 
 // sentNextHop gives the next hop that a route leaves the sender with.
 func (t *advertise) sentNextHop(
-	e *topology.Edge, set policy.NextHop, in *attribute.Attributes, r *attribute.Route,
+	e *topology.Edge, set action.NextHop, in *attribute.Attributes, r *attribute.Route,
 ) (hop ir.IP, vague bool) {
 	switch {
-	case set.Kind == policy.FixedNextHop:
+	case set.Kind == action.FixedNextHop:
 		return set.IP, false
-	case set.Kind == policy.PeerNextHop:
+	case set.Kind == action.PeerNextHop:
 		return e.Receiver, false
-	case set.Kind == policy.SelfNextHop, !in.PathVector, in.Imported, !t.ibgp && set.Kind != policy.UnchangedNextHop,
+	case set.Kind == action.SelfNextHop, !in.PathVector, in.Imported, !t.ibgp && set.Kind != action.UnchangedNextHop,
 		r.NextHop == 0 && !r.Vague:
 		return e.Sender, false
 	}
 	return r.NextHop, r.Vague
 }
 
-func setsNextHop(imports *policy.Effect) bool {
-	return imports.NextHop.Kind != policy.DefaultNextHop && imports.NextHop.Kind != policy.UnchangedNextHop
+func setsNextHop(imports *action.Effect) bool {
+	return imports.NextHop.Kind != action.DefaultNextHop && imports.NextHop.Kind != action.UnchangedNextHop
 }
 
-func importedNextHop(set policy.NextHop, sender, receiver ir.IP) ir.IP {
+func importedNextHop(set action.NextHop, sender, receiver ir.IP) ir.IP {
 	switch set.Kind {
-	case policy.SelfNextHop:
+	case action.SelfNextHop:
 		return receiver
-	case policy.PeerNextHop:
+	case action.PeerNextHop:
 		return sender
 	default:
 		return set.IP // zero for a discard

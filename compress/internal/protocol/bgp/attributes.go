@@ -3,6 +3,7 @@ package bgp
 import (
 	"bonsai/compress/internal/attribute"
 	"bonsai/compress/internal/policy"
+	"bonsai/compress/internal/policy/action"
 	"bonsai/compress/internal/policy/aspath"
 	"bonsai/compress/internal/srp"
 	"bonsai/compress/internal/srp/topology"
@@ -91,8 +92,8 @@ func (t *advertise) outcome(s *srp.Solution, e *topology.Edge, m *srp.Specialize
 	if imports == nil {
 		return o
 	}
-	tagsWithAS := imports.Tag == policy.FirstASTag
-	if tagsWithAS || imports.Prepends(policy.AutoAS) {
+	tagsWithAS := imports.Tag == action.FirstASTag
+	if tagsWithAS || imports.Prepends(action.AutoAS) {
 		s.ReadsRoute = s.ReadsRoute || t.ibgp
 		if imports.Edits != "" || t.ibgp && (first == 0 || attribute.ChangesPath(export)) {
 			o.Doubt = receiver.Use(feature.PathRewriting, "a prepend or tag of the first AS on import, after a change")
@@ -112,7 +113,7 @@ func (t *advertise) outcome(s *srp.Solution, e *topology.Edge, m *srp.Specialize
 
 // sentState is the state of the AS-path matchers on the path that [advertise.send] gives.
 func (t *advertise) sentState(
-	s *srp.Solution, p *peering, state policy.PathState, export *policy.Effect,
+	s *srp.Solution, p *peering, state policy.PathState, export *action.Effect,
 ) (_ policy.PathState, ok bool) {
 	if !s.Policies.ReadsPaths() {
 		return state, true

@@ -8,6 +8,7 @@ import (
 
 	"bonsai/compress/internal/mainrib"
 	"bonsai/compress/internal/policy"
+	"bonsai/compress/internal/policy/operand"
 	"bonsai/compress/internal/protocol/bgp/aggregate"
 	"bonsai/compress/internal/protocol/bgp/history"
 	"bonsai/compress/internal/srp"
@@ -97,7 +98,7 @@ func (Protocol) AddOrigins(b *build.Builder, vrf *topology.VRF) {
 	originate := func(p ir.Prefix, source srp.Source) {
 		b.Originate(p, srp.Origin{VRF: vrf.VRF, Source: source, Exterior: true})
 	}
-	for _, p := range policy.ListedPrefixes(config.Unconditional.Body) {
+	for _, p := range operand.ListedPrefixes(config.Unconditional.Body) {
 		originate(p, unconditional{})
 	}
 	for n := range config.Aggregates {

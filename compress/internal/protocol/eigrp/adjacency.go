@@ -6,6 +6,7 @@ import (
 
 	"bonsai/compress/internal/attribute"
 	"bonsai/compress/internal/policy"
+	"bonsai/compress/internal/policy/action"
 	"bonsai/compress/internal/policyset"
 	"bonsai/compress/internal/srp"
 	"bonsai/compress/internal/srp/build"
@@ -157,10 +158,10 @@ func (t *hop) outcome(s *srp.Solution, e *topology.Edge, m *srp.Specialized, r *
 // filter runs a distribute list, which may set a tag or a distance.
 func filter(
 	s *srp.Solution, rib int32, f policy.Func, r *attribute.Route, a *attribute.Attributes,
-) (*policy.Effect, *feature.Use) {
+) (*action.Effect, *feature.Use) {
 	vrf := s.Graph.VRFOf(rib).VRF
 	effect, doubt := s.Effect(f, attribute.Reading{VRF: vrf, Route: r, Attrs: a, Output: a})
-	setsMetric := effect != nil && (effect.EIGRPMetric != ir.EIGRPMetric{} || effect.Tag == policy.FirstASTag)
+	setsMetric := effect != nil && (effect.EIGRPMetric != ir.EIGRPMetric{} || effect.Tag == action.FirstASTag)
 	if setsMetric || f != s.Policies.Accept && f != policy.Reject && s.Policies.ReadsMetric {
 		return nil, vrf.Use(feature.EIGRP, "a distribute list that sets the metric, or may match it")
 	}

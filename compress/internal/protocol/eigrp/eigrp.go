@@ -98,7 +98,7 @@ func (p *Protocol) AddRIBs(b *build.Builder, vrf *topology.VRF) {
 		t := install{metricIsRead: len(vrf.EIGRP) > 1 || vrf.BGP != nil}
 		b.Join(both, vrf.Main, build.Intern(b, t, policy.Reject, policy.Reject))
 		p.processes[process] = r
-		p.addRedistribution(b, vrf, process)
+		addRedistribution(p, b, vrf, process)
 	}
 }
 

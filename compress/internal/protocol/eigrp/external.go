@@ -12,7 +12,7 @@ import (
 	"bonsai/internal/ir"
 )
 
-func (p *Protocol) addRedistribution(b *build.Builder, vrf *topology.VRF, process *ir.EIGRPProcess) {
+func addRedistribution(p *Protocol, b *build.Builder, vrf *topology.VRF, process *ir.EIGRPProcess) {
 	export, named := compiled(b, vrf.VRF, process.Export), compiled(b, vrf.VRF, process.ExportNamed)
 	if process.Export.Body == nil || export == policy.Reject && named == policy.Reject {
 		return

@@ -24,7 +24,7 @@ func importAll(s *srp.Solution, p *Protocol, exports []*export) (imports []srp.O
 		for _, h := range best.reached {
 			imports = importAt(best, h, imports)
 		}
-		if !p.missesTenant(best) {
+		if !missesTenant(p, best) {
 			continue
 		}
 		every := newFlood(s, same, false)
@@ -47,7 +47,7 @@ func importAll(s *srp.Solution, p *Protocol, exports []*export) (imports []srp.O
 }
 
 // missesTenant reports whether the flood left out a speaker that imports.
-func (p *Protocol) missesTenant(f *flood) bool {
+func missesTenant(p *Protocol, f *flood) bool {
 	for _, s := range p.speakers {
 		if len(s.importers) > 0 && f.holdings[s.rib] == nil && f.Includes(f.Graph.RIBs[s.rib].Router) {
 			return true

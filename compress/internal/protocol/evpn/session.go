@@ -5,6 +5,7 @@ import (
 
 	"bonsai/compress/internal/attribute"
 	"bonsai/compress/internal/policy"
+	"bonsai/compress/internal/policy/action"
 	"bonsai/compress/internal/srp"
 	"bonsai/compress/internal/srp/build"
 	"bonsai/compress/internal/srp/topology"
@@ -118,7 +119,7 @@ func send(s *srp.Solution, e *topology.Edge, r *type5) (out type5, state topolog
 	return out, state
 }
 
-func (r *type5) prepend(s *srp.Solution, list policy.Prepend, auto, local uint32) {
+func (r *type5) prepend(s *srp.Solution, list action.Prepend, auto, local uint32) {
 	if list != "" {
 		s.PrependAll(&r.Route, list, auto, local)
 		r.someASes = union(s, r.someASes, r.ASes)
@@ -211,7 +212,7 @@ func (t *advertise) outcome(s *srp.Solution, e *topology.Edge, m *srp.Specialize
 		return srp.Outcome{Out: srp.None, Doubt: rewriteDoubt(s, sender)}
 	case imports == nil:
 		return srp.Outcome{Out: srp.None, Doubt: doubt}
-	case imports.Edits != "" || imports.Tag == policy.FirstASTag || t.ibgp && imports.Prepend != "" || setsNextHop(imports):
+	case imports.Edits != "" || imports.Tag == action.FirstASTag || t.ibgp && imports.Prepend != "" || setsNextHop(imports):
 		return srp.Outcome{Out: srp.None, Doubt: rewriteDoubt(s, receiver)}
 	}
 	received.Change(imports, sent.Metric, sent.LocalPref)
@@ -219,8 +220,8 @@ func (t *advertise) outcome(s *srp.Solution, e *topology.Edge, m *srp.Specialize
 	return srp.Outcome{Out: s.Intern(received), Export: export, Import: imports}
 }
 
-func setsNextHop(e *policy.Effect) bool {
-	return e.NextHop.Kind != policy.DefaultNextHop && e.NextHop.Kind != policy.UnchangedNextHop
+func setsNextHop(e *action.Effect) bool {
+	return e.NextHop.Kind != action.DefaultNextHop && e.NextHop.Kind != action.UnchangedNextHop
 }
 
 func rewriteDoubt(s *srp.Solution, vrf *ir.VRF) *feature.Use {

@@ -13,7 +13,7 @@ import (
 )
 
 // addRedistribution leads routes of other protocols into the process's lowest level.
-func (p *Protocol) addRedistribution(b *build.Builder, vrf *topology.VRF) {
+func addRedistribution(p *Protocol, b *build.Builder, vrf *topology.VRF) {
 	process := vrf.ISIS
 	export := b.Policies.Func(policyset.Purpose{VRF: vrf.VRF, Named: process.Export, ForIGP: true})
 	if process.Export.Body == nil || export == policy.Reject {

@@ -98,7 +98,7 @@ func (p *Protocol) AddRIBs(b *build.Builder, vrf *topology.VRF) {
 		up := build.Intern(b, upgrade{distancesOf(vrf.Router)}, policy.Reject, policy.Reject)
 		b.Join(ribs[ir.Level1], ribs[ir.Level2], up)
 	}
-	p.addRedistribution(b, vrf)
+	addRedistribution(p, b, vrf)
 }
 
 // AddOrigins implements [build.Protocol].

@@ -6,6 +6,7 @@ import (
 	"bonsai/compress/internal/attribute"
 	"bonsai/compress/internal/mainrib"
 	"bonsai/compress/internal/policy"
+	"bonsai/compress/internal/policy/action"
 	"bonsai/compress/internal/srp"
 	"bonsai/compress/internal/srp/build"
 	"bonsai/compress/internal/srp/topology"
@@ -25,14 +26,14 @@ func copyRoute(s *srp.Solution, f policy.Func, from, to *ir.VRF, r *attribute.Ro
 	if effect == nil {
 		return 0, false
 	}
-	if attribute.ChangesPath(effect) || effect.NextHop.Kind != policy.DefaultNextHop {
+	if attribute.ChangesPath(effect) || effect.NextHop.Kind != action.DefaultNextHop {
 		s.Raise(to.Use(feature.Leaking, "a policy rewrites the path or next hop of a leaked route to "+s.Entry.String()))
 	}
 	made.Change(effect, made.Metric, made.LocalPref)
 	if !in.PathVector {
 		made.Communities, made.LocalPref, made.Origin = in.Communities, in.LocalPref, in.Origin
 	}
-	if effect.Metric == (policy.Change{}) {
+	if effect.Metric == (action.Change{}) {
 		made.Metric = in.Metric
 	} else {
 		made.MetricIsDistance = false

@@ -5,6 +5,7 @@ import (
 
 	"bonsai/compress/internal/attribute"
 	"bonsai/compress/internal/policy"
+	"bonsai/compress/internal/policy/action"
 	"bonsai/compress/internal/policyset"
 	"bonsai/compress/internal/srp"
 	"bonsai/compress/internal/srp/build"
@@ -149,7 +150,7 @@ func (t *hop) outcome(s *srp.Solution, e *topology.Edge, m *srp.Specialized, r *
 	}
 	received := attribute.Route{Distance: r.Distance + e.Cost, NextHop: e.Sender, Port: e.Port.Index + 1}
 	effect, doubt := s.Effect(m.Import, attribute.Reading{VRF: vrf, Route: &received, Attrs: &out, Output: &out})
-	if m.Import != s.Policies.Accept && (s.Policies.ReadsMetric || effect != nil && *effect != policy.Effect{}) {
+	if m.Import != s.Policies.Accept && (s.Policies.ReadsMetric || effect != nil && *effect != action.Effect{}) {
 		doubt = vrf.Use(feature.UnknownPolicy, "an OSPF distribute list that changes routes, or may match their cost")
 	}
 	if t.resetsBetweenAreas && in.Area != noArea && in.Area != t.area {

@@ -15,7 +15,7 @@ import (
 // inter-area route, and a router that preferred the withdrawn one may be left with none.
 
 // note records what the checks need to know of a process.
-func (p *Protocol) note(process *ir.OSPFProcess, r *ribs) {
+func note(p *Protocol, process *ir.OSPFProcess, r *ribs) {
 	if p.byInter == nil {
 		p.byInter, p.borders = map[int32]*ribs{}, map[uint32]int{}
 	}
@@ -25,18 +25,18 @@ func (p *Protocol) note(process *ir.OSPFProcess, r *ribs) {
 	}
 }
 
-func (p *Protocol) checkBorders(s *srp.Solution) {
+func checkBorders(p *Protocol, s *srp.Solution) {
 	for rib := range s.RIBs() {
 		if !s.Graph.RIBs[rib].ReadsNextHop || p.byInter[rib] == nil || !p.byInter[rib].isBorder {
 			continue
 		}
-		before := p.earlierRoutes(s, rib)
+		before := earlierRoutes(p, s, rib)
 		for _, id := range s.Graph.OutOf(rib) {
 			e := &s.Graph.Edges[id]
 			if len(before) == 0 || e.Kind != topology.Adjacency || len(s.Transfer(e, s.Best(rib), false, nil)) > 0 {
 				continue
 			}
-			if loser := p.displaces(s, e, before, map[int32]uint32{}); loser != srp.None {
+			if loser := displaces(p, s, e, before, map[int32]uint32{}); loser != srp.None {
 				s.Raise(s.Use(feature.OrderDependence, loser, "the inter-area route to "+s.Entry.String()+
 					" may be lost when "+s.Graph.RouterOf(rib).Name+" withdraws a better one"))
 				return
@@ -46,7 +46,7 @@ func (p *Protocol) checkBorders(s *srp.Solution) {
 }
 
 // earlierRoutes returns the routes of other areas that a border router may have held before its best ones.
-func (p *Protocol) earlierRoutes(s *srp.Solution, rib int32) (routes []attribute.Best) {
+func earlierRoutes(p *Protocol, s *srp.Solution, rib int32) (routes []attribute.Best) {
 	for _, c := range s.Offers(rib) {
 		a := s.Of(&c.Route)
 		// With no other border router, an area can only send back what it was sent.
@@ -60,7 +60,7 @@ func (p *Protocol) earlierRoutes(s *srp.Solution, rib int32) (routes []attribute
 }
 
 // displaces follows routes over an edge and on, and returns a RIB at which they beat the final ones, or None.
-func (p *Protocol) displaces(s *srp.Solution, e *topology.Edge, routes []attribute.Best, seen map[int32]uint32) int32 {
+func displaces(p *Protocol, s *srp.Solution, e *topology.Edge, routes []attribute.Best, seen map[int32]uint32) int32 {
 	to := p.byInter[e.To]
 	if e.Kind != topology.Adjacency || !s.Carries(e) || !to.isBorder && len(s.Best(to.intra)) > 0 {
 		return srp.None
@@ -78,7 +78,7 @@ func (p *Protocol) displaces(s *srp.Solution, e *topology.Edge, routes []attribu
 		seen[e.To] = c.Distance
 		held := []attribute.Best{{Route: c.Route}}
 		for _, id := range s.Graph.OutOf(e.To) {
-			if loser := p.displaces(s, &s.Graph.Edges[id], held, seen); loser != srp.None {
+			if loser := displaces(p, s, &s.Graph.Edges[id], held, seen); loser != srp.None {
 				return loser
 			}
 		}

@@ -21,7 +21,7 @@ func (p *Protocol) Check(s *srp.Solution) {
 		return
 	}
 	if len(p.borders) > 0 {
-		p.checkBorders(s)
+		checkBorders(p, s)
 	}
 	if len(p.exporters) == 0 || s.AtStart || !past.IsEventful(s) && !mayExportLate(s) {
 		return

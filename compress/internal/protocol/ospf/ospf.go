@@ -83,15 +83,15 @@ func (p *Protocol) AddRIBs(b *build.Builder, vrf *topology.VRF) {
 			all:      b.AddRIB(vrf, topology.RIB{Preference: byKind{}}),
 		}
 		p.processes[process], r.rejoins = r, p.rejoins(b.Net, process)
-		p.note(process, r)
+		note(p, process, r)
 		b.AddPass(r.own, r.intra, build.Pass{})
 		b.AddPass(r.intra, r.internal, build.Pass{})
 		b.AddPass(r.inter, r.internal, build.Pass{})
 		b.AddPass(r.internal, interior, build.Pass{OnlyRouting: true})
 		b.AddPass(r.internal, r.all, build.Pass{})
 		b.Join(r.all, vrf.Main, build.Intern(b, installExternal{}, policy.Reject, policy.Reject))
-		p.addExternals(b, vrf, process, r.type1, ir.OSPFE1)
-		p.addExternals(b, vrf, process, r.type2, ir.OSPFE2)
+		addExternals(p, b, vrf, process, r.type1, ir.OSPFE1)
+		addExternals(p, b, vrf, process, r.type2, ir.OSPFE2)
 	}
 }
 

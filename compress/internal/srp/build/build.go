@@ -121,7 +121,7 @@ func Intern[T comparable, P interface {
 	if !ok {
 		id = int32(len(b.Transfers))
 		b.transferIDs[transferKey{rules, export, imports}] = id
-		b.Transfers = append(b.Transfers, srp.Specializable{P(new(rules)), export, imports})
+		b.Transfers = append(b.Transfers, srp.Specializable{Transfer: P(new(rules)), Export: export, Import: imports})
 	}
 	return id
 }

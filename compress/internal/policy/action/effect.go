@@ -1,9 +1,11 @@
-package policy
+// Package action holds what a routing policy does to a route that it accepts.
+package action
 
 import (
 	"math"
 
 	"bonsai/compress/internal/policy/aspath"
+	"bonsai/compress/internal/policy/community"
 	"bonsai/internal/feature"
 	"bonsai/internal/ir"
 )
@@ -21,12 +23,13 @@ type Effect struct {
 	EIGRPMetric ir.EIGRPMetric
 	NextHop     NextHop
 	Prepend     Prepend
-	Communities Rewrite
+	Communities community.Rewrite
 	// Edits come before the prepend.
 	Edits aspath.Edits
 }
 
-func (e *Effect) keepsPath() bool { return e.Prepend == "" && e.Edits == "" && e.Opaque == nil }
+// KeepsPath reports whether the effect is known to leave the AS path alone.
+func (e *Effect) KeepsPath() bool { return e.Prepend == "" && e.Edits == "" && e.Opaque == nil }
 
 // HasPlaceholders reports whether the effect prepends a number that only a session can give.
 func (e *Effect) HasPlaceholders() bool { return e.Prepends(AutoAS) || e.Prepends(LocalAS) }
@@ -40,8 +43,6 @@ func (e *Effect) Prepends(asn uint32) bool {
 	}
 	return e.Prepend.Has(asn)
 }
-
-var unknownNextHop = &Effect{Opaque: feature.UnknownPolicy, Detail: "a match on the next hop of a learned route"}
 
 // A Change leaves a number alone, sets it, or adds to the value that the original route had.
 type Change struct {
@@ -91,3 +92,17 @@ const (
 	AutoAS  uint32 = 0
 	LocalAS uint32 = math.MaxUint32
 )
+
+// NamedASes lists the AS numbers, and placeholders, that the effect prepends or that its edits name.
+func (e *Effect) NamedASes() (asns []uint32) {
+	add := func(list aspath.List) {
+		for i := range list.Len() {
+			asns = append(asns, list.At(i))
+		}
+	}
+	add(e.Prepend)
+	for edit := range e.Edits.On(0) {
+		add(edit.ASes)
+	}
+	return asns
+}

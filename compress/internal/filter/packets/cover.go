@@ -1,7 +1,8 @@
-package filter
+package packets
 
 import (
 	"encoding/binary"
+	"math"
 	"net/netip"
 	"slices"
 	"strconv"
@@ -16,7 +17,7 @@ import (
 // one partial packet for each distinct remainder of the tests. It only walks diagrams, so they may be of several
 // networks.
 type cover struct {
-	tests []test
+	tests []Test
 	apart []forwarding.Range
 	// room is how many more steps may be taken.
 	room int
@@ -32,11 +33,11 @@ type partial struct {
 // maxSteps bounds the work, at a few seconds: many partial packets can end as one.
 const maxSteps = 1 << 22
 
-// Cover implements [forwarding.Model].
-func (Rulebook) Cover(tests []forwarding.Test, within forwarding.Range, limit int) ([]forwarding.Header, bool) {
+// Cover is as in [forwarding.Model].
+func Cover(tests []forwarding.Test, within forwarding.Range, limit int) ([]forwarding.Header, bool) {
 	c := &cover{apart: within.Apart, room: maxSteps}
 	for _, t := range tests {
-		c.tests = append(c.tests, t.(test))
+		c.tests = append(c.tests, t.(Test))
 	}
 	packets := c.packets(within)
 	var headers []forwarding.Header
@@ -46,10 +47,21 @@ func (Rulebook) Cover(tests []forwarding.Test, within forwarding.Range, limit in
 	return headers, c.room > 0 && len(packets) <= limit
 }
 
+// Refused returns a packet of the range that fails a test, if there is one.
+func Refused(t Test, within forwarding.Range) (forwarding.Header, bool) {
+	c := &cover{tests: []Test{t}, room: math.MaxInt}
+	for _, p := range c.packets(within) {
+		if p.rest[0] == bdd.False {
+			return p.header, true
+		}
+	}
+	return forwarding.Header{}, false
+}
+
 func (c *cover) packets(within forwarding.Range) []partial {
 	var root partial
 	for _, t := range c.tests {
-		root.rest = append(root.rest, t.set)
+		root.rest = append(root.rest, t.Set)
 	}
 	for range c.apart {
 		root.rest = append(root.rest, bdd.True)
@@ -57,10 +69,10 @@ func (c *cover) packets(within forwarding.Range) []partial {
 	ordinary := forwarding.Ordinary
 	dst, src := addressRanges(within.Dst), addressRanges(within.Src)
 	all := []partial{root}
-	all = c.split(all, dstField, dst, 0, func(h *forwarding.Header, v uint64) { h.DstIP = ir.IP(v).Addr() })
-	c.fix(all, ingressField)
+	all = c.split(all, DstField, dst, 0, func(h *forwarding.Header, v uint64) { h.DstIP = ir.IP(v).Addr() })
+	c.fix(all, IngressField)
 	usual := uint64(ir.FromAddr(ordinary.SrcIP))
-	all = c.split(all, srcField, src, usual, func(h *forwarding.Header, v uint64) { h.SrcIP = ir.IP(v).Addr() })
+	all = c.split(all, SrcField, src, usual, func(h *forwarding.Header, v uint64) { h.SrcIP = ir.IP(v).Addr() })
 
 	var packets []partial
 	for _, protocol := range c.protocols(within) {
@@ -101,7 +113,7 @@ func (c *cover) protocols(within forwarding.Range) (choices []protocolChoice) {
 	const unnamed = "253" // reserved for experiments
 	names := []string{"TCP", "UDP", "ICMP", unnamed}
 	for _, t := range c.tests {
-		for _, name := range t.filters.protocols {
+		for _, name := range t.Protocols {
 			if !slices.Contains(names, name) {
 				names = append(names, name)
 			}
@@ -131,7 +143,7 @@ func (c *cover) withProtocol(all []partial, protocol protocolChoice) (fixed []pa
 	for _, p := range all {
 		p.header.Protocol, p.rest = protocol.traced, slices.Clone(p.rest)
 		for i, t := range c.tests {
-			p.rest[i] = t.filters.graph.Fix(p.rest[i], protocolField, t.protocolNumber(protocol.named))
+			p.rest[i] = t.Graph.Fix(p.rest[i], ProtocolField, t.protocolNumber(protocol.named))
 		}
 		for i, r := range c.apart {
 			if len(r.Protocols) > 0 && !slices.Contains(r.Protocols, protocol.traced) {
@@ -163,7 +175,7 @@ func fieldsOf(protocol string, ports []ir.Range) []numberField {
 		}
 		return []ir.Range{{}}
 	}
-	everyPort := []ir.Range{{Low: 1, High: dstPortField.Max()}} // Batfish traces no packet with port 0
+	everyPort := []ir.Range{{Low: 1, High: DstPortField.Max()}} // Batfish traces no packet with port 0
 	if len(ports) == 0 {
 		ports = everyPort
 	}
@@ -172,18 +184,18 @@ func fieldsOf(protocol string, ports []ir.Range) []numberField {
 		ports[i].Low = max(1, ports[i].Low)
 	}
 	hasPorts, usual := forwarding.HasPorts(protocol), forwarding.Ordinary
-	lengths := []ir.Range{{Low: max(20, shortest[protocol]), High: lengthField.Max()}}
+	lengths := []ir.Range{{Low: max(20, shortest[protocol]), High: LengthField.Max()}}
 	return []numberField{
-		{dstPortField, only(hasPorts, ports), usual.DstPort, func(h *header) *int { return &h.DstPort }},
-		{srcPortField, only(hasPorts, everyPort), usual.SrcPort, func(h *header) *int { return &h.SrcPort }},
-		{hasICMPField, only(icmp, []ir.Range{{Low: 1, High: 1}}), 0, nil},
-		{icmpTypeField, only(icmp, every), usual.ICMPType, func(h *header) *int { return &h.ICMPType }},
-		{icmpCodeField, only(icmp, every), 0, func(h *header) *int { return &h.ICMPCode }},
-		{flagsField, only(protocol == "TCP", every), usual.Flags, func(h *header) *int { return &h.Flags }},
-		{dscpField, every, 0, func(h *header) *int { return &h.DSCP }},
-		{ecnField, every, 0, func(h *header) *int { return &h.ECN }},
-		{fragmentField, every, 0, func(h *header) *int { return &h.Fragment }},
-		{lengthField, lengths, usual.Length, func(h *header) *int { return &h.Length }},
+		{DstPortField, only(hasPorts, ports), usual.DstPort, func(h *header) *int { return &h.DstPort }},
+		{SrcPortField, only(hasPorts, everyPort), usual.SrcPort, func(h *header) *int { return &h.SrcPort }},
+		{HasICMPField, only(icmp, []ir.Range{{Low: 1, High: 1}}), 0, nil},
+		{ICMPTypeField, only(icmp, every), usual.ICMPType, func(h *header) *int { return &h.ICMPType }},
+		{ICMPCodeField, only(icmp, every), 0, func(h *header) *int { return &h.ICMPCode }},
+		{FlagsField, only(protocol == "TCP", every), usual.Flags, func(h *header) *int { return &h.Flags }},
+		{DSCPField, every, 0, func(h *header) *int { return &h.DSCP }},
+		{ECNField, every, 0, func(h *header) *int { return &h.ECN }},
+		{FragmentField, every, 0, func(h *header) *int { return &h.Fragment }},
+		{LengthField, lengths, usual.Length, func(h *header) *int { return &h.Length }},
 	}
 }
 
@@ -196,9 +208,9 @@ func (c *cover) split(
 	seen := map[string]bool{}
 	apart := make([][]ir.Range, len(c.apart))
 	for i, r := range c.apart {
-		if f == srcField && len(r.Src) > 0 {
+		if f == SrcField && len(r.Src) > 0 {
 			apart[i] = addressRanges(r.Src)
-		} else if f == dstPortField {
+		} else if f == DstPortField {
 			apart[i] = r.Ports
 		}
 	}
@@ -242,7 +254,7 @@ func (c *cover) fix(all []partial, f bdd.Field) {
 	for i, t := range c.tests {
 		if value, isFixed := t.valueOf(f); isFixed {
 			for _, p := range all {
-				p.rest[i] = t.filters.graph.Fix(p.rest[i], f, value)
+				p.rest[i] = t.Graph.Fix(p.rest[i], f, value)
 			}
 		}
 	}
@@ -259,8 +271,8 @@ func holds(ranges []ir.Range, low, high uint64) (some, all bool) {
 func (c *cover) given(rest []bdd.Node, v int, bit bool) []bdd.Node {
 	next := slices.Clone(rest)
 	for i, t := range c.tests {
-		if t.filters.graph.Var(rest[i]) == v {
-			next[i] = t.filters.graph.Child(rest[i], bit)
+		if t.Graph.Var(rest[i]) == v {
+			next[i] = t.Graph.Child(rest[i], bit)
 		}
 	}
 	return next
