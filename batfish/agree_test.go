@@ -43,7 +43,8 @@ func TestLiveParsesAtOnce(t *testing.T) { parseAtOnce(t, livetest.Client(t), tru
 func TestNamesThatBatfishCannotStore(t *testing.T) {
 	server := fake.Start(t)
 	client := connect(t, batfish.Config{URL: server.URL})
-	for _, names := range [][2]string{{"{x}", "s"}, {"a}", "s"}, {strings.Repeat("é", 100), "s"}, {"n", strings.Repeat("x", 166)}} {
+	for _, names := range [][2]string{{"{x}", "s"}, {"a}", "s"}, {strings.Repeat("é", 100), "s"},
+		{"n", strings.Repeat("x", 166)}} {
 		_, err := client.Upload(t.Context(), names[0], names[1], oneRouter)
 		if wantError(t, err, "cannot name a"); errors.As(err, new(*batfish.Error)) || server.Requests() > 0 {
 			t.Errorf("%q reached Batfish", names)

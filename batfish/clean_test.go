@@ -62,7 +62,8 @@ func TestClean(t *testing.T) {
 		options batfish.CleanOptions
 		want    string
 	}{
-		{batfish.CleanOptions{DryRun: true, Force: true}, "parse cache false, question false, scratch false, scratch false, slice false"},
+		{batfish.CleanOptions{DryRun: true, Force: true},
+			"parse cache false, question false, scratch false, scratch false, slice false"},
 		{batfish.CleanOptions{}, "parse cache true, question false, scratch false, scratch true, slice true"},
 		{batfish.CleanOptions{Force: true}, "question true, scratch true"},
 		{batfish.CleanOptions{}, ""},

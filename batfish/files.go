@@ -18,7 +18,8 @@ type Files map[string][]byte
 // deviceFolders are those of which a snapshot needs at least one.
 var deviceFolders = []string{"configs", "hosts", "sonic_configs", "aws_configs", "azure_configs"}
 
-var errNoDevices = errors.New("not a snapshot: no file lies under configs/, hosts/, sonic_configs/, aws_configs/ or azure_configs/, " +
+var errNoDevices = errors.New("not a snapshot: no file lies under configs/, hosts/, " +
+	"sonic_configs/, aws_configs/ or azure_configs/, " +
 	"and it is no folder of configs")
 
 // describesDevice reports whether a path from a snapshot's top lies in a device folder.

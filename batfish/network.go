@@ -21,7 +21,8 @@ func checkName(kind, name string) error {
 		return fmt.Errorf("%q cannot name a %s: it needs a letter or a digit, and no slash", name, kind)
 	}
 	if limit := maxNameBytes[kind]; len(name) > limit {
-		return fmt.Errorf("%.40q... cannot name a %s: Batfish can store no more than %d bytes of one", name, kind, limit)
+		return fmt.Errorf("%.40q... cannot name a %s: Batfish can store no more than %d bytes of one", name, kind,
+			limit)
 	}
 	return nil
 }
@@ -147,7 +148,8 @@ func (c *Client) Upload(ctx context.Context, network, name string, files Files) 
 	if err := c.CreateNetwork(ctx, network); err != nil {
 		return nil, err
 	}
-	_, err = c.do(ctx, request{op: "upload snapshot " + name, method: http.MethodPost, path: s.path(), body: packed, heavy: true})
+	_, err = c.do(ctx, request{op: "upload snapshot " + name, method: http.MethodPost, path: s.path(),
+		body: packed, heavy: true})
 	if nameTaken(err) {
 		return nil, fmt.Errorf("snapshot %q of network %q %w", name, network, ErrExists)
 	} else if err != nil {

@@ -21,7 +21,8 @@ func (c *Compressor) Classes(dst ...netip.Prefix) []Class {
 	for _, p := range dst {
 		if p.IsValid() && p.Addr().Is4() {
 			block := ir.FromNetip(p).Masked()
-			entries = append(entries, c.network.Table.Overlapping(prefixes.Range{First: block.IP, Last: block.Last()})...)
+			entries = append(entries,
+				c.network.Table.Overlapping(prefixes.Range{First: block.IP, Last: block.Last()})...)
 		}
 	}
 	slices.SortFunc(entries, func(a, b *prefixes.Entry) int { return cmp.Compare(a.Index, b.Index) })

@@ -43,7 +43,8 @@ func TestExplainNamesTheCause(t *testing.T) {
 		{"odd-nat", "agg-1-0", "agg-1-1", "applies NAT"},
 		{"odd-duplicate-asn", "tor-2-1", "tor-2-0", "has no route; shares AS 1006 with tor-0-0"},
 		{"twins-ios", "twin-community", "twin-plain-0",
-			"community 65001:17 | twin-community, on Ethernet0 towards left: import rejects it (route-map IN clause 10)"},
+			"community 65001:17 | twin-community, on Ethernet0 towards left: import rejects " +
+				"it (route-map IN clause 10)"},
 		{"twins-ios", "twin-as-path", "twin-plain-0", "where its AS path matches ^1001_ |"},
 		{"twins-ios", "twin-range-miss", "twin-plain-0", "a route to 10.0.0.0/25"},
 		{"twins-junos", "twin-med", "twin-plain-0", "sets metric 50 (policy-statement IN term a)"},

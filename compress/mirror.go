@@ -101,15 +101,16 @@ func (b *batch) keepsBonds(x *symmetry.Exchange) bool {
 // are the same.
 func (b *batch) shifts(x *symmetry.Exchange, from, to int) bool {
 	shift := b.entries[to].IP - b.entries[from].IP
-	return slices.EqualFunc(b.classes[from].Destinations, b.classes[to].Destinations, func(own, other netip.Prefix) bool {
-		block := ir.FromNetip(own)
-		for _, h := range b.network.Holders(block.IP, block.Last()) {
-			if x.Address(h.IP) != h.IP+shift {
-				return false
+	return slices.EqualFunc(b.classes[from].Destinations, b.classes[to].Destinations,
+		func(own, other netip.Prefix) bool {
+			block := ir.FromNetip(own)
+			for _, h := range b.network.Holders(block.IP, block.Last()) {
+				if x.Address(h.IP) != h.IP+shift {
+					return false
+				}
 			}
-		}
-		return shifted(own, shift) == other
-	})
+			return shifted(own, shift) == other
+		})
 }
 
 func shifted(block netip.Prefix, by ir.IP) netip.Prefix {

@@ -112,7 +112,8 @@ func checkMirrors(t *testing.T, name any, model *vi.Model) (mirrored int) {
 func openEVPN() *vi.Model { return must(vi.Open(filepath.Join("testdata", "evpn"))) }
 
 func TestEachKindOfClassIsSolvedOnce(t *testing.T) {
-	for name, most := range map[string]int{"fattree-4": 8, "campus-3-4": 12, "wan-4-4": 14, "isis-levels": 8, "evpn": 14} {
+	for name, most := range map[string]int{"fattree-4": 8, "campus-3-4": 12, "wan-4-4": 14,
+		"isis-levels": 8, "evpn": 14} {
 		model := openEVPN()
 		if name != "evpn" {
 			model = modeltest.Open(t, name)
@@ -143,7 +144,8 @@ func upset(net *ir.Network, random *rand.Rand) {
 		}
 	}
 	for range random.IntN(3) {
-		port, other := net.Interfaces[random.IntN(len(net.Interfaces))], net.Interfaces[random.IntN(len(net.Interfaces))]
+		port, other := net.Interfaces[random.IntN(len(net.Interfaces))],
+			net.Interfaces[random.IntN(len(net.Interfaces))]
 		switch process := port.VRF.BGP; {
 		case port.OSPF != nil && random.IntN(2) == 0:
 			port.OSPF.Cost += 5

@@ -65,7 +65,8 @@ func TestAFatTreeThatPrefersItsToRsKeepsAsMuchAtAnySize(t *testing.T) {
 		packet.DstIP = dst
 		options := c.Forwarding().(forwarding.TieModel).Ties(slice.Prefix, slice.Kept)
 		for router, want := range map[string]string{
-			"agg-1-0": "[{ACCEPTED 4} {ACCEPTED 6}] true", "tor-1-0": "[{ACCEPTED 5}] false", "agg-0-0": "[{ACCEPTED 2}] false",
+			"agg-1-0": "[{ACCEPTED 4} {ACCEPTED 6}] true", "tor-1-0": "[{ACCEPTED 5}] false",
+			"agg-0-0": "[{ACCEPTED 2}] false",
 		} {
 			if got := fmt.Sprint(options.Outcomes(router, "default", "", packet)); got != want {
 				t.Errorf("with k = %d, from %s: %s, want %s", k, router, got, want)

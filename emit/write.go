@@ -119,7 +119,8 @@ func (s *Slicer) write(ctx context.Context, dir string, slice *compress.Slice) e
 			return err
 		}
 	}
-	return writeJSON(dir, groupsName, groupsFile{format, slice.Destinations, slice.Groups(), slice.Down, confirm.Revision})
+	return writeJSON(dir, groupsName,
+		groupsFile{format, slice.Destinations, slice.Groups(), slice.Down, confirm.Revision})
 }
 
 // packers are reused, as making one costs more than packing a small answer.

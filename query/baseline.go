@@ -83,7 +83,8 @@ func compareKnown(a, b Known) int {
 // entriesOf returns at least one.
 func entriesOf(f Finding) (entries []Known) {
 	for _, c := range f.Causes {
-		entries = append(entries, Known{f.Kind, c.Router, c.Kind, c.Structure, c.Neighbours, c.Interfaces, f.Destinations})
+		entries = append(entries,
+			Known{f.Kind, c.Router, c.Kind, c.Structure, c.Neighbours, c.Interfaces, f.Destinations})
 	}
 	for _, file := range f.Files {
 		entries = append(entries, Known{Kind: f.Kind, Structure: file})

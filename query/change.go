@@ -126,7 +126,8 @@ func (d *differ) draftsOf(c *change.Confirmation) (drafts []*draft) {
 	for _, diff := range c.Differences {
 		before, after := publicOutcomes(diff.Outcomes(change.Before)), publicOutcomes(diff.Outcomes(change.After))
 		for _, source := range diff.Sources {
-			name, expected := source[change.After].String(), trial.DemandFor(d.claims, c.Piece, diff, source[change.After])
+			name, expected := source[change.After].String(),
+				trial.DemandFor(d.claims, c.Piece, diff, source[change.After])
 			i := slices.IndexFunc(drafts, func(x *draft) bool {
 				return x.Expected == expected && slices.Equal(x.Before, before) && slices.Equal(x.After, after)
 			})

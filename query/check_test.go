@@ -32,7 +32,8 @@ func testCheck(t *testing.T, serve batfishFor) {
 			for _, f := range report.Findings {
 				got = append(got, fmt.Sprint(f.Kind, " ", f.Destinations, " at ", f.At, " from ", f.Sources))
 				fails := func(o Outcome) bool { return slices.Contains(trace.Failure, o.Disposition) }
-				if e := f.Example; !addrs.Contains(f.Destinations, e.DstIP) || !slices.Contains(f.Sources, e.Source) || !slices.ContainsFunc(e.Outcomes, fails) {
+				if e := f.Example; !addrs.Contains(f.Destinations, e.DstIP) || !slices.Contains(f.Sources, e.Source) ||
+					!slices.ContainsFunc(e.Outcomes, fails) {
 					t.Errorf("the example %+v does not show the %s", e, f.Kind)
 				}
 			}

@@ -72,7 +72,9 @@ func TestTapedNoQueryCarriesARefutedAnswer(t *testing.T) {
 
 	question := must(ParseQuestion([]byte(`{"class": "org.batfish.question.routes.RoutesQuestion"}`)))
 	answer := must(Ask(t.Context(), model, question, dst, options))
-	if answer.Kept != answer.Routers || slices.ContainsFunc(answer.Rows, func(r AnswerRow) bool { return len(r.Group) > 1 }) {
+	if answer.Kept != answer.Routers || slices.ContainsFunc(answer.Rows, func(r AnswerRow) bool {
+		return len(r.Group) > 1
+	}) {
 		t.Errorf("ask lets a router stand for others: %+v", answer)
 	}
 

@@ -151,7 +151,8 @@ func (d *differ) prepare(ctx context.Context, networks [2]*plan.Network) (err er
 	var group errgroup.Group
 	for side, network := range networks {
 		group.Go(func() (err error) {
-			scope := plan.Scope{Dst: d.request.Destinations, Marks: trial.Waypoints(network, d.claims), OpenIsLiteral: true}
+			scope := plan.Scope{Dst: d.request.Destinations,
+				Marks: trial.Waypoints(network, d.claims), OpenIsLiteral: true}
 			d.Sides[side], err = plan.Compress(ctx, network, scope, d.Report)
 			return err
 		})

@@ -79,7 +79,8 @@ func TestTheFullNetworkIsAskedWhereSlicesSaveNothing(t *testing.T) {
 	for _, waypoints := range []string{"-0$", "-1$", "core-[23]"} { // so that every router is kept
 		policy = append(policy, Statement{To: blocks("10.0.0.0/21"), Through: []string{waypoints}})
 	}
-	if work := must(Check(t.Context(), fixture("fattree-4"), CheckRequest{Policy: policy}, options)).Work; work.Via != FullNetwork {
+	if work := must(Check(t.Context(), fixture("fattree-4"), CheckRequest{Policy: policy},
+		options)).Work; work.Via != FullNetwork {
 		t.Errorf("got %+v", work)
 	}
 }

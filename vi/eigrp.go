@@ -43,7 +43,8 @@ func eigrpProcess(d *decoder, vrf *ir.VRF, object gjson.Result) *ir.EIGRPProcess
 		}
 	}
 	for _, i := range vrf.Interfaces {
-		if settings := d.eigrpSettings[i]; settings.Get("enabled").Bool() && settings.Get("asn").Uint() == uint64(p.AS) {
+		if settings := d.eigrpSettings[i]; settings.Get("enabled").Bool() &&
+			settings.Get("asn").Uint() == uint64(p.AS) {
 			p.Interfaces[i] = eigrpInterface(d, i, settings)
 		}
 	}
@@ -96,7 +97,8 @@ const processMatch = "MatchProcessAsn"
 // that it compares with.
 func withProcessMatch(d *decoder, policy ir.Named, holds bool) ir.Named {
 	kind := d.pool.share(ir.Expr{Class: ir.Scalar, Text: map[bool]string{true: "True", false: "False"}[holds]})
-	result := d.pool.share(ir.Expr{Class: "BooleanExprs$StaticBooleanExpr", Fields: []ir.Field{{Name: "type", Value: kind}}})
+	result := d.pool.share(ir.Expr{Class: "BooleanExprs$StaticBooleanExpr",
+		Fields: []ir.Field{{Name: "type", Value: kind}}})
 	var replace func(e *ir.Expr) *ir.Expr
 	replace = func(e *ir.Expr) *ir.Expr {
 		if _, isReference := references[e.Kind()]; e == nil || isReference {

@@ -13,7 +13,8 @@ func TestRedistributedASes(t *testing.T) {
 	}{
 		{"each section has its own", "router eigrp 1\n redistribute eigrp 2 metric 1 1 1 1 1\n!\n" +
 			"router eigrp 2\n redistribute eigrp 1\nrouter ospf 1\n redistribute eigrp 3\n", false, true, []uint32{2}},
-		{"another protocol's section ends it", "router eigrp 1\r\n network 10.0.0.0\r\nrouter bgp 1\r\n redistribute eigrp 3\r\n",
+		{"another protocol's section ends it",
+			"router eigrp 1\r\n network 10.0.0.0\r\nrouter bgp 1\r\n redistribute eigrp 3\r\n",
 			false, true, nil},
 		{"named mode", "router eigrp CORE\n address-family ipv4 unicast autonomous-system 1\n  topology base\n" +
 			"   redistribute eigrp 7\n", false, true, []uint32{7}},

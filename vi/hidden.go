@@ -36,7 +36,8 @@ func findJunosOptions(m *Model, d *decoder) {
 			}
 		}
 		infersSource := func(p *ir.BGPPeer) bool { return p.Address != 0 && p.LocalIP == 0 }
-		if vrf.BGP != nil && slices.ContainsFunc(vrf.BGP.Peers, infersSource) && mentions(m, d.router, "default-address-selection") {
+		if vrf.BGP != nil && slices.ContainsFunc(vrf.BGP.Peers, infersSource) &&
+			mentions(m, d.router, "default-address-selection") {
 			d.refuse(feature.HiddenFlags, "default-address-selection with a BGP peer that has no local-address")
 		}
 	}

@@ -79,7 +79,8 @@ func ribGroups(d *decoder, from *ir.VRF, groups gjson.Result) {
 		policy, targets := ribGroup(d, object)
 		for _, to := range targets {
 			leaks := leaksOf(to)
-			leaks.Groups = append(leaks.Groups, ir.RIBGroup{Leak: ir.Leak{From: from, Policy: policy}, Protocol: protocol})
+			leaks.Groups = append(leaks.Groups,
+				ir.RIBGroup{Leak: ir.Leak{From: from, Policy: policy}, Protocol: protocol})
 		}
 	}
 }

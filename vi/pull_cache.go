@@ -80,5 +80,6 @@ func withoutPath(err error, dir, name string) error {
 	if dir == name || !errors.As(err, &failure) || !strings.HasPrefix(failure.Path, filepath.Dir(dir)) {
 		return err
 	}
-	return fmt.Errorf("cannot keep the model of %s in the user's cache folder (%w); pull it to a folder of your choice", name, failure.Err)
+	return fmt.Errorf("cannot keep the model of %s in the user's cache folder (%w); pull it to a folder of your choice",
+		name, failure.Err)
 }

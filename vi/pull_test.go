@@ -158,7 +158,8 @@ func TestPullExpiresTheParseCache(t *testing.T) {
 	earlier := len(l.fake.Queued())
 	_, err := vi.Pull(t.Context(), l.client, l.from, l.dir, vi.PullOptions{Force: true})
 	l.must(err)
-	if left, _ := l.client.Networks(t.Context()); l.fake.Queued()[earlier]["parsereuse"] != "" || !slices.Equal(left, want[1:]) {
+	if left, _ := l.client.Networks(t.Context()); l.fake.Queued()[earlier]["parsereuse"] != "" ||
+		!slices.Equal(left, want[1:]) {
 		t.Errorf("a forced pull parsed with %v, and left %q", l.fake.Queued()[earlier], left)
 	}
 }
@@ -178,13 +179,15 @@ func TestFilesThatDifferOnlyInCase(t *testing.T) {
 	for _, server := range []string{"fake", "live"} {
 		t.Run(server, func(t *testing.T) {
 			l := newPullLab(t)
-			l.fake.Break(fakebatfish.FailJobs("org.batfish.common.BatfishException: Duplicate hostname: r-1__configs__r-1.cfg"))
+			l.fake.Break(fakebatfish.FailJobs("org.batfish.common.BatfishException: " +
+				"Duplicate hostname: r-1__configs__r-1.cfg"))
 			if server == "live" {
 				l.client = livetest.Client(t)
 			}
 			l.write("configs/R-1.cfg", "!\nhostname r-1\n")
 			_, err := l.try()
-			if err == nil || errors.As(err, new(*batfish.Error)) || !strings.Contains(err.Error(), "configs/R-1.cfg and configs/r-1.cfg") {
+			if err == nil || errors.As(err, new(*batfish.Error)) ||
+				!strings.Contains(err.Error(), "configs/R-1.cfg and configs/r-1.cfg") {
 				t.Errorf("got %v", err)
 			}
 		})

@@ -41,7 +41,9 @@ func TestPacketPolicies(t *testing.T) {
 			"tor-0-0>interfaces>Ethernet0>routingPolicy": `"` + c.policy + `"`,
 		}))
 		ports, got := net.ByName["tor-0-0"].Interfaces, "nothing"
-		switch rules := ports[slices.IndexFunc(ports, func(i *ir.Interface) bool { return i.Name == "Ethernet0" })].Rules; {
+		switch rules := ports[slices.IndexFunc(ports, func(i *ir.Interface) bool {
+			return i.Name == "Ethernet0"
+		})].Rules; {
 		case len(net.Opaque) > 0:
 			got = "opaque"
 		case rules != nil && rules.Steering != nil:

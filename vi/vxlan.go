@@ -155,7 +155,8 @@ func refuseSessionsOver(net *ir.Network, i *ir.Interface) {
 		})
 	}
 	if bgp := i.VRF.BGP; bgp != nil && slices.ContainsFunc(bgp.Peers, isOnLink) {
-		net.Opaque = append(net.Opaque, *i.VRF.Use(feature.VXLAN, "a BGP peer on "+i.Name+", which a layer-2 VNI may bring up"))
+		net.Opaque = append(net.Opaque,
+			*i.VRF.Use(feature.VXLAN, "a BGP peer on "+i.Name+", which a layer-2 VNI may bring up"))
 	}
 }
 

@@ -26,8 +26,9 @@ func causeLines(l lister, causes []query.Cause) (lines []string) {
 		distinct := gather(alike, detailOf)
 		if len(distinct) > fewAlike && !l.all {
 			rest := slices.Concat(distinct[1:]...)
-			lines = append(lines, causeLine(l, distinct[0]), fmt.Sprintf("%s: the same with other addresses, %d times%s",
-				routersText(l, rest), len(distinct)-1, placesText(l, rest)))
+			lines = append(lines, causeLine(l, distinct[0]),
+				fmt.Sprintf("%s: the same with other addresses, %d times%s",
+					routersText(l, rest), len(distinct)-1, placesText(l, rest)))
 			continue
 		}
 		for _, same := range distinct {

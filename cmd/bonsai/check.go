@@ -29,7 +29,8 @@ func checkCommand() *cli.Command {
 			&cli.StringSliceFlag{Name: "policy", Usage: "test the statements in the YAML `FILE` too", TakesFile: true},
 			&cli.BoolFlag{Name: "policy-only", Usage: "test nothing but the policy", DisableDefaultText: true},
 			&cli.BoolFlag{Name: "unannounced",
-				Usage: "list and fail on findings about link and loopback addresses that nobody announces", DisableDefaultText: true},
+				Usage:              "list and fail on findings about link and loopback addresses that nobody announces",
+				DisableDefaultText: true},
 			&cli.BoolFlag{Name: "allow-open", Usage: "list open answers, but do not fail on them",
 				DisableDefaultText: true},
 			&cli.StringFlag{Name: "baseline", Usage: "let the findings pass that `FILE` lists", TakesFile: true},
@@ -93,7 +94,8 @@ func readBaseline(s *session, request query.CheckRequest) (*query.Baseline, erro
 	case update && file == "":
 		return nil, errors.New("--update-baseline needs --baseline FILE")
 	case update && (request.PolicyOnly || len(request.Destinations) > 0):
-		return nil, errors.New("--update-baseline needs a whole check: with --dst or --policy-only, known findings would be lost")
+		return nil, errors.New("--update-baseline needs a whole check: with --dst or " +
+			"--policy-only, known findings would be lost")
 	case file == "":
 		return nil, nil
 	}

@@ -15,7 +15,8 @@ func cleanCommand() *cli.Command {
 	return &cli.Command{
 		Name:  "clean",
 		Usage: "remove what bonsai has left in Batfish",
-		Description: "Removes the parse cache, uploaded slices, and the networks and questions of runs that were killed.\n" +
+		Description: "Removes the parse cache, uploaded slices, and the networks and " +
+			"questions of runs that were killed.\n" +
 			"It touches nothing else, and spares what a running bonsai uses.\n\n" +
 			examples(
 				"bonsai clean --dry-run",

@@ -17,13 +17,15 @@ func failuresCommand() *cli.Command {
 		Name:      "failures",
 		Usage:     "find the routers and links whose failure cuts a source off",
 		ArgsUsage: "INPUT",
-		Description: "Covers every router and every link, and with --links 2 every pair of links. Without a packet's\n" +
+		Description: "Covers every router and every link, and with --links 2 every pair of " +
+			"links. Without a packet's\n" +
 			"flags it covers every packet. Exits with 1 if it finds a loss, or leaves a case open.\n\n" + examples(
 			"bonsai failures snapshot",
 			"bonsai failures snapshot --dst 10.0.0.0/24 --links 2"),
 		Flags: inputFlags(slices.Concat([]cli.Flag{
 			dstFlag("only the destinations in `IP-or-PREFIX`"), linksFlag(),
-			&cli.StringSliceFlag{Name: "policy", Usage: "hold the statements in `FILE` under failures too", TakesFile: true},
+			&cli.StringSliceFlag{Name: "policy",
+				Usage: "hold the statements in `FILE` under failures too", TakesFile: true},
 			&cli.BoolFlag{Name: "policy-only", Usage: "test nothing but the policy", DisableDefaultText: true},
 		}, packetFlags(), []cli.Flag{budgetFlag(), htmlFlag(), allFlag()})...),
 		Action: action(runFailures),

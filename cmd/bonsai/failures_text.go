@@ -195,6 +195,7 @@ func (t failuresText) coverage(w io.Writer, c query.FailureCoverage) {
 		fmt.Fprintln(w)
 	}
 	if c.SomePackets {
-		fmt.Fprintln(w, "NOT COVERED: ACLs tell too many kinds of packet apart to follow all. Name one with --protocol.")
+		fmt.Fprintln(w, "NOT COVERED: ACLs tell too many kinds of packet apart to follow "+
+			"all. Name one with --protocol.")
 	}
 }

@@ -15,7 +15,8 @@ func pullCommand() *cli.Command {
 		Name:      "pull",
 		Usage:     "fetch Batfish's model of a snapshot, to work on offline",
 		ArgsUsage: "INPUT",
-		Description: "Has Batfish parse the snapshot, and never starts a data plane. Only the files that changed since\n" +
+		Description: "Has Batfish parse the snapshot, and never starts a data plane. Only " +
+			"the files that changed since\n" +
 			"the last pull to the same folder are parsed. A large snapshot is parsed in shards, spread over\n" +
 			"every --batfish; if that is interrupted, the same command goes on where it stopped.\n\n" +
 			examples("bonsai pull snapshot -o model", "bonsai pull --network prod --snapshot monday -o model"),

@@ -52,7 +52,8 @@ func endingIn(endings map[string]*ending, dispositions ...string) *netipx.IPSet 
 
 func writeReachSummary(l lister, w io.Writer, result *query.Reachability) {
 	endings := endingsOf(result.Results)
-	writeSubnetsReached(l, w, result.HostSubnets, endingIn(endings, trace.Success...), endingIn(endings, trace.Failure...))
+	writeSubnetsReached(l, w, result.HostSubnets, endingIn(endings, trace.Success...),
+		endingIn(endings, trace.Failure...))
 	fmt.Fprintln(w, "\nOver all addresses, some path ends as")
 	columns(w, func(table io.Writer) {
 		for _, disposition := range slices.Sorted(maps.Keys(endings)) {

@@ -17,7 +17,8 @@ func reportCommand() *cli.Command {
 		Name:      "report",
 		Usage:     "draw the traffic between groups of routers, and the odd ones out",
 		ArgsUsage: "INPUT",
-		Description: "The page is one file that works offline; --html of check, diff and failures adds their findings.\n" +
+		Description: "The page is one file that works offline; --html of check, diff and " +
+			"failures adds their findings.\n" +
 			"SVG and DOT show the network beside one slice; choose it with --dst.\n\n" +
 			examples("bonsai report model -o report.html", "bonsai report model --dst 10.0.0.1 --svg slice.svg"),
 		Flags: inputFlags(outputFlag("write the page to `FILE`"),

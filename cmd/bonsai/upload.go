@@ -17,7 +17,8 @@ func uploadCommand() *cli.Command {
 		Name:      "upload",
 		Usage:     "put slices into Batfish, and print the pybatfish lines that select them",
 		ArgsUsage: "OUT-or-SLICE",
-		Description: "Uploads and parses every slice that compress wrote to a folder, or one of them. It replaces nothing.\n" +
+		Description: "Uploads and parses every slice that compress wrote to a folder, or one " +
+			"of them. It replaces nothing.\n" +
 			"With --confirm, the exit status is 1 if Batfish computes other routes than the groups rest on.\n\n" +
 			examples("bonsai upload out", "bonsai upload out --confirm"),
 		Flags: append([]cli.Flag{

@@ -105,7 +105,8 @@ func (s *splitter) run(last bool) error {
 			switch depth := len(closers); {
 			case depth == 2:
 				s.section = key
-			case depth == collectionDepth && s.head == "" && s.section == `"answerElements"` && (key == `"nodes"` || key == `"rows"`):
+			case depth == collectionDepth && s.head == "" && s.section == `"answerElements"` &&
+				(key == `"nodes"` || key == `"rows"`):
 				s.head, s.inside = text[:i+1], true
 			case depth == collectionDepth+1:
 				s.itemStart = i

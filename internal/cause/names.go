@@ -174,7 +174,8 @@ func (c *Configs) IsMatched(vrf *ir.VRF, remote string) bool {
 		doc, err := c.model.Answer(answer.BGPSessions)
 		for i := 0; err == nil && i < len(doc.Items); i++ {
 			row := gjson.Parse(doc.Items[i].JSON).Map()
-			remote := cmp.Or(row["Remote_IP"].Get("value").Str, row["Remote_IP"].Str, row["Local_Interface"].Get("interface").Str)
+			remote := cmp.Or(row["Remote_IP"].Get("value").Str, row["Remote_IP"].Str,
+				row["Local_Interface"].Get("interface").Str)
 			c.sessions[peerName{row["Node"].Get("name").Str, row["VRF"].Str, remote}] = row["Configured_Status"].Str
 		}
 	}

@@ -83,7 +83,8 @@ func findLinks(s *Source, isp *node) {
 		border := hostOf(s, entry.Get("hostname"))
 		for _, peer := range isp.peers() {
 			if border != nil && peer.Get("localIp").Str == entry.Get("peerAddress").Str {
-				near, far := cable(cmp.Or(hostOf(s, entry.Get("ispAttachment.hostname")), border), entry.Get("ispAttachment.interface"))
+				near, far := cable(cmp.Or(hostOf(s, entry.Get("ispAttachment.hostname")), border),
+					entry.Get("ispAttachment.interface"))
 				i.links = append(i.links, ispLink{entry: entry.Raw, isp: isp, border: border, near: near, far: far, byPeer: true})
 				break
 			}

@@ -141,7 +141,8 @@ func isCut(p *Part, c cable) bool {
 func cutLayer1(p *Part) {
 	for _, c := range p.source.layer1.cables {
 		for _, end := range c.ends {
-			if end.port != nil && p.kept[end.node] && end.port.inactiveReason == "PHYSICAL_NEIGHBOR_DOWN" && isCut(p, c) {
+			if end.port != nil && p.kept[end.node] &&
+				end.port.inactiveReason == "PHYSICAL_NEIGHBOR_DOWN" && isCut(p, c) {
 				p.down[end.port] = true
 			}
 		}

@@ -99,7 +99,8 @@ func (s session) joined(owners map[string][]*node) bool {
 }
 
 func unnumberedRow(p *Part, s session) string {
-	if s.status == "UNIQUE_MATCH" && (!p.active(s.localPort) || !p.active(portOf(p.source, s.row.Get("Remote_Interface")))) {
+	if s.status == "UNIQUE_MATCH" &&
+		(!p.active(s.localPort) || !p.active(portOf(p.source, s.row.Get("Remote_Interface")))) {
 		return s.unmatched("HALF_OPEN")
 	}
 	return s.row.Raw

@@ -133,7 +133,8 @@ func (s *Source) ignore(file sideFile) {
 // Keep cuts the model down to the named nodes, with the given ports down. The nodes must include
 // their companions.
 func (s *Source) Keep(names []string, down []Port) (*Part, error) {
-	p := &Part{source: s, kept: map[*node]bool{}, unplugged: map[*port]bool{}, down: map[*port]bool{}, gone: map[*port]bool{}}
+	p := &Part{source: s, kept: map[*node]bool{}, unplugged: map[*port]bool{}, down: map[*port]bool{},
+		gone: map[*port]bool{}}
 	for _, name := range names {
 		n := s.nodes[name]
 		if n == nil {

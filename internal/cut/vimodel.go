@@ -34,7 +34,9 @@ func viNodes(p *Part) []string {
 }
 
 func editNode(p *Part, n *node) string {
-	text := editAt(gjson.Parse(n.json.JSON()), func(name string, value gjson.Result) string { return editPort(p, n.ports()[name], value) }, "interfaces")
+	text := editAt(gjson.Parse(n.json.JSON()), func(name string, value gjson.Result) string {
+		return editPort(p, n.ports()[name], value)
+	}, "interfaces")
 	if len(n.files) > 0 {
 		return text
 	}
@@ -43,7 +45,9 @@ func editNode(p *Part, n *node) string {
 		if !slices.Contains(peerKinds, key) {
 			return value.Raw
 		}
-		return editEach(value, keepIf(func(remote string, _ gjson.Result) bool { return !peerGone(p, n, peerKey{vrf, remote}) }))
+		return editEach(value, keepIf(func(remote string, _ gjson.Result) bool {
+			return !peerGone(p, n, peerKey{vrf, remote})
+		}))
 	}, "vrfs", vrf, "bgpProcess")
 }
 

@@ -147,7 +147,8 @@ func upload(c call) reply {
 	if err != nil {
 		return reply{http.StatusBadRequest, err.Error()}
 	}
-	stored := &snapshot{files: map[string][]byte{}, status: "UNINITIALIZED", created: time.Now(), objects: map[string]string{}}
+	stored := &snapshot{files: map[string][]byte{}, status: "UNINITIALIZED", created: time.Now(),
+		objects: map[string]string{}}
 	for _, f := range archive.File {
 		_, key, _ := strings.Cut(f.Name, "/")
 		if stored.files[key], err = fs.ReadFile(archive, f.Name); err != nil {
@@ -183,7 +184,8 @@ func (s *Server) queue(c call) reply {
 	work := fmt.Sprint(c.PathValue("network"), item.RequestParams)
 	for id, other := range s.jobs {
 		if other.work == work {
-			return reply{http.StatusBadRequest, fmt.Sprintf("Supplied WorkID '%s' is a duplicate of existing WorkID: '%s'", item.ID, id)}
+			return reply{http.StatusBadRequest,
+				fmt.Sprintf("Supplied WorkID '%s' is a duplicate of existing WorkID: '%s'", item.ID, id)}
 		}
 	}
 	s.queued = append(s.queued, item.RequestParams)

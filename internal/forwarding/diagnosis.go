@@ -13,7 +13,8 @@ type Diagnosis interface {
 	Dropped(Drop) []cause.Cause
 	// DownSessions lists the BGP sessions that are configured at both ends and are not certain to come up.
 	DownSessions() []Session
-	// Unlearned names the routers that are configured to announce a class's prefix, if no other learns it, and says why.
+	// Unlearned names the routers that are configured to announce a class's prefix, if no other learns it, and
+	// says why.
 	Unlearned(class netip.Prefix) (routers []string, causes []cause.Cause)
 	// Unsettled names the routers whose choice of a route to the class's prefix depends on each other's. never is
 	// true if there is no stable solution.

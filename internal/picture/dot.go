@@ -23,7 +23,9 @@ func (p *Picture) WriteDOT(out io.Writer) error {
 		fmt.Fprintln(w, "  }")
 	}
 	cluster("network", p.Title, p.Network, func(router int) string { return p.Routers[router] })
-	cluster("slice", "Its slice for "+shape.Prefix, shape.Slice, func(router int) string { return shape.label(p.Routers, router) })
+	cluster("slice", "Its slice for "+shape.Prefix, shape.Slice, func(router int) string {
+		return shape.label(p.Routers, router)
+	})
 	fmt.Fprintln(w, "}")
 	return w.Flush()
 }

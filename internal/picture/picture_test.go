@@ -40,8 +40,9 @@ func star(ctx context.Context) *Picture {
 	}
 	traffic := tiers.Traffic{
 		Names: p.Routers, GroupOf: p.Shapes[1].GroupOf, Links: p.Network.Links, Owners: []int{2},
-		Hops: []tiers.Hop{{From: 0, To: 1}, {From: 3, To: 1}, {From: 1, To: 2}},
-		Ends: [][]tiers.End{2: {{Text: "delivers", Arrives: true}}, 3: nil}, Marks: map[int]tiers.Mark{1: tiers.Fragile},
+		Hops:  []tiers.Hop{{From: 0, To: 1}, {From: 3, To: 1}, {From: 1, To: 2}},
+		Ends:  [][]tiers.End{2: {{Text: "delivers", Arrives: true}}, 3: nil},
+		Marks: map[int]tiers.Mark{1: tiers.Fragile},
 	}
 	p.Shapes[0].View = &View{Caption: "healthy", Graph: traffic.Lay()}
 	p.Shapes[1].View = p.Shapes[0].View

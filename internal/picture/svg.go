@@ -24,7 +24,9 @@ func (p *Picture) WriteSVG(out io.Writer) error {
 		2*paneWidth, paneSide+paneTop+30)
 	fmt.Fprintf(w, "<desc>%s</desc>\n<rect width=\"100%%\" height=\"100%%\" fill=\"white\"/>\n", Signature)
 	p.writePane(w, 0, p.Title, p.Network, func(router int) string { return p.Routers[router] })
-	p.writePane(w, paneWidth, "Its slice for "+shape.Prefix, shape.Slice, func(router int) string { return shape.label(p.Routers, router) })
+	p.writePane(w, paneWidth, "Its slice for "+shape.Prefix, shape.Slice, func(router int) string {
+		return shape.label(p.Routers, router)
+	})
 	fmt.Fprintln(w, "</svg>")
 	return w.Flush()
 }

@@ -183,7 +183,8 @@ func (p *Plan) tiedShard(ties map[string]string) Shard {
 		shard.Tied = shard.devices[0] + " " + ties[shard.devices[0]]
 	} else if len(p.shared) > 0 {
 		// Batfish takes no snapshot without a device.
-		shard.devices, shard.Tied = p.names[:min(1, len(p.names))], "side files or cloud folders need a router beside them"
+		shard.devices, shard.Tied = p.names[:min(1, len(p.names))],
+			"side files or cloud folders need a router beside them"
 	}
 	return shard
 }

@@ -206,7 +206,9 @@ func (net *network) status(p *peer) string {
 		return "NO_REMOTE_AS"
 	case p.dynamic:
 		return "NO_MATCH_FOUND"
-	case !slices.ContainsFunc(net.owners[p.localIP], func(o *port) bool { return o.node == p.node && o.vrf == p.origin() }):
+	case !slices.ContainsFunc(net.owners[p.localIP], func(o *port) bool {
+		return o.node == p.node && o.vrf == p.origin()
+	}):
 		return "INVALID_LOCAL_IP"
 	case len(net.owners[p.remote.IP]) == 0:
 		return "UNKNOWN_REMOTE"

@@ -60,7 +60,8 @@ func (a *Action) compare(b *Action) int {
 	return cmp.Or(cmp.Compare(a.Cell, b.Cell), cmp.Compare(a.vrf, b.vrf), cmp.Compare(a.Detour, b.Detour),
 		cmp.Compare(a.toVRF, b.toVRF),
 		cmp.Compare(a.End, b.End), cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.ingress, b.ingress),
-		cmp.Compare(a.out, b.out), cmp.Compare(a.in, b.in), cmp.Compare(a.port, b.port), cmp.Compare(a.toPort, b.toPort))
+		cmp.Compare(a.out, b.out), cmp.Compare(a.in, b.in), cmp.Compare(a.port,
+			b.port), cmp.Compare(a.toPort, b.toPort))
 }
 
 func (n *Network) compareLabels(l, m Label) int {

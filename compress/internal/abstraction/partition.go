@@ -184,7 +184,8 @@ func (p *Partition) onLoops(cell, zone int32) (looping []*ir.VRF) {
 	// Batfish calls such a return a loop. So a packet that goes on to another member of the block must not seem to.
 	standsFor := func(v int32) (kind [2]int32, member int32, ok bool) {
 		vrf := p.Net.VRFs[places[v].vrf]
-		return [2]int32{p.BlockOf(vrf.Router), p.vrfName[vrf.Index]}, vrf.Index, filter.Detours(p.Filters, vrf.Router) != nil
+		return [2]int32{p.BlockOf(vrf.Router), p.vrfName[vrf.Index]}, vrf.Index,
+			filter.Detours(p.Filters, vrf.Router) != nil
 	}
 	for _, v := range refine.Reentrant(len(places), arrows, standsFor) {
 		looping = append(looping, p.Net.VRFs[places[v].vrf])

@@ -125,7 +125,8 @@ func (e *Evaluator) editUnspelled(r *Route, edit aspath.Edit, bound bool) (ok bo
 		}
 		return bound || !found || edit.ASes.Len() == 1
 	default:
-		untouched := r.Distance == uint32(r.Lasting) || edit.Kind == aspath.Exclude && !slices.ContainsFunc(ases, edit.Erases)
+		untouched := r.Distance == uint32(r.Lasting) ||
+			edit.Kind == aspath.Exclude && !slices.ContainsFunc(ases, edit.Erases)
 		if !bound && untouched && len(members) == 0 {
 			return true
 		}

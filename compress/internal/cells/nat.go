@@ -32,7 +32,9 @@ func (c *Cutter) AddNATZones() *feature.Use {
 	for n := 0; n < len(c.Zones); n++ {
 		for i := range c.graph.Filters.Rewrites {
 			rule, z := &c.graph.Filters.Rewrites[i], &c.Zones[n]
-			if !slices.ContainsFunc(c.Cells[z.First:z.End], func(cell Cell) bool { return c.rewrites(rule, z, &cell) }) {
+			if !slices.ContainsFunc(c.Cells[z.First:z.End], func(cell Cell) bool {
+				return c.rewrites(rule, z, &cell)
+			}) {
 				continue
 			}
 			targets := c.graph.Table.Overlapping(prefixes.Range{First: rule.First, Last: rule.Last})

@@ -32,7 +32,8 @@ func (s *sessions) open(p, q *ir.BGPPeer) ([]cause.Cause, topology.State) {
 		return causes, state
 	}
 	others, reverse := s.connect(q, p)
-	if reverse == topology.Down && (state != topology.Down || others[0].Kind == cause.Session && causes[0].Kind != cause.Session) {
+	if reverse == topology.Down &&
+		(state != topology.Down || others[0].Kind == cause.Session && causes[0].Kind != cause.Session) {
 		causes = others
 	}
 	return causes, state.Or(reverse)
@@ -95,20 +96,23 @@ func (s *sessions) connect(p, q *ir.BGPPeer) ([]cause.Cause, topology.State) {
 	from, to := p.Process.VRF, q.Process.VRF
 	vague := s.blame(p, q, "gets no connection through to")
 	source, certain := s.source(p, true)
-	if p.LocalIP == 0 && slices.ContainsFunc(s.Exits(from, s.Graph.Table.Longest(p.Address), nil), func(e fib.Exit) bool {
-		return e.Port != nil && e.Port.Primary == q.Address
-	}) {
+	if p.LocalIP == 0 && slices.ContainsFunc(s.Exits(from, s.Graph.Table.Longest(p.Address), nil),
+		func(e fib.Exit) bool {
+			return e.Port != nil && e.Port.Primary == q.Address
+		}) {
 		source = q.Address
 	}
 	switch {
 	case !certain:
 		return vague, topology.MaybeUp
 	case source != 0 && !q.Listens && source != q.Address:
-		return s.blame(p, q, "is connected to from %v, but the update source %v is expected by", source, q.Address), topology.Down
+		return s.blame(p, q, "is connected to from %v, but the update source %v is expected by", source, q.Address),
+			topology.Down
 	case q.LocalIP != 0 && q.ChecksLocalIP && q.LocalIP != p.Address:
 		return s.blame(p, q, "is not the update source %v of", q.LocalIP), topology.Down
 	}
-	packet := filter.Packet{Src: cmp.Or(source, q.Address), Dst: p.Address, SrcPort: filter.EphemeralPort, DstPort: bgpPort}
+	packet := filter.Packet{Src: cmp.Or(source, q.Address), Dst: p.Address,
+		SrcPort: filter.EphemeralPort, DstPort: bgpPort}
 	try := func(maxLinks int) topology.State {
 		h := topology.Handshake{From: from, To: to, Packet: packet, AnyVRF: q.ListensAnyVRF, MaxLinks: maxLinks}
 		state, _ := s.Connect(&topology.Connection{Handshakes: []topology.Handshake{h}}, nil)
@@ -152,7 +156,8 @@ func (s *sessions) follow(vrf *ir.VRF, in string, h forwarding.Header, seen map[
 	seen[vrf] = true
 	hops, _ := s.Hops(s.Exits(vrf, s.Graph.Table.Longest(dst), nil), dst, nil)
 	for _, hop := range hops {
-		drop := forwarding.Drop{Router: vrf.Router.Name, VRF: vrf.Name, Header: h, In: in, Disposition: hop.End.String()}
+		drop := forwarding.Drop{Router: vrf.Router.Name, VRF: vrf.Name, Header: h, In: in,
+			Disposition: hop.End.String()}
 		if hop.Port != nil {
 			drop.Out = hop.Port.Name
 		}

@@ -212,7 +212,8 @@ func (s *scene) exports(solution *srp.Solution, peer *ir.BGPPeer) bool {
 		routes = solution.Best(vrf.Main)
 	}
 	defer s.TakeDoubt()
-	return peer.IPv4 && len(routes) > 0 && solution.Permits(s.Policies.Of(vrf.Router, peer.Export), vrf.VRF, &routes[0].Route)
+	return peer.IPv4 && len(routes) > 0 &&
+		solution.Permits(s.Policies.Of(vrf.Router, peer.Export), vrf.VRF, &routes[0].Route)
 }
 
 // stopsAfter explains why none of a VRF's neighbours has its route.
@@ -220,7 +221,8 @@ func (r *routes) stopsAfter(s *srp.Solution, vrf *ir.VRF) []cause.Cause {
 	var stops []stop
 	for _, rib := range r.ribsOf(vrf) {
 		for _, id := range r.Graph.OutOf(rib) {
-			if e := &r.Graph.Edges[id]; e.Kind != topology.Internal && s.Carries(e) && !r.holds(s, r.Graph.VRFOf(e.To).VRF) {
+			if e := &r.Graph.Edges[id]; e.Kind != topology.Internal && s.Carries(e) &&
+				!r.holds(s, r.Graph.VRFOf(e.To).VRF) {
 				stops = append(stops, r.stopsOn(s, e)...)
 			}
 		}

@@ -81,7 +81,9 @@ func (s *sessions) find() {
 			down.Session = forwarding.Session{Causes: causes, Undecided: state == topology.MaybeUp}
 			for i, peer := range down.peers {
 				at := peer.Process.VRF
-				if ports, _ := s.remotes(peer); slices.ContainsFunc(ports, func(i *ir.Interface) bool { return s.Down[i] }) {
+				if ports, _ := s.remotes(peer); slices.ContainsFunc(ports, func(i *ir.Interface) bool {
+					return s.Down[i]
+				}) {
 					down.rank = byProtocol
 				}
 				down.Ends[i] = forwarding.SessionEnd{Router: at.Router.Name, VRF: at.Name, Neighbour: remoteOf(peer)}
@@ -100,7 +102,8 @@ func (s *sessions) noteEstablished() {
 	s.up = map[neighbour]bool{}
 	for i := range g.Edges {
 		e := &g.Edges[i]
-		if e.Kind != topology.Session || e.Connection != srp.None && (s.opaque || s.States[e.Connection] != topology.Up) {
+		if e.Kind != topology.Session ||
+			e.Connection != srp.None && (s.opaque || s.States[e.Connection] != topology.Up) {
 			continue
 		}
 		vrf := g.VRFOf(e.To).VRF

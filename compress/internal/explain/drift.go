@@ -32,7 +32,9 @@ func (x *explainer) cause(pair [2]*ir.Router) *Difference {
 func (x *explainer) usedFirst(r *ir.Router) []rule {
 	var used, rest []rule
 	for _, p := range rulesOf(x.Graph, r) {
-		if !x.ungrouped && slices.ContainsFunc(x.edges(r), func(e refine.Edge) bool { return e.To != refine.NoTarget && x.Vertices[e.To] == p.neighbour }) {
+		if !x.ungrouped && slices.ContainsFunc(x.edges(r), func(e refine.Edge) bool {
+			return e.To != refine.NoTarget && x.Vertices[e.To] == p.neighbour
+		}) {
 			used = append(used, p)
 		} else {
 			rest = append(rest, p)
@@ -46,7 +48,8 @@ func (x *explainer) usedFirst(r *ir.Router) []rule {
 func (x *explainer) ownDrift(rules [2][]rule, forClass bool) *Difference {
 	sameNeighbour := func(p, q rule) bool { return p.neighbour == q.neighbour }
 	sameGroup := func(p, q rule) bool {
-		return !x.ungrouped && p.neighbour != nil && q.neighbour != nil && x.BlockOf(p.neighbour) == x.BlockOf(q.neighbour)
+		return !x.ungrouped && p.neighbour != nil && q.neighbour != nil &&
+			x.BlockOf(p.neighbour) == x.BlockOf(q.neighbour)
 	}
 	anywhere := func(p, q rule) bool { return p.definesRole || q.definesRole || p.slot == sessionSlot }
 	for _, matches := range []func(p, q rule) bool{sameNeighbour, sameGroup, anywhere} {
@@ -75,7 +78,9 @@ func (x *explainer) senderDrift(pair [2]*ir.Router) *Difference {
 			}
 		}
 	}
-	return x.firstDifference(rules, func(p, q rule) bool { return p.owner == q.owner || x.BlockOf(p.owner) == x.BlockOf(q.owner) }, true)
+	return x.firstDifference(rules, func(p, q rule) bool {
+		return p.owner == q.owner || x.BlockOf(p.owner) == x.BlockOf(q.owner)
+	}, true)
 }
 
 // firstDifference finds a rule of one side that has counterparts on the other, none of them equal.
@@ -102,7 +107,9 @@ func (x *explainer) agree(p, q rule, forClass bool) bool {
 		return p.extra == q.extra && p.function == q.function
 	}
 	if p.onPackets {
-		return !slices.ContainsFunc(x.samples(), func(ip ir.IP) bool { return x.Filters.For(p.function, ip) != x.Filters.For(q.function, ip) })
+		return !slices.ContainsFunc(x.samples(), func(ip ir.IP) bool {
+			return x.Filters.For(p.function, ip) != x.Filters.For(q.function, ip)
+		})
 	}
 	_, differs := x.differingPrefix(p.function, q.function)
 	return !differs

@@ -63,8 +63,9 @@ func (x *explainer) difference(start [2]*ir.Router) (d *Difference, where string
 		seen[pair] = true
 		for side, r := range pair {
 			if pair != start && x.delivers(r) && !x.delivers(pair[1-side]) {
-				return x.conducts(start), fmt.Sprintf(" A path from %s arrives at %s, where one from %s has only come to %s.",
-					start[side].Name, r.Name, start[1-side].Name, pair[1-side].Name)
+				return x.conducts(start),
+					fmt.Sprintf(" A path from %s arrives at %s, where one from %s has only come to %s.",
+						start[side].Name, r.Name, start[1-side].Name, pair[1-side].Name)
 			}
 		}
 		next, ok := x.divergence(pair)
@@ -74,7 +75,8 @@ func (x *explainer) difference(start [2]*ir.Router) (d *Difference, where string
 		pair = next
 	}
 	if nodes := []string{d.Sides[0].Node, d.Sides[1].Node}; nodes[0] != start[0].Name || nodes[1] != start[1].Name {
-		where = fmt.Sprintf(" The cause lies further along their paths, at %s.", strings.Join(slices.Compact(nodes), " and "))
+		where = fmt.Sprintf(" The cause lies further along their paths, at %s.",
+			strings.Join(slices.Compact(nodes), " and "))
 	}
 	return d, where
 }
@@ -114,7 +116,9 @@ func (x *explainer) divergence(pair [2]*ir.Router) (next [2]*ir.Router, ok bool)
 			if i < 0 {
 				return next, false
 			}
-			if !ok && !slices.ContainsFunc(others, func(f refine.Edge) bool { return same(f) && x.Target(f) == x.Target(e) }) {
+			if !ok && !slices.ContainsFunc(others, func(f refine.Edge) bool {
+				return same(f) && x.Target(f) == x.Target(e)
+			}) {
 				next[side], next[1-side], ok = x.Vertices[e.To], x.Vertices[others[i].To], true
 			}
 		}

@@ -49,7 +49,8 @@ const (
 func rulesOf(g *srp.Graph, r *ir.Router) (rules []rule) {
 	policyset.Purposes(r, func(p policyset.Purpose) {
 		next := rule{slot: p.What, owner: r, function: g.Policies.Func(p), definesRole: p.Peer != nil || p.ForIGP,
-			forOthers: p.What == exportSlot || strings.Contains(p.What, "redistribution") || strings.Contains(p.What, "network statements")}
+			forOthers: p.What == exportSlot || strings.Contains(p.What, "redistribution") ||
+				strings.Contains(p.What, "network statements")}
 		next.name, next.key, next.body = p.Name, p.Key, p.Body
 		next.peer, next.isPolicy, next.words = p.Peer, true, "is in use"
 		next.mode = policy.Mode{ReadsOutput: r.Junos, NotBGP: next.definesRole && p.Peer == nil}
@@ -79,8 +80,9 @@ func rulesOf(g *srp.Graph, r *ir.Router) (rules []rule) {
 }
 
 func packetRule(slot string, i *ir.Interface, s *filter.Stage, acl ir.Named) rule {
-	r := rule{slot: slot, owner: i.Router, name: acl.Name, body: acl.Body, function: bdd.True, onPackets: true, definesRole: !s.Plain(),
-		port: i, words: "applies no NAT"}
+	r := rule{slot: slot, owner: i.Router, name: acl.Name, body: acl.Body, function: bdd.True, onPackets: true,
+		definesRole: !s.Plain(),
+		port:        i, words: "applies no NAT"}
 	if len(i.Neighbours) > 0 {
 		r.neighbour = i.Neighbours[0].Router
 	}
@@ -126,7 +128,9 @@ func expected(p *ir.BGPPeer) string { return strings.Trim(fmt.Sprint(p.RemoteASe
 // portOf returns the interface that a peer is attached to, if any.
 func portOf(p *ir.BGPPeer) *ir.Interface {
 	for _, i := range p.Process.VRF.Interfaces {
-		if slices.ContainsFunc(i.Addresses, func(a ir.Address) bool { return p.Address != 0 && a.Contains(p.Address) }) {
+		if slices.ContainsFunc(i.Addresses, func(a ir.Address) bool {
+			return p.Address != 0 && a.Contains(p.Address)
+		}) {
 			return i
 		}
 	}

@@ -63,7 +63,8 @@ func (s *survey) withNeighbours(colour []int) []int {
 
 // comparable lists the rules in which twins should agree. What a router originates names its own subnets.
 func (s *survey) comparable(r *ir.Router) []rule {
-	rules := append(settingsOf(s.explainer, r), rulesOf(s.Graph, r)...) // settings first, as Batfish makes policies of some
+	rules := append(settingsOf(s.explainer, r),
+		rulesOf(s.Graph, r)...) // settings first, as Batfish makes policies of some
 	for i, p := range rules {
 		if p.isPolicy && s.isOpaque(p.function) { // equal only if written alike
 			rules[i].extra, rules[i].words = fmt.Sprintf("%p", p.body), "has a part that is not modelled"

@@ -117,14 +117,17 @@ func deliveriesTo(f FIB, to *topology.VTEP) []topology.State {
 		if f.TakeDoubt() != nil {
 			states[n], isFiltered = topology.MaybeUp, true
 		}
-		maps.DeleteFunc(passed, func(at visit, s topology.State) bool { return isFiltered || s != topology.Up || at == start })
+		maps.DeleteFunc(passed, func(at visit, s topology.State) bool {
+			return isFiltered || s != topology.Up || at == start
+		})
 	}
 	return states
 }
 
 func tunnelTrace(f FIB, from, to *topology.VTEP, prefer func(*ir.Router) bool) trace {
 	return trace{FIB: f, prefer: prefer, goal: func(at *ir.VRF) bool { return at.Router == to.Underlay.Router },
-		packet: filter.Packet{Protocol: "UDP", Src: from.IP, Dst: to.IP, SrcPort: filter.EphemeralPort, DstPort: to.UDPPort}}
+		packet: filter.Packet{Protocol: "UDP", Src: from.IP, Dst: to.IP, SrcPort: filter.EphemeralPort,
+			DstPort: to.UDPPort}}
 }
 
 // Underlay returns what a hop through a VXLAN tunnel rests on: the steps of its packets, through preferred

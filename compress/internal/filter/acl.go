@@ -131,7 +131,8 @@ func (c *compiler) match(e *ir.Expr) bdd.Node {
 }
 
 var numberFields = map[string]bdd.Field{
-	"dscps": packets.DSCPField, "ecns": packets.ECNField, "fragmentoffsets": packets.FragmentField, "packetlengths": packets.LengthField,
+	"dscps": packets.DSCPField, "ecns": packets.ECNField, "fragmentoffsets": packets.FragmentField,
+	"packetlengths": packets.LengthField,
 }
 
 func (c *compiler) headerSpace(e *ir.Expr) bdd.Node {

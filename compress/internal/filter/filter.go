@@ -153,9 +153,11 @@ func (f *Filters) Passes(s *Stage, p Packet, ingress int32) (passes, known bool)
 		bdd.Field
 		value uint64
 	}{{packets.DstField, uint64(p.Dst)}, {packets.IngressField, uint64(ingress)}, {packets.SrcField, uint64(p.Src)},
-		{packets.ProtocolField, uint64(protocol)}, {packets.DstPortField, uint64(p.DstPort)}, {packets.SrcPortField, uint64(p.SrcPort)},
+		{packets.ProtocolField, uint64(protocol)}, {packets.DstPortField, uint64(p.DstPort)},
+		{packets.SrcPortField, uint64(p.SrcPort)},
 		{packets.HasICMPField, hasICMP}, {packets.ICMPTypeField, hasICMP * echoRequest}, {packets.ICMPCodeField, 0},
-		{packets.FlagsField, flags}, {packets.DSCPField, 0}, {packets.ECNField, 0}, {packets.FragmentField, 0}, {packets.LengthField, defaultLength}}
+		{packets.FlagsField, flags}, {packets.DSCPField, 0}, {packets.ECNField, 0}, {packets.FragmentField,
+			0}, {packets.LengthField, defaultLength}}
 	passes, known = true, s.Unknown == ""
 	for i, set := range s.Tests {
 		for _, field := range header {

@@ -45,8 +45,10 @@ func contains(f *Filters, set bdd.Node, p flow, ingress int32) bool {
 	for _, field := range []struct {
 		bdd.Field
 		value int
-	}{{packets.IngressField, int(ingress)}, {packets.SrcField, int(p.src)}, {packets.ProtocolField, protocol}, {packets.DstPortField, p.dstPort}, {packets.SrcPortField, p.srcPort},
-		{packets.HasICMPField, bit[p.icmpType != absent]}, {packets.ICMPTypeField, p.icmpType}, {packets.FlagsField, bit[p.ack] << slices.Index(flagNames, "ack")}, {packets.DSCPField, p.dscp}} {
+	}{{packets.IngressField, int(ingress)}, {packets.SrcField, int(p.src)}, {packets.ProtocolField, protocol},
+		{packets.DstPortField, p.dstPort}, {packets.SrcPortField, p.srcPort},
+		{packets.HasICMPField, bit[p.icmpType != absent]}, {packets.ICMPTypeField, p.icmpType}, {packets.FlagsField,
+			bit[p.ack] << slices.Index(flagNames, "ack")}, {packets.DSCPField, p.dscp}} {
 		set = f.graph.Fix(set, field.Field, uint64(field.value))
 	}
 	return set == bdd.True

@@ -31,9 +31,12 @@ func (l Lines) Denies(acl *ir.Expr, h forwarding.Header, ingress string) (path [
 	}
 	packet := c.protocol(&ir.Expr{Class: ir.Scalar, Text: protocol})
 	for field, value := range map[bdd.Field]int{
-		packets.IngressField: int(c.ingresses[ingress]), packets.DstPortField: h.DstPort, packets.SrcPortField: h.SrcPort,
-		packets.HasICMPField: hasICMP, packets.ICMPTypeField: h.ICMPType, packets.ICMPCodeField: h.ICMPCode, packets.FlagsField: h.Flags,
-		packets.DSCPField: h.DSCP, packets.ECNField: h.ECN, packets.FragmentField: h.Fragment, packets.LengthField: h.Length,
+		packets.IngressField: int(c.ingresses[ingress]), packets.DstPortField: h.DstPort,
+		packets.SrcPortField: h.SrcPort,
+		packets.HasICMPField: hasICMP, packets.ICMPTypeField: h.ICMPType, packets.ICMPCodeField: h.ICMPCode,
+		packets.FlagsField: h.Flags,
+		packets.DSCPField:  h.DSCP, packets.ECNField: h.ECN, packets.FragmentField: h.Fragment,
+		packets.LengthField: h.Length,
 	} {
 		packet = c.b.And(packet, c.b.Equal(field, uint64(value)))
 	}

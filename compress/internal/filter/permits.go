@@ -27,15 +27,18 @@ func Permits(f *Filters, s *Stage, h forwarding.Header, ingress int32) (permits,
 	}
 	set = f.graph.Fix(f.For(set, ir.FromAddr(h.DstIP)), packets.IngressField, uint64(ingress))
 	set = f.graph.Fix(set, packets.SrcField, uint64(ir.FromAddr(h.SrcIP)))
-	if _, err := strconv.Atoi(strings.TrimPrefix(h.Protocol, "UNNAMED_")); err == nil && packets.ProtocolField.Has(f.graph.Var(set)) {
+	if _, err := strconv.Atoi(strings.TrimPrefix(h.Protocol, "UNNAMED_")); err == nil &&
+		packets.ProtocolField.Has(f.graph.Var(set)) {
 		return false, false
 	}
 	for _, field := range []struct {
 		bdd.Field
 		value uint64
 	}{
-		{packets.ProtocolField, protocol}, {packets.DstPortField, uint64(h.DstPort)}, {packets.SrcPortField, uint64(h.SrcPort)},
-		{packets.HasICMPField, hasICMP}, {packets.ICMPTypeField, uint64(h.ICMPType)}, {packets.ICMPCodeField, uint64(h.ICMPCode)},
+		{packets.ProtocolField, protocol}, {packets.DstPortField, uint64(h.DstPort)},
+		{packets.SrcPortField, uint64(h.SrcPort)},
+		{packets.HasICMPField, hasICMP}, {packets.ICMPTypeField, uint64(h.ICMPType)},
+		{packets.ICMPCodeField, uint64(h.ICMPCode)},
 		{packets.FlagsField, uint64(h.Flags)}, {packets.DSCPField, uint64(h.DSCP)}, {packets.ECNField, uint64(h.ECN)},
 		{packets.FragmentField, uint64(h.Fragment)}, {packets.LengthField, uint64(h.Length)},
 	} {

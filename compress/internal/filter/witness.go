@@ -45,8 +45,10 @@ func (f *Filters) Example(a, b bdd.Node, preferred []ir.IP) Example {
 	for _, field := range []struct {
 		bdd.Field
 		name string
-	}{{packets.DstPortField, "port"}, {packets.SrcPortField, "from port"}, {packets.ICMPTypeField, "ICMP type"}, {packets.ICMPCodeField, "ICMP code"},
-		{packets.DSCPField, "DSCP"}, {packets.ECNField, "ECN"}, {packets.FragmentField, "fragment offset"}, {packets.LengthField, "length"}} {
+	}{{packets.DstPortField, "port"}, {packets.SrcPortField, "from port"}, {packets.ICMPTypeField, "ICMP type"},
+		{packets.ICMPCodeField, "ICMP code"},
+		{packets.DSCPField, "DSCP"}, {packets.ECNField, "ECN"}, {packets.FragmentField,
+			"fragment offset"}, {packets.LengthField, "length"}} {
 		if value, set := at.Value(field.Field); set {
 			words = append(words, field.name, fmt.Sprint(value))
 		}

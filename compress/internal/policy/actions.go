@@ -150,8 +150,9 @@ func (s *state) change(value *ir.Expr, field func(*action.Effect) *action.Change
 	return ok
 }
 
-var nextHopKinds = map[string]action.NextHopKind{"SelfNextHop": action.SelfNextHop, "BgpPeerAddressNextHop": action.PeerNextHop,
-	"UnchangedNextHop": action.UnchangedNextHop, "DiscardNextHop": action.DiscardNextHop, "IpNextHop": action.FixedNextHop}
+var nextHopKinds = map[string]action.NextHopKind{"SelfNextHop": action.SelfNextHop,
+	"BgpPeerAddressNextHop": action.PeerNextHop,
+	"UnchangedNextHop":      action.UnchangedNextHop, "DiscardNextHop": action.DiscardNextHop, "IpNextHop": action.FixedNextHop}
 
 func (r *run) setBGPAttribute(e *ir.Expr, s *state) (ok bool) {
 	switch e.Class {
@@ -170,7 +171,8 @@ func (r *run) setBGPAttribute(e *ir.Expr, s *state) (ok bool) {
 			}
 		}
 		// "Unchanged" sets nothing on some sessions, which would leave an earlier choice standing.
-		ok = ok && (hop.Kind != action.UnchangedNextHop || s.output.NextHop == action.NextHop{} || s.output.NextHop == hop)
+		ok = ok && (hop.Kind != action.UnchangedNextHop || s.output.NextHop == action.NextHop{} ||
+			s.output.NextHop == hop)
 		r.program.ReadsNextHop = r.program.ReadsNextHop || hop.Kind == action.UnchangedNextHop
 		s.output.NextHop = hop
 	case "SetCommunities":
@@ -199,7 +201,8 @@ func (r *run) setBGPAttribute(e *ir.Expr, s *state) (ok bool) {
 func editOf(e *ir.Expr) (edit aspath.Edit, ok bool) {
 	if e.Class == "ExcludeAsPath" {
 		list, ok := asList(e.Field("expr"))
-		return aspath.Edit{Kind: aspath.Exclude, ASes: list}, ok && !list.Has(action.AutoAS) && !list.Has(action.LocalAS)
+		return aspath.Edit{Kind: aspath.Exclude, ASes: list}, ok && !list.Has(action.AutoAS) &&
+			!list.Has(action.LocalAS)
 	}
 	run := e.Field("asSequenceExpr")
 	ok = e.Field("asReplacementExpr").Kind() == "ReplaceAsesInAsSequence$LocalAsOrConfedIfNeighborNotInConfed"

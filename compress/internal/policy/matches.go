@@ -83,7 +83,9 @@ func (r *run) protocols(f bdd.Field, e *ir.Expr) bdd.Node {
 }
 
 // compare tests a field that holds the attribute plus offset, after the change made so far.
-func (r *run) compare(f bdd.Field, offset int64, changed action.Change, comparator string, with *ir.Expr) (bdd.Node, bool) {
+func (r *run) compare(
+	f bdd.Field, offset int64, changed action.Change, comparator string, with *ir.Expr,
+) (bdd.Node, bool) {
 	value, okValue := operand.Literal(with)
 	within, ok := operand.Comparison(comparator, value+offset)
 	if current := uint64(changed.Value + offset); changed.Set {

@@ -50,7 +50,8 @@ func Purposes(r *ir.Router, visit func(Purpose)) {
 				add("OSPF summary filter", area.SummaryFilter)
 				for _, i := range area.Interfaces {
 					if i.OSPF != nil {
-						visit(Purpose{What: "OSPF distribute list", VRF: vrf, Named: i.OSPF.DistributeList, ForIGP: true})
+						visit(Purpose{What: "OSPF distribute list", VRF: vrf,
+							Named: i.OSPF.DistributeList, ForIGP: true})
 					}
 				}
 			}

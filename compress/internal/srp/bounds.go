@@ -58,7 +58,9 @@ func (s *search) spreadOver(e *topology.Edge) {
 		routes = s.Passed[from.Passed.Start:from.Passed.End]
 	} else if s.regional && e.Kind == topology.Session && s.Graph.RIBs[e.From].VRF == s.without {
 		// These could only come back to be rejected as a loop.
-		routes = slices.DeleteFunc(slices.Clone(routes), func(b attribute.Best) bool { return s.Of(&b.Route).PathVector })
+		routes = slices.DeleteFunc(slices.Clone(routes), func(b attribute.Best) bool {
+			return s.Of(&b.Route).PathVector
+		})
 	}
 	s.scratch = s.Transfer(e, everyPath(s.Solution, e, routes), true, s.scratch[:0])
 	for i := range s.scratch {

@@ -15,7 +15,8 @@ type Checker interface{ Check(s *Solution) }
 type Transfer interface {
 	// Apply appends to out what the edge makes of the routes, with [Carry]. If they are bounds, they may
 	// never exist, and their distances are lower bounds.
-	Apply(s *Solution, e *topology.Edge, in []attribute.Best, bounds bool, out []attribute.Candidate) []attribute.Candidate
+	Apply(s *Solution, e *topology.Edge, in []attribute.Best, bounds bool,
+		out []attribute.Candidate) []attribute.Candidate
 }
 
 // A Selector is the preference of a path-vector RIB, which passes on one best route. Other RIBs hold
@@ -28,7 +29,8 @@ type Selector interface {
 	Contests(s *Solution, bound *attribute.Candidate, floor attribute.Rank, candidates []attribute.Candidate) bool
 	// Select narrows the candidates that may be best to those that may be installed, and returns with
 	// them those that may be passed on. It corrects their Always.
-	Select(s *Solution, rib int32, best []attribute.Candidate, routed, open bool) (installed, passed []attribute.Candidate)
+	Select(s *Solution, rib int32, best []attribute.Candidate, routed, open bool) (installed,
+		passed []attribute.Candidate)
 }
 
 // A Source makes the route of an [Origin].

@@ -62,7 +62,8 @@ func (s *selection) gather(rib int32) (floor attribute.Rank) {
 			continue
 		}
 		if e.Kind == topology.Session && last != nil && e.Peering == last.Peering {
-			s.Raise(s.Use(feature.OrderDependence, e.From, "two routes to "+s.Entry.String()+" are sent on one session"))
+			s.Raise(s.Use(feature.OrderDependence, e.From,
+				"two routes to "+s.Entry.String()+" are sent on one session"))
 		}
 		last = e
 		if e.Kind == topology.Internal && in.PathVector {

@@ -37,7 +37,9 @@ type Outcome struct {
 var Dropped = Outcome{Out: None}
 
 // Transfer applies an edge's transfer function.
-func (s *Solution) Transfer(e *topology.Edge, in []attribute.Best, bounds bool, out []attribute.Candidate) []attribute.Candidate {
+func (s *Solution) Transfer(
+	e *topology.Edge, in []attribute.Best, bounds bool, out []attribute.Candidate,
+) []attribute.Candidate {
 	confines := s.Unsure != nil && !s.isFinished && e.Kind == topology.Session && !s.InDoubt()
 	all := s.Graph.Transfers[e.Transfer].Apply(s, e, in, bounds, out)
 	if confines && s.InDoubt() {

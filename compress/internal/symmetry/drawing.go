@@ -84,7 +84,8 @@ func draw(n Network) *drawing {
 	const verticesPerPort, arcsPerPort = 4, 18
 	d.Colours = make([]int32, 0, verticesPerPort*len(net.Interfaces))
 	d.Homes = make([]int32, 0, verticesPerPort*len(net.Interfaces))
-	d.Arcs, d.addresses = make([]automorphism.Arc, 0, arcsPerPort*len(net.Interfaces)), make(map[ir.IP]int32, len(net.Interfaces))
+	d.Arcs, d.addresses = make([]automorphism.Arc, 0, arcsPerPort*len(net.Interfaces)),
+		make(map[ir.IP]int32, len(net.Interfaces))
 
 	nowhere := func(int) int32 { return automorphism.None }
 	d.Graph.Routers = len(net.Routers)

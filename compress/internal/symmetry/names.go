@@ -159,7 +159,9 @@ func drawNumbers(d *drawing, literals *policy.Literals) {
 
 // soleRouter returns the router that all items belong to, if there is one.
 func soleRouter[T any](items []T, port func(T) *ir.Interface) int32 {
-	if len(items) == 0 || slices.ContainsFunc(items, func(t T) bool { return port(t).Router != port(items[0]).Router }) {
+	if len(items) == 0 || slices.ContainsFunc(items, func(t T) bool {
+		return port(t).Router != port(items[0]).Router
+	}) {
 		return automorphism.None
 	}
 	return port(items[0]).Router.Index

@@ -153,7 +153,8 @@ func (g *Group) Orbits(items Items, wanted func(int32) bool) (orbits [][]int32) 
 // Spread carries a result from one item to all that it can, one exchange at a time. The result rests on the
 // orders. It calls carry for the items that are wanted, and goes on from those for which that returns true.
 func (g *Group) Spread(
-	items Items, start int32, orders []attribute.Order, wanted func(int32) bool, carry func(x *Exchange, from, to int32) bool,
+	items Items, start int32, orders []attribute.Order, wanted func(int32) bool,
+	carry func(x *Exchange, from, to int32) bool,
 ) {
 	type reached struct {
 		item   int32

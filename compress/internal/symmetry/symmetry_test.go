@@ -94,7 +94,8 @@ func TestADifferenceFixesOnlyWhatItTouches(t *testing.T) {
 		{"an election", "cd st", func(n *Network) {
 			for _, leaf := range []string{"a", "b"} {
 				port := n.Port(leaf, "lan")
-				port.Gateways = []ir.Gateway{{Group: "HSRP 1", Addresses: []ir.VirtualAddress{{IP: IP("192.0.2.1"), Interface: port}}}}
+				port.Gateways = []ir.Gateway{{Group: "HSRP 1",
+					Addresses: []ir.VirtualAddress{{IP: IP("192.0.2.1"), Interface: port}}}}
 			}
 		}},
 	} {

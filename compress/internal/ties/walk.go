@@ -81,7 +81,9 @@ func (w *walk) arrive(at place) fate {
 	if at.ingress == nil {
 		return w.enter(at)
 	}
-	return w.filtered(&w.graph.Filters.Rules(at.ingress).In, at.ingress, "DENIED_IN", func() fate { return w.enter(at) })
+	return w.filtered(&w.graph.Filters.Rules(at.ingress).In, at.ingress, "DENIED_IN", func() fate {
+		return w.enter(at)
+	})
 }
 
 func (w *walk) enter(at place) fate {

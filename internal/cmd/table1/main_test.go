@@ -26,7 +26,8 @@ func TestAFolderStandsForTheModelsInIt(t *testing.T) {
 
 func TestTheLimitIsFifteenReadsOrTheFloor(t *testing.T) {
 	for read, want := range map[time.Duration]string{100 * time.Millisecond: "| 10% |", time.Millisecond: "| 50% |"} {
-		if got := (row{classes: 1, read: read, classesCommand: 150 * time.Millisecond}).String(); !strings.Contains(got, want) {
+		if got := (row{classes: 1, read: read, classesCommand: 150 * time.Millisecond}).String(); !strings.Contains(got,
+			want) {
 			t.Errorf("with a read of %v, %q lacks %q", read, got, want)
 		}
 	}

@@ -52,7 +52,9 @@ func TestOnlyWhatAChangeTouchesIsSuspect(t *testing.T) {
 func TestASourceThatMovesBetweenGroupsIsSuspect(t *testing.T) {
 	c := compare(t, "fattree-4", "fattree-4")
 	at := func(name string) *[2]*ir.Router {
-		return &c.Routers[slices.IndexFunc(c.Routers, func(pair [2]*ir.Router) bool { return pair[After].Name == name })]
+		return &c.Routers[slices.IndexFunc(c.Routers, func(pair [2]*ir.Router) bool {
+			return pair[After].Name == name
+		})]
 	}
 	a, b := at("tor-0-1"), at("tor-1-1")
 	a[Before], b[Before] = b[Before], a[Before]

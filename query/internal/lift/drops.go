@@ -52,7 +52,8 @@ func (f *Follower) Drops(senders []Source, flow *trace.Flow, faulty []string, ds
 }
 
 func (f *Follower) addDrops(
-	drops map[forwarding.Drop]bool, drop forwarding.Drop, end trace.Crossing, real []string, senders []Source, atStart bool,
+	drops map[forwarding.Drop]bool, drop forwarding.Drop, end trace.Crossing, real []string,
+	senders []Source, atStart bool,
 ) {
 	// A slice shows one of the ports that a router's neighbours of a group are on, and the full network all.
 	if f == nil || f.unit.Where.IsFull() && f.slice == f.unit.Lead() && slices.Equal(real, []string{end.Router}) {

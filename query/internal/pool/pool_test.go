@@ -103,7 +103,8 @@ func TestAFailedServersJobsMove(t *testing.T) {
 		"refuses uploads":    fakebatfish.Reply(http.StatusInternalServerError, "disk full").On(fakebatfish.Uploads),
 		"runs out of memory": fakebatfish.FailJobs("java.lang.OutOfMemoryError: Java heap space"),
 		"hangs up":           fakebatfish.HangUp().On(fakebatfish.Answers),
-		"answers nonsense":   fakebatfish.Reply(http.StatusOK, `{"status":"SUCCESS","answerElements":[{}]}`).On(fakebatfish.Answers),
+		"answers nonsense": fakebatfish.Reply(http.StatusOK,
+			`{"status":"SUCCESS","answerElements":[{}]}`).On(fakebatfish.Answers),
 	} {
 		t.Run(name, func(t *testing.T) {
 			var warnings []string

@@ -25,7 +25,8 @@ func TestAnExampleForOneUnitSettlesNoOther(t *testing.T) {
 	if len(found) != 1 || len(found[first.Unit]["a"]) != 1 {
 		t.Errorf("found %v", found)
 	}
-	if len(left) != 1 || len(left[0]) != 1 || left[0][0].Unit != second.Unit || !slices.Equal(left[0][0].starts, []string{"a"}) {
+	if len(left) != 1 || len(left[0]) != 1 || left[0][0].Unit != second.Unit ||
+		!slices.Equal(left[0][0].starts, []string{"a"}) {
 		t.Errorf("left to ask: %v, want the second unit from a alone", left)
 	}
 }

@@ -59,7 +59,8 @@ type trial struct {
 
 // A finder returns, for each unit, a packet from each of the starts that has one which breaks a claim. An empty src
 // stands for any source address.
-type finder func(ctx context.Context, units []*plan.Unit, routers plan.Selection, src []netip.Prefix) (search.Replies, error)
+type finder func(ctx context.Context, units []*plan.Unit, routers plan.Selection,
+	src []netip.Prefix) (search.Replies, error)
 
 // judge tests the parts of a claim in turn, and reports the first that fails.
 func (t *trial) judge(ctx context.Context, harmless map[*plan.Shape]bool) (Ruling, error) {
@@ -117,7 +118,8 @@ func (t *trial) search(ctx context.Context, sought trace.Search) (*violators, er
 	if err != nil {
 		return nil, err
 	}
-	find := func(ctx context.Context, units []*plan.Unit, routers plan.Selection, src []netip.Prefix) (search.Replies, error) {
+	find := func(ctx context.Context, units []*plan.Unit, routers plan.Selection,
+		src []netip.Prefix) (search.Replies, error) {
 		look := search.Search{Stage: "Check " + t.Name, Sought: sought}
 		look.Starts = func(u *plan.Unit) []string { return u.Starts(routers) }
 		look.Sought.Headers = t.Headers.From(src)

@@ -54,7 +54,9 @@ func (v *violators) carry(units []*plan.Unit, found search.Replies, routers plan
 }
 
 // eachViolation carries the flows that were found to the chosen routers, and to the units' doors.
-func eachViolation(units []*plan.Unit, found search.Replies, routers plan.Selection, visit func(lift.Source, violation)) {
+func eachViolation(
+	units []*plan.Unit, found search.Replies, routers plan.Selection, visit func(lift.Source, violation),
+) {
 	for _, u := range units {
 		if len(found[u]) == 0 {
 			continue

@@ -21,7 +21,8 @@ func (t *trial) measure(ctx context.Context) (v *violators, doubt string, err er
 	tooLong := func(f trace.Flow) bool {
 		return slices.ContainsFunc(f.Paths, func(p paths.Path) bool { return len(p.Hops) > t.Within })
 	}
-	find := func(ctx context.Context, units []*plan.Unit, routers plan.Selection, src []netip.Prefix) (search.Replies, error) {
+	find := func(ctx context.Context, units []*plan.Unit, routers plan.Selection,
+		src []netip.Prefix) (search.Replies, error) {
 		seen := make([]*search.Exploration, len(units))
 		err := t.servers.Each(ctx, "Trace packets", len(units), func(ctx context.Context, i int) (err error) {
 			seen[i], err = t.servers.From(ctx, units[i], units[i].Starts(routers), t.Headers.From(src))

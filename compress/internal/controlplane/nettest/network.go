@@ -69,7 +69,8 @@ func (n *Network) AddPort(vrf *ir.VRF, name, address string) *ir.Interface {
 		Index: int32(len(n.Interfaces)), Name: name, Router: r, VRF: vrf, Active: true, CanGoDown: true, Primary: p.IP,
 		Addresses: []ir.Address{{Prefix: p, Connected: true, Local: p.Len < 32, Tag: ir.NoTag}},
 	}
-	n.Interfaces, r.Interfaces, vrf.Interfaces = append(n.Interfaces, i), append(r.Interfaces, i), append(vrf.Interfaces, i)
+	n.Interfaces, r.Interfaces, vrf.Interfaces = append(n.Interfaces, i), append(r.Interfaces, i),
+		append(vrf.Interfaces, i)
 	return i
 }
 
@@ -151,7 +152,9 @@ func (n *Network) IBGP(chains ...string) {
 func (n *Network) Peer(router, other string) *ir.BGPPeer {
 	peers := n.BGP(router).Peers
 	return peers[slices.IndexFunc(peers, func(p *ir.BGPPeer) bool {
-		return slices.ContainsFunc(n.ByName[other].Interfaces, func(i *ir.Interface) bool { return i.Primary == p.Address })
+		return slices.ContainsFunc(n.ByName[other].Interfaces, func(i *ir.Interface) bool {
+			return i.Primary == p.Address
+		})
 	})]
 }
 
@@ -173,8 +176,10 @@ func (n *Network) OSPF(area uint32, chains ...string) {
 func (n *Network) Area(router string, id uint32) *ir.OSPFArea {
 	vrf := n.VRF(router)
 	if vrf.OSPF == nil {
-		admin := map[ir.Protocol]uint32{ir.OSPF: 110, ir.OSPFSummary: 110, ir.OSPFInterArea: 110, ir.OSPFE1: 110, ir.OSPFE2: 110}
-		vrf.OSPF = []*ir.OSPFProcess{{VRF: vrf, RouterID: vrf.Interfaces[0].Primary, Admin: admin, SummariesUseLowest: true}}
+		admin := map[ir.Protocol]uint32{ir.OSPF: 110, ir.OSPFSummary: 110, ir.OSPFInterArea: 110,
+			ir.OSPFE1: 110, ir.OSPFE2: 110}
+		vrf.OSPF = []*ir.OSPFProcess{{VRF: vrf, RouterID: vrf.Interfaces[0].Primary, Admin: admin,
+			SummariesUseLowest: true}}
 	}
 	p := vrf.OSPF[0]
 	if i := slices.IndexFunc(p.Areas, func(a *ir.OSPFArea) bool { return a.ID == id }); i >= 0 {

@@ -39,7 +39,8 @@ func Reject() ir.Named { return named(exit("ExitReject")) }
 
 // Only is the policy that runs the statements on the routes that match, and rejects the others.
 func Only(guard *ir.Expr, statements ...*ir.Expr) ir.Named {
-	return named(Expr("If", "guard", guard, "trueStatements", append(statements, exit("ExitAccept"))), exit("ExitReject"))
+	return named(Expr("If", "guard", guard, "trueStatements", append(statements, exit("ExitAccept"))),
+		exit("ExitReject"))
 }
 
 // And matches what all parts do.

@@ -96,9 +96,10 @@ func (t *advertise) maySend(s *srp.Solution, e *topology.Edge, p *peering, r *at
 	if r.Originator == p.receiverID {
 		return false
 	}
-	return s.Of(r).Protocol != ir.IBGP || !slices.ContainsFunc(processOf(s.Graph, e.To).clusterIDs, func(id uint32) bool {
-		return s.Has(r.Clusters, id) || p.hasClusterID && p.clusterID == id
-	})
+	return s.Of(r).Protocol != ir.IBGP ||
+		!slices.ContainsFunc(processOf(s.Graph, e.To).clusterIDs, func(id uint32) bool {
+			return s.Has(r.Clusters, id) || p.hasClusterID && p.clusterID == id
+		})
 }
 
 // send gives the route as it leaves the sender, but for its next hop.
@@ -118,7 +119,8 @@ func (t *advertise) send(
 		}
 	}
 	if attribute.ChangesPath(o.Export) {
-		changePath(s, e.From, out, attribute.PathChange{Effect: o.Export, Auto: p.senderAS, Local: p.senderAS}, bound, t.ibgp)
+		changePath(s, e.From, out,
+			attribute.PathChange{Effect: o.Export, Auto: p.senderAS, Local: p.senderAS}, bound, t.ibgp)
 	}
 	if t.hidesAS && in.PathVector && !in.Own {
 		s.ErasesASes = true
@@ -132,7 +134,8 @@ func (t *advertise) send(
 			s.EditPath(out, aspath.Edit{Kind: aspath.DropMembers}, bound)
 		}
 		// A route that begins at the sender can come back while the sender's BGP RIB is unsettled.
-		mayReturn := in.Own || !in.PathVector || s.IsGuessed(e.From) || s.Watched != nil && s.Watched == s.Graph.VRFOf(e.From).VRF
+		mayReturn := in.Own || !in.PathVector || s.IsGuessed(e.From) ||
+			s.Watched != nil && s.Watched == s.Graph.VRFOf(e.From).VRF
 		s.Prepend(out, p.senderAS, p.sharedAS || mayReturn)
 	}
 	if t.replacesPath && !s.EditPath(out, aspath.Edit{Kind: aspath.ReplaceAll, With: p.senderAS}, bound) {
@@ -151,7 +154,8 @@ func changePath(s *srp.Solution, rib int32, r *attribute.Route, c attribute.Path
 
 // receive applies the receiver's loop check and import policy to c, which is r as it was sent.
 func (t *advertise) receive(
-	s *srp.Solution, e *topology.Edge, p *peering, o *srp.Outcome, r *attribute.Route, c *attribute.Candidate, bound bool,
+	s *srp.Solution, e *topology.Edge, p *peering, o *srp.Outcome, r *attribute.Route,
+	c *attribute.Candidate, bound bool,
 ) (ok bool) {
 	if !p.allowsLocalAS && s.HasAS(&c.Route, p.receiverAS) {
 		return false

@@ -86,8 +86,12 @@ func TestIBGP(t *testing.T) {
 		},
 		{
 			Name: "the nearer exit wins", Links: "x-a-b-d", Dst: "10.1.0.9",
-			Configure: func(n *nettest.Network) { n.LAN("d", "10.1.0.1/24"); n.LAN("x", "10.1.0.2/24"); n.IBGP("x-a-d") },
-			Want:      "a→x d:DELIVERED_TO_SUBNET x:DELIVERED_TO_SUBNET",
+			Configure: func(n *nettest.Network) {
+				n.LAN("d", "10.1.0.1/24")
+				n.LAN("x", "10.1.0.2/24")
+				n.IBGP("x-a-d")
+			},
+			Want: "a→x d:DELIVERED_TO_SUBNET x:DELIVERED_TO_SUBNET",
 		},
 		{
 			Name: "a session needs a route between its ends", Links: "a-b-d", Dst: "10.1.0.1", Down: "b-d",

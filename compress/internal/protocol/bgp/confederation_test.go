@@ -49,8 +49,10 @@ func TestConfederations(t *testing.T) {
 		},
 		{
 			Name: "local preference passes between members", Links: "x-d x-y-b-d",
-			Configure: with("xy", func(n *nettest.Network) { n.Peer("y", "b").Import = nettest.Accept(nettest.SetLocalPref(200)) }),
-			Want:      "b→d d:ACCEPTED x→y y→b",
+			Configure: with("xy", func(n *nettest.Network) {
+				n.Peer("y", "b").Import = nettest.Accept(nettest.SetLocalPref(200))
+			}),
+			Want: "b→d d:ACCEPTED x→y y→b",
 		},
 		{
 			Name: "so does the MED", Links: "x-y-d x-z-d",
@@ -66,8 +68,10 @@ func TestConfederations(t *testing.T) {
 		},
 		{
 			Name: "an outsider must expect the confederation's number", Links: "a-x-d",
-			Configure: with("x", func(n *nettest.Network) { n.Peer("a", "x").RemoteASes = []ir.Range{{Low: 2, High: 2}} }),
-			Want:      "d:ACCEPTED x→d",
+			Configure: with("x", func(n *nettest.Network) {
+				n.Peer("a", "x").RemoteASes = []ir.Range{{Low: 2, High: 2}}
+			}),
+			Want: "d:ACCEPTED x→d",
 		},
 		{
 			Name: "and must not be listed as a member", Links: "a-x-d",
@@ -76,13 +80,17 @@ func TestConfederations(t *testing.T) {
 		},
 		{
 			Name: "members are in brackets for a match", Links: "x-y-d",
-			Configure: with("xy", func(n *nettest.Network) { n.Peer("x", "y").Import = nettest.Only(pathIs(`^\(2\) 3$`)) }),
-			Want:      "d:ACCEPTED x→y y→d",
+			Configure: with("xy", func(n *nettest.Network) {
+				n.Peer("x", "y").Import = nettest.Only(pathIs(`^\(2\) 3$`))
+			}),
+			Want: "d:ACCEPTED x→y y→d",
 		},
 		{
 			Name: "and gone outside", Links: "a-x-y-d",
-			Configure: with("xy", func(n *nettest.Network) { n.Peer("a", "x").Import = nettest.Only(pathIs(`^900 4$`)) }),
-			Want:      "a→x d:ACCEPTED x→y y→d",
+			Configure: with("xy", func(n *nettest.Network) {
+				n.Peer("a", "x").Import = nettest.Only(pathIs(`^900 4$`))
+			}),
+			Want: "a→x d:ACCEPTED x→y y→d",
 		},
 	})
 }

@@ -114,7 +114,8 @@ func (p *process) Select(
 			a.NonRouting == firstAttrs.NonRouting
 		alike = alike && c.Attrs == first.Attrs && (c.NextHop == first.NextHop || !vrf.PassesNextHop)
 		if a.Admin != firstAttrs.Admin && c.Rank == first.Rank {
-			s.Raise(vrf.Use(feature.OrderDependence, "equal BGP routes to "+s.Entry.String()+" have different distances"))
+			s.Raise(vrf.Use(feature.OrderDependence,
+				"equal BGP routes to "+s.Entry.String()+" have different distances"))
 		}
 	}
 	installed, passed = best, best

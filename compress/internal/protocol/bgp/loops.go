@@ -41,7 +41,9 @@ func findHiding(peers []*ir.BGPPeer) hiding {
 // hides reports whether a route that a peer sends may lose the trace of an AS that it has been in.
 func (h hiding) hides(p *ir.BGPPeer) bool {
 	return h.confederations[p.Confederation] || len(h.ases) > 0 &&
-		slices.ContainsFunc(p.Process.Peers, func(q *ir.BGPPeer) bool { return h.ases[q.LocalAS] && q.LocalAS != p.LocalAS })
+		slices.ContainsFunc(p.Process.Peers, func(q *ir.BGPPeer) bool {
+			return h.ases[q.LocalAS] && q.LocalAS != p.LocalAS
+		})
 }
 
 // markErasable finds the RIBs whose loop check fails once a route's path has been rewritten.

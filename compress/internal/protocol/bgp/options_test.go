@@ -37,7 +37,9 @@ func TestExtraPaths(t *testing.T) {
 	nettest.Run(t, nil, []nettest.Case{
 		row("a reflector passes on one route", "a→b"+rest, func(*nettest.Network) {}),
 		row("add-path passes on all", "a→b,c"+rest, addPath),
-		row("but not to a peer that does not take them", "a→b"+rest, func(n *nettest.Network) { n.Peer("r", "a").SendsPaths = true }),
+		row("but not to a peer that does not take them", "a→b"+rest, func(n *nettest.Network) {
+			n.Peer("r", "a").SendsPaths = true
+		}),
 		row("the client then picks the nearer exit", "a→c"+rest, func(n *nettest.Network) {
 			addPath(n)
 			n.Port("a", "b").OSPF.Cost = 2

@@ -139,7 +139,8 @@ func (a *announcement) imports(s *srp.Solution, o *srp.Originated, made *attribu
 		return false
 	}
 	made.Change(effect, made.Metric, made.LocalPref)
-	s.ChangeOrigin(o.VRF, &o.Route, made, attribute.PathChange{Effect: effect, Auto: o.FirstOr(0), Local: a.Peer.LocalAS})
+	s.ChangeOrigin(o.VRF, &o.Route, made,
+		attribute.PathChange{Effect: effect, Auto: o.FirstOr(0), Local: a.Peer.LocalAS})
 	if setsNextHop(effect) {
 		o.NextHop = importedNextHop(effect.NextHop, a.Peer.Address, a.Peer.LocalIP)
 	}

@@ -49,10 +49,11 @@ func renumber(n *nettest.Network, routers string, asn uint32) {
 func TestPathRewriting(t *testing.T) {
 	// a and d share a private AS, so that a takes d's route only if b hides that.
 	hiding := func(name, want string, configure func(toA, atA *ir.BGPPeer)) nettest.Case {
-		return nettest.Case{Name: name, Links: "a-b-c-d", Want: want + "b→c c→d d:ACCEPTED", Configure: func(n *nettest.Network) {
-			renumber(n, "ad", 64512)
-			configure(n.Peer("b", "a"), n.Peer("a", "b"))
-		}}
+		return nettest.Case{Name: name, Links: "a-b-c-d", Want: want + "b→c c→d d:ACCEPTED",
+			Configure: func(n *nettest.Network) {
+				renumber(n, "ad", 64512)
+				configure(n.Peer("b", "a"), n.Peer("a", "b"))
+			}}
 	}
 	sends := func(name, path string, statements ...*ir.Expr) nettest.Case {
 		return hiding(name, "a→b ", func(toA, atA *ir.BGPPeer) {
@@ -61,12 +62,18 @@ func TestPathRewriting(t *testing.T) {
 	}
 	nettest.Run(t, (*nettest.Network).EBGP, []nettest.Case{
 		hiding("a shared AS number stops a route", "", func(_, _ *ir.BGPPeer) {}),
-		hiding("replacing another does not help", "", func(toA, _ *ir.BGPPeer) { toA.Export = nettest.Accept(replace("3")) }),
-		hiding("nor does replacing on import", "", func(_, atA *ir.BGPPeer) { atA.Import = nettest.Accept(replace("64512")) }),
+		hiding("replacing another does not help", "", func(toA, _ *ir.BGPPeer) {
+			toA.Export = nettest.Accept(replace("3"))
+		}),
+		hiding("nor does replacing on import", "", func(_, atA *ir.BGPPeer) {
+			atA.Import = nettest.Accept(replace("64512"))
+		}),
 		hiding("a session can overwrite the path", "a→b ", func(toA, atA *ir.BGPPeer) {
 			toA.ReplacesASPath, atA.Import = true, nettest.Only(pathIs("^2 2 2$"))
 		}),
-		hiding("a run can be replaced", "a→b ", func(toA, _ *ir.BGPPeer) { toA.Export = nettest.Accept(replace("3", "64512")) }),
+		hiding("a run can be replaced", "a→b ", func(toA, _ *ir.BGPPeer) {
+			toA.Export = nettest.Accept(replace("3", "64512"))
+		}),
 		sends("replace", "2 3 2", replace("64512")),
 		sends("replace any", "2 2 2", replace()),
 		sends("remove-private-as", "2 3", removePrivate),
@@ -86,7 +93,8 @@ func TestPathRewriting(t *testing.T) {
 		{
 			Name: "a match on a replaced run is not modelled", Links: "a-b-d",
 			Configure: func(n *nettest.Network) {
-				n.Peer("b", "a").Export, n.Peer("a", "b").Import = nettest.Accept(replace("1", "2")), nettest.Only(pathIs("3"))
+				n.Peer("b", "a").Export, n.Peer("a", "b").Import = nettest.Accept(replace("1", "2")),
+					nettest.Only(pathIs("3"))
 			},
 			Want: "doubt at b: " + feature.PathRewriting.Name + ": a rewrite of the AS path of a route to 10.0.0.0/24",
 		},

@@ -127,7 +127,8 @@ func (m *matcher) eachSession(p *ir.BGPPeer, visit func(session)) {
 		}
 		tried = append(tried, there)
 		for _, source := range m.sources(p) {
-			for _, other := range slices.Concat(m.byAddress[peerKey{there.Router.Index, source}], m.listening[there.Router]) {
+			for _, other := range slices.Concat(m.byAddress[peerKey{there.Router.Index, source}],
+				m.listening[there.Router]) {
 				if m.accepts(other, p, source, there) {
 					opens := !other.Listens && transport(other) == there && slices.Contains(m.sources(other), p.Address)
 					pair(sessionEnd{p, source, true}, sessionEnd{other, cmp.Or(other.LocalIP, p.Address), opens})
@@ -175,10 +176,13 @@ func (m *matcher) directPort(vrf *ir.VRF, ip ir.IP) (port *ir.Interface) {
 			port = subnet.Port
 		}
 	}
-	if port == nil || slices.ContainsFunc(vrf.Statics, func(r ir.StaticRoute) bool { return r.Prefix == e.Prefix && r.Admin == 0 }) {
+	if port == nil || slices.ContainsFunc(vrf.Statics, func(r ir.StaticRoute) bool {
+		return r.Prefix == e.Prefix && r.Admin == 0
+	}) {
 		return nil
 	}
-	for _, f := range [...]policy.Func{node.Resolution, node.FIBExport, processOf(m.Graph, node.PathVector).nextHopResolver} {
+	for _, f := range [...]policy.Func{node.Resolution, node.FIBExport,
+		processOf(m.Graph, node.PathVector).nextHopResolver} {
 		if !m.Policies.Passes(f, e.Prefix, ir.Connected) {
 			return nil
 		}

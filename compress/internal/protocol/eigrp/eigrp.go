@@ -112,7 +112,8 @@ func (p *Protocol) AddOrigins(b *build.Builder, vrf *topology.VRF) {
 			}
 			source := &subnet{rib: r.internal, delay: inUnits(settings.Delay, p.unit), doubt: settings.Opaque,
 				metric: attribute.Composite{
-					Bandwidth: settings.Bandwidth, Unit: p.unit, Formula: formula(process, settings.Wide), AS: process.AS,
+					Bandwidth: settings.Bandwidth, Unit: p.unit,
+					Formula: formula(process, settings.Wide), AS: process.AS,
 				}}
 			for _, a := range i.Addresses {
 				b.Originate(a.Masked(), srp.Origin{VRF: vrf.VRF, Port: i, Source: source})

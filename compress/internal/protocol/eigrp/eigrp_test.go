@@ -19,7 +19,8 @@ func process(n *nettest.Network, router string, as uint32) *ir.EIGRPProcess {
 	if i := slices.IndexFunc(vrf.EIGRP, func(p *ir.EIGRPProcess) bool { return p.AS == as }); i >= 0 {
 		return vrf.EIGRP[i]
 	}
-	p := &ir.EIGRPProcess{AS: as, InternalAdmin: 90, ExternalAdmin: 170, Interfaces: map[*ir.Interface]*ir.EIGRPInterface{}}
+	p := &ir.EIGRPProcess{AS: as, InternalAdmin: 90, ExternalAdmin: 170,
+		Interfaces: map[*ir.Interface]*ir.EIGRPInterface{}}
 	vrf.EIGRP = append(vrf.EIGRP, p)
 	return p
 }
@@ -82,7 +83,8 @@ func TestMetrics(t *testing.T) {
 		},
 		{Name: "a classic metric overlooks a microsecond", Links: "a-b-d a-c-d", Configure: finerDelay(false),
 			Want: "a→b,c b→d c→d d:ACCEPTED"},
-		{Name: "a wide one does not", Links: "a-b-d a-c-d", Configure: finerDelay(true), Want: "a→c b→d c→d d:ACCEPTED"},
+		{Name: "a wide one does not", Links: "a-b-d a-c-d", Configure: finerDelay(true),
+			Want: "a→c b→d c→d d:ACCEPTED"},
 		{
 			Name: "behind a slow link, a passing route can beat the final ones", Links: "a-b-d b-c-d a-x-y-d",
 			Configure: func(n *nettest.Network) {
@@ -116,7 +118,8 @@ func TestRedistribution(t *testing.T) {
 		return func(n *nettest.Network) {
 			join(n, 2, "a:b", "b:a")
 			p := process(n, "b", 2)
-			p.Export, p.ExportNamed, p.NamedASes = nettest.Reject(), nettest.Only(nettest.From("eigrp")), []uint32{named}
+			p.Export, p.ExportNamed, p.NamedASes = nettest.Reject(),
+				nettest.Only(nettest.From("eigrp")), []uint32{named}
 		}
 	}
 	nettest.Run(t, everywhere, []nettest.Case{
@@ -137,8 +140,11 @@ func TestRedistribution(t *testing.T) {
 		},
 		{
 			Name: "a static route is not sent to its own next hop", Links: "a-b-d", Dst: "8.8.8.8",
-			Configure: func(n *nettest.Network) { n.Static("b", "8.0.0.0/8", "172.16.1.1"); redistribute(n, "b", static) },
-			Want:      "a→b b→d",
+			Configure: func(n *nettest.Network) {
+				n.Static("b", "8.0.0.0/8", "172.16.1.1")
+				redistribute(n, "b", static)
+			},
+			Want: "a→b b→d",
 		},
 		{
 			Name: "an own route is sent even where a learned one is better", Links: "a-b-d", Dst: "8.8.8.8",

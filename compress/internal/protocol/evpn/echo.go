@@ -23,7 +23,8 @@ func (x *export) evictEchoed(s *srp.Solution) (changed bool) {
 			continue // of two redistributed routes without a next hop, the first stays
 		}
 		if a.Own || c.Edge == srp.None {
-			s.Raise(x.tenant.Use(feature.OrderDependence, "VRF "+x.tenant.Name+" imports its own type-5 route to "+s.Entry.String()))
+			s.Raise(x.tenant.Use(feature.OrderDependence,
+				"VRF "+x.tenant.Name+" imports its own type-5 route to "+s.Entry.String()))
 		} else if e := s.EdgeOf(&c); !slices.Contains(x.evicted, e) {
 			x.evicted, changed = append(x.evicted, e), true
 		}

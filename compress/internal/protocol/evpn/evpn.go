@@ -63,7 +63,8 @@ type importer struct {
 // AddRIBs implements [build.Protocol].
 func (p *Protocol) AddRIBs(b *build.Builder, vrf *topology.VRF) {
 	hasFamily := func(peer *ir.BGPPeer) bool { return peer.EVPN != nil }
-	if vrf.BGP == nil || !slices.ContainsFunc(vrf.BGP.Peers, hasFamily) && (vrf.Leaks == nil || vrf.Leaks.ToEVPN == nil) {
+	if vrf.BGP == nil || !slices.ContainsFunc(vrf.BGP.Peers, hasFamily) &&
+		(vrf.Leaks == nil || vrf.Leaks.ToEVPN == nil) {
 		return
 	}
 	if p.speakers == nil {
@@ -114,7 +115,8 @@ func (p *Protocol) addTenants(b *build.Builder, vrf *topology.VRF) {
 	for _, leak := range vrf.Leaks.FromEVPN {
 		if s := p.speakers[leak.From.Index]; s != nil {
 			s.importers = append(s.importers, &importer{
-				policy: b.Policies.Of(vrf.Router, leak.Policy), distinguisher: vrf.Leaks.Distinguisher, tenant: vrf, speaker: s})
+				policy: b.Policies.Of(vrf.Router,
+					leak.Policy), distinguisher: vrf.Leaks.Distinguisher, tenant: vrf, speaker: s})
 		}
 	}
 	for _, export := range vrf.Leaks.ToEVPN {

@@ -23,7 +23,8 @@ func underlay(n *nettest.Network, chains ...string) {
 
 func addFamily(vrf *ir.VRF) {
 	for _, peer := range vrf.BGP.Peers {
-		peer.EVPN = &ir.EVPNPeer{Export: nettest.Accept(), SendRule: ir.Always, SendsStandard: true, SendsExtended: true,
+		peer.EVPN = &ir.EVPNPeer{Export: nettest.Accept(), SendRule: ir.Always,
+			SendsStandard: true, SendsExtended: true,
 			VTEP: vrf.Interfaces[0].Primary}
 	}
 }

@@ -41,7 +41,8 @@ func (p *Protocol) Relay(s *srp.Solution) {
 			return
 		}
 		if round == maxRounds {
-			s.Raise(exports[0].tenant.Use(feature.OrderDependence, "the type-5 routes to "+s.Entry.String()+" keep changing"))
+			s.Raise(exports[0].tenant.Use(feature.OrderDependence,
+				"the type-5 routes to "+s.Entry.String()+" keep changing"))
 		}
 		s.NeedsConnections, lingering = true, more
 		s.SolveWith(slices.Concat(imports, lingering), evictedBy(exports))
@@ -162,7 +163,9 @@ func lingeringRoutes(s *srp.Solution, imports, known []srp.Originated) []srp.Ori
 		for _, c := range s.Offers(rib) {
 			e, admin := s.EdgeOf(&c), s.Of(&c.Route).Admin
 			isSelected := func(other attribute.Candidate) bool { return other.Edge == c.Edge }
-			isRival := func(other attribute.Candidate) bool { return isRelayed(s, &other) && admin <= s.Of(&other.Route).Admin }
+			isRival := func(other attribute.Candidate) bool {
+				return isRelayed(s, &other) && admin <= s.Of(&other.Route).Admin
+			}
 			if c.Edge == srp.None || e.Kind != topology.Session ||
 				slices.ContainsFunc(selected, isSelected) || !slices.ContainsFunc(selected, isRival) {
 				continue

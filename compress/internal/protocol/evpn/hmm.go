@@ -14,7 +14,8 @@ type hostRoute struct{ neighbour *ir.Interface }
 
 func addHostRoutes(b *build.Builder, gateway *ir.Interface) {
 	add := func(neighbour *ir.Interface, ip ir.IP) {
-		b.Originate(ir.Prefix{IP: ip, Len: 32}, srp.Origin{VRF: gateway.VRF, Port: gateway, Source: hostRoute{neighbour}})
+		b.Originate(ir.Prefix{IP: ip, Len: 32},
+			srp.Origin{VRF: gateway.VRF, Port: gateway, Source: hostRoute{neighbour}})
 	}
 	for _, neighbour := range gateway.Neighbours {
 		for _, a := range neighbour.Addresses {

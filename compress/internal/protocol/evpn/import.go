@@ -146,7 +146,9 @@ func (to *importer) convert(s *srp.Solution, r *type5) (o srp.Originated, ok boo
 		return o, true
 	}
 	ports := to.tenant.Router.Interfaces
-	i := slices.IndexFunc(ports, func(port *ir.Interface) bool { return port.VNI != nil && port.VNI.ID == r.exporter.vni })
+	i := slices.IndexFunc(ports, func(port *ir.Interface) bool {
+		return port.VNI != nil && port.VNI.ID == r.exporter.vni
+	})
 	if i < 0 {
 		s.Raise(to.tenant.Use(feature.VXLAN,
 			fmt.Sprintf("VRF %s imports a route with VNI %d, which its router lacks", to.tenant.Name, r.exporter.vni)))

@@ -22,7 +22,9 @@ type advertise struct {
 }
 
 // Apply passes nothing: no route of the SRP reaches a speaker's RIB.
-func (*advertise) Apply(_ *srp.Solution, _ *topology.Edge, _ []attribute.Best, _ bool, out []attribute.Candidate) []attribute.Candidate {
+func (*advertise) Apply(
+	_ *srp.Solution, _ *topology.Edge, _ []attribute.Best, _ bool, out []attribute.Candidate,
+) []attribute.Candidate {
 	return out
 }
 
@@ -57,12 +59,14 @@ func (p *Protocol) addSession(b *build.Builder, s build.Session) {
 		}
 	}
 	if from.Confederation != 0 || to.Confederation != 0 || from.ReplacesASPath && !s.IBGP {
-		own.doubt = sender.Use(feature.VXLAN, "a confederation or as-override on the EVPN session with "+receiver.Router.Name)
+		own.doubt = sender.Use(feature.VXLAN,
+			"a confederation or as-override on the EVPN session with "+receiver.Router.Name)
 	}
 	speaker := p.speakers[sender.Index]
 	speaker.peers = append(speaker.peers, receiver.Router.Index)
 	e.From, e.To, e.Peering = speaker.rib, p.speakers[receiver.Index].rib, own
-	e.Transfer = build.Intern(b, t, b.Policies.Of(sender.Router, from.EVPN.Export), b.Policies.Of(receiver.Router, to.EVPN.Import))
+	e.Transfer = build.Intern(b, t, b.Policies.Of(sender.Router, from.EVPN.Export),
+		b.Policies.Of(receiver.Router, to.EVPN.Import))
 	b.Edges = append(b.Edges, e)
 }
 
@@ -212,7 +216,8 @@ func (t *advertise) outcome(s *srp.Solution, e *topology.Edge, m *srp.Specialize
 		return srp.Outcome{Out: srp.None, Doubt: rewriteDoubt(s, sender)}
 	case imports == nil:
 		return srp.Outcome{Out: srp.None, Doubt: doubt}
-	case imports.Edits != "" || imports.Tag == action.FirstASTag || t.ibgp && imports.Prepend != "" || setsNextHop(imports):
+	case imports.Edits != "" || imports.Tag == action.FirstASTag || t.ibgp && imports.Prepend != "" ||
+		setsNextHop(imports):
 		return srp.Outcome{Out: srp.None, Doubt: rewriteDoubt(s, receiver)}
 	}
 	received.Change(imports, sent.Metric, sent.LocalPref)

@@ -101,7 +101,8 @@ func TestOverload(t *testing.T) {
 		{Name: "it is used if nothing else is left", Links: "a-o-d", Configure: overload("o"),
 			Want: "a→o d:ACCEPTED o→d"},
 		{
-			Name: "behind two of them, the order of work decides", Links: "a-p-o-d p-b-c-d", Configure: overload("o", "p"),
+			Name: "behind two of them, the order of work decides", Links: "a-p-o-d p-b-c-d",
+			Configure: overload("o", "p"),
 			Want: "doubt at a: routes that depend on Batfish's order of work: " +
 				"a passing IS-IS route to 10.0.0.0/24 may keep the final one out",
 		},
@@ -125,7 +126,8 @@ func TestRedistribution(t *testing.T) {
 			Want:      "a→b b→d d:NULL_ROUTED",
 		},
 		{
-			Name: "a floating static route stays announced after a better route replaces it", Links: "a-b-c-d", Dst: "8.8.8.8",
+			Name:  "a floating static route stays announced after a better route replaces it",
+			Links: "a-b-c-d", Dst: "8.8.8.8",
 			Configure: func(n *nettest.Network) {
 				exportStatic(n, "b", 15).Admin = 250
 				exportStatic(n, "d", 0)

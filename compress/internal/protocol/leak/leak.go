@@ -34,7 +34,9 @@ func (*Protocol) AddOrigins(b *build.Builder, vrf *topology.VRF) {
 func (p *Protocol) AddAdjacencies(b *build.Builder) {
 	for i := range b.VRFs {
 		vrf := &b.VRFs[i]
-		if vrf.BGP != nil && slices.ContainsFunc(vrf.BGP.Peers, func(peer *ir.BGPPeer) bool { return peer.HasRIBGroup }) {
+		if vrf.BGP != nil && slices.ContainsFunc(vrf.BGP.Peers, func(peer *ir.BGPPeer) bool {
+			return peer.HasRIBGroup
+		}) {
 			p.byGroup = append(p.byGroup, vrf)
 		}
 		if vrf.Leaks == nil {

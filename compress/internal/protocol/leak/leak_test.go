@@ -74,10 +74,12 @@ func TestByRouteTarget(t *testing.T) {
 			Name: "a route that loses may have been leaked before the best came", Links: "a-d a-b-d",
 			Configure: func(n *nettest.Network) {
 				n.Peer("a", "d").Import = nettest.Accept(nettest.SetMetric(5))
-				metric := nettest.Expr("MatchMetric", "comparator", "EQ", "metric", nettest.Expr("LiteralLong", "value", 0))
+				metric := nettest.Expr("MatchMetric", "comparator", "EQ", "metric",
+					nettest.Expr("LiteralLong", "value", 0))
 				byTarget(n.VRF("a"), addVRF(n, "a", "red"), nettest.Only(metric))
 			},
-			Want: "doubt at a: routes that depend on Batfish's order of work: a route to 10.0.0.0/24 leaked into red may stay for good",
+			Want: "doubt at a: routes that depend on Batfish's order of work: a route to " +
+				"10.0.0.0/24 leaked into red may stay for good",
 		},
 	})
 }
@@ -95,8 +97,10 @@ func TestBetweenMainRIBs(t *testing.T) {
 	nettest.Run(t, (*nettest.Network).EBGP, []nettest.Case{
 		{
 			Name: "a route keeps its next hop", Links: "a-d",
-			Configure: func(n *nettest.Network) { instanceImport(n.VRF("a"), n.AddVRF("a", "red"), fromInstance("default")) },
-			Want:      "a[red]→d a→d d:ACCEPTED",
+			Configure: func(n *nettest.Network) {
+				instanceImport(n.VRF("a"), n.AddVRF("a", "red"), fromInstance("default"))
+			},
+			Want: "a[red]→d a→d d:ACCEPTED",
 		},
 		{
 			Name: "two instances import from each other", Links: "a-d",

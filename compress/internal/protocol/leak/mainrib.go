@@ -27,7 +27,8 @@ func copyRoute(s *srp.Solution, f policy.Func, from, to *ir.VRF, r *attribute.Ro
 		return 0, false
 	}
 	if attribute.ChangesPath(effect) || effect.NextHop.Kind != action.DefaultNextHop {
-		s.Raise(to.Use(feature.Leaking, "a policy rewrites the path or next hop of a leaked route to "+s.Entry.String()))
+		s.Raise(to.Use(feature.Leaking,
+			"a policy rewrites the path or next hop of a leaked route to "+s.Entry.String()))
 	}
 	made.Change(effect, made.Metric, made.LocalPref)
 	if !in.PathVector {
@@ -48,7 +49,8 @@ type instanceImport struct{}
 func addMainLeak(b *build.Builder, to *topology.VRF, leak ir.Leak) {
 	if from := &b.VRFs[leak.From.Index]; from != to {
 		from.PassesNextHop = true
-		b.Join(from.Main, to.Main, build.Intern(b, instanceImport{}, policy.Reject, b.Policies.Of(to.Router, leak.Policy)))
+		b.Join(from.Main, to.Main,
+			build.Intern(b, instanceImport{}, policy.Reject, b.Policies.Of(to.Router, leak.Policy)))
 	}
 }
 
@@ -109,7 +111,8 @@ func resolves(s *srp.Solution, from, to *topology.VRF, r *attribute.Route) bool 
 	}
 	s.NeedsConnections = true
 	if alike < len(hops) && (missing < len(hops) || !to.Router.EnforcesResolvability) {
-		s.Raise(to.Use(feature.Leaking, "the next hop of the route to "+s.Entry.String()+" leads elsewhere in "+to.Name))
+		s.Raise(to.Use(feature.Leaking,
+			"the next hop of the route to "+s.Entry.String()+" leads elsewhere in "+to.Name))
 	}
 	return alike == len(hops)
 }

@@ -66,7 +66,8 @@ func checkHistory(s *srp.Solution, vrf *topology.VRF) {
 	edges := s.Graph.Into(vrf.PathVector)
 	for i := range edges {
 		if e := &edges[i]; e.NextVRF && mayLinger(s, e) {
-			s.Raise(vrf.Use(feature.OrderDependence, "a route to "+s.Entry.String()+" leaked into "+vrf.Name+" may stay for good"))
+			s.Raise(vrf.Use(feature.OrderDependence,
+				"a route to "+s.Entry.String()+" leaked into "+vrf.Name+" may stay for good"))
 		}
 	}
 	if mayOutstayLeak(s, vrf) {
@@ -122,7 +123,8 @@ func mayOutstayLeak(s *srp.Solution, vrf *topology.VRF) bool {
 	seen := map[int32]bool{vrf.PathVector: true}
 	return slices.ContainsFunc(s.Offers(vrf.PathVector), func(c attribute.Candidate) bool {
 		isSelected := func(other attribute.Candidate) bool { return other.Edge == c.Edge }
-		return c.Edge != srp.None && s.EdgeOf(&c).Kind == topology.Session && !slices.ContainsFunc(selected, isSelected) &&
+		return c.Edge != srp.None && s.EdgeOf(&c).Kind == topology.Session &&
+			!slices.ContainsFunc(selected, isSelected) &&
 			s.Of(&c.Route).Admin <= s.Of(&selected[leaked].Route).Admin && hasOrigin(s, s.Sender(&c), seen)
 	})
 }
@@ -154,5 +156,7 @@ func hasRivalOrigins(s *srp.Solution, vrf *topology.VRF) bool {
 		}
 	}
 	return len(senders) > 1 && (!slices.Contains(senders, srp.None) ||
-		slices.ContainsFunc(s.Selected(vrf.PathVector), func(c attribute.Candidate) bool { return s.Of(&c.Route).Imported }))
+		slices.ContainsFunc(s.Selected(vrf.PathVector), func(c attribute.Candidate) bool {
+			return s.Of(&c.Route).Imported
+		}))
 }

@@ -38,7 +38,8 @@ func (p *Protocol) addAdjacency(b *build.Builder, i *ir.Interface, adjacency ir.
 	edge := func(from, to int32, t hop, export policy.Func) topology.Edge {
 		t.admin, t.area = receiver.Admin[t.makes], area.ID
 		t.toBorder, t.normalArea = receiver.BordersAreas(), !area.Stub && !area.NSSA
-		return topology.Edge{Kind: topology.Adjacency, From: from, To: to, Transfer: build.Intern(b, t, export, imports),
+		return topology.Edge{Kind: topology.Adjacency, From: from, To: to,
+			Transfer:   build.Intern(b, t, export, imports),
 			Connection: srp.None, Cost: cmp.Or(receiver.MaxMetric.Transit, i.OSPF.Cost),
 			Sender: adjacency.Remote, Receiver: adjacency.Local,
 			Direct: true, Port: i, Far: adjacency.Neighbour}

@@ -18,7 +18,7 @@ func exportPolicy(policies *policyset.Set, process *ir.OSPFProcess) policy.Func 
 }
 
 // addExternals adds the edges around the RIB of one type of external route.
-func addExternals(p *Protocol, 
+func addExternals(p *Protocol,
 	b *build.Builder, vrf *topology.VRF, process *ir.OSPFProcess, rib int32, makes ir.Protocol,
 ) {
 	b.AddPass(rib, p.processes[process].all, build.Pass{OnlyLearned: true})

@@ -74,9 +74,10 @@ func (p *Protocol) AddRIBs(b *build.Builder, vrf *topology.VRF) {
 	for _, process := range vrf.OSPF {
 		interior := b.InteriorOf(vrf)
 		r := &ribs{
-			own:      b.AddRIB(vrf, topology.RIB{Preference: attribute.AllEqual{}, Interior: true}),
-			intra:    b.AddRIB(vrf, topology.RIB{Preference: attribute.ByDistance{}, Interior: true}),
-			inter:    b.AddRIB(vrf, topology.RIB{Preference: attribute.ByDistance{}, Interior: true, ReadsNextHop: true}),
+			own:   b.AddRIB(vrf, topology.RIB{Preference: attribute.AllEqual{}, Interior: true}),
+			intra: b.AddRIB(vrf, topology.RIB{Preference: attribute.ByDistance{}, Interior: true}),
+			inter: b.AddRIB(vrf,
+				topology.RIB{Preference: attribute.ByDistance{}, Interior: true, ReadsNextHop: true}),
 			internal: b.AddRIB(vrf, topology.RIB{Preference: byKind{}, Interior: true}),
 			type1:    b.AddRIB(vrf, topology.RIB{Preference: attribute.ByDistance{}}),
 			type2:    b.AddRIB(vrf, topology.RIB{Preference: byMetric{}}),

@@ -10,7 +10,8 @@ import (
 func TestForwarding(t *testing.T) {
 	const lan, viaB, viaD = "10.0.0.0/24", "172.16.0.1", "172.16.1.1" // on the chain a-b-d
 	nettest.Run(t, nil, []nettest.Case{
-		{Name: "a connected subnet is known only to its router", Links: "a-d", Dst: "10.0.0.9", Want: "d:DELIVERED_TO_SUBNET"},
+		{Name: "a connected subnet is known only to its router", Links: "a-d", Dst: "10.0.0.9",
+			Want: "d:DELIVERED_TO_SUBNET"},
 		{
 			Name: "static routes lead hop by hop", Links: "a-b-d",
 			Configure: func(n *nettest.Network) { n.Static("a", lan, viaB); n.Static("b", "0.0.0.0/0", viaD) },

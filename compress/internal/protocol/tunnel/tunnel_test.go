@@ -16,7 +16,8 @@ func overProvider(n *nettest.Network, protocols ...string) {
 		o := &ir.Overlay{From: near, To: far}
 		for _, protocol := range protocols {
 			o.Probes = append(o.Probes, ir.Probe{
-				From: near.VRF, Src: n.Port(ends[0], "p").Primary, Dst: n.Port(ends[1], "p").Primary, Protocol: protocol})
+				From: near.VRF, Src: n.Port(ends[0], "p").Primary, Dst: n.Port(ends[1],
+					"p").Primary, Protocol: protocol})
 		}
 		near.Neighbours = nil
 		n.AddOverlay(o)

@@ -23,5 +23,7 @@ func (b *Builder) ResolvesBy(port *ir.Interface, nextHop ir.IP) bool {
 			return false
 		}
 	}
-	return !slices.ContainsFunc(vrf.Statics, func(r ir.StaticRoute) bool { return r.Prefix == e.Prefix && r.Admin == 0 })
+	return !slices.ContainsFunc(vrf.Statics, func(r ir.StaticRoute) bool {
+		return r.Prefix == e.Prefix && r.Admin == 0
+	})
 }

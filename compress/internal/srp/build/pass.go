@@ -13,7 +13,9 @@ type Pass struct {
 }
 
 // Apply implements [srp.Transfer].
-func (t *Pass) Apply(s *srp.Solution, _ *topology.Edge, in []attribute.Best, _ bool, out []attribute.Candidate) []attribute.Candidate {
+func (t *Pass) Apply(
+	s *srp.Solution, _ *topology.Edge, in []attribute.Best, _ bool, out []attribute.Candidate,
+) []attribute.Candidate {
 	for i := range in {
 		r := &in[i]
 		if t.OnlyRouting && s.Of(&r.Route).NonRouting || t.OnlyLearned && s.Of(&r.Route).Own {

@@ -36,7 +36,8 @@ func (a *Source) Originate(s *srp.Solution, o *srp.Originated) bool {
 		o.Passing = true
 	}
 	made := attribute.Attributes{
-		PathVector: true, Own: true, NonRouting: !a.Installed, Protocol: ir.Aggregate, Source: ir.Aggregate, Origin: ir.IGP,
+		PathVector: true, Own: true, NonRouting: !a.Installed, Protocol: ir.Aggregate,
+		Source: ir.Aggregate, Origin: ir.IGP,
 		Admin: vrf.BGP.LocalAdmin, LocalPref: attribute.DefaultLocalPref, Weight: aggregateWeight, Tag: ir.NoTag,
 	}
 	var path [][]uint32
@@ -55,8 +56,11 @@ func Check(s *srp.Solution) {
 		if _, isAggregate := o.Source.(*Source); !isAggregate || !o.VRF.Router.AggregatesFromMainRIB {
 			continue
 		}
-		if slices.ContainsFunc(s.Best(s.Graph.VRFOf(o.RIB).Main), func(b attribute.Best) bool { return b.Attrs != o.Attrs }) {
-			s.Raise(o.VRF.Use(feature.OrderDependence, "the aggregate "+s.Entry.String()+" competes with another route"))
+		if slices.ContainsFunc(s.Best(s.Graph.VRFOf(o.RIB).Main), func(b attribute.Best) bool {
+			return b.Attrs != o.Attrs
+		}) {
+			s.Raise(o.VRF.Use(feature.OrderDependence,
+				"the aggregate "+s.Entry.String()+" competes with another route"))
 		}
 	}
 }
@@ -111,7 +115,9 @@ func witnesses(s *srp.Solution, found []mainrib.Contributor, test mainrib.Test) 
 		}
 		// A multipath set contributes whole, so look at what BGP's own RIB selects.
 		bgp := vrf.PathVector
-		certain := c.RIB == bgp || !slices.ContainsFunc(other.Best(c.RIB), func(b attribute.Best) bool { return !isBGP(b) })
+		certain := c.RIB == bgp || !slices.ContainsFunc(other.Best(c.RIB), func(b attribute.Best) bool {
+			return !isBGP(b)
+		})
 		routes, p := other.Selected(bgp), vrf.BGP
 		differs := func(r attribute.Candidate) bool { return !attribute.PathsMatch(p.PathMatch, &r, &routes[0]) }
 		multipath := p.Multipath && !slices.ContainsFunc(routes, differs)
