@@ -94,7 +94,7 @@ func (r *run) confirmRoutes(ctx context.Context, classes *plan.Classes, packs []
 	}
 	var told []string
 	for _, refuted := range refutations {
-		if text := refuted.Mismatch.String(); !slices.Contains(told, text) && len(told) < maxMismatches {
+		if text := refuted.String(); !slices.Contains(told, text) && len(told) < maxMismatches {
 			told = append(told, text)
 			r.Warn("%s. So the full network answers for what rests on that, router by router", text)
 		}

@@ -110,7 +110,7 @@ func Verify(ctx context.Context, model *vi.Model, request VerifyRequest, options
 		return nil, err
 	}
 	for _, refuted := range refutations {
-		result.Mismatches = append(result.Mismatches, refuted.Mismatch.String())
+		result.Mismatches = append(result.Mismatches, refuted.String())
 	}
 	slices.Sort(result.Mismatches)
 	result.Mismatches = slices.Compact(result.Mismatches)

@@ -95,9 +95,10 @@ func decodeInterface(d *decoder, i *ir.Interface, object gjson.Result, b *bindin
 	if rules != (ir.PacketRules{}) {
 		i.Rules = new(rules)
 	}
-	if b.kind == "VLAN" {
+	switch b.kind {
+	case "VLAN":
 		noteVLAN(d, i, object)
-	} else if b.kind == "TUNNEL" {
+	case "TUNNEL":
 		layer3VNI(d, i, object)
 	}
 	i.RIP = i.RIP && !ripPassive

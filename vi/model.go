@@ -4,7 +4,6 @@
 package vi
 
 import (
-	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -100,13 +99,4 @@ func (m *Model) Answer(name string) (*answer.Document, error) {
 	}
 	m.mu.Unlock()
 	return read()
-}
-
-// optionalAnswer returns nil for an answer that the model lacks.
-func (m *Model) optionalAnswer(name string) (*answer.Document, error) {
-	doc, err := m.Answer(name)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	}
-	return doc, err
 }

@@ -87,7 +87,7 @@ func (o Option) allows(r Route) bool {
 	return o.Protocol == r.Protocol && o.Admin == r.Admin && (o.AnyMetric || o.Metric == r.Metric) && o.leadsAs(r)
 }
 
-func (o Option) leadsAs(r Route) bool { return o.AnyNextHop || o.NextHop.covers(r.NextHop) }
+func (o Option) leadsAs(r Route) bool { return o.AnyNextHop || o.covers(r.NextHop) }
 
 func (c Choice) allows(held []Route) bool {
 	unexpected := func(r Route) bool {

@@ -93,8 +93,8 @@ var (
 	// looksElsewhere is for what makes a route rest on other routes.
 	looksElsewhere = regexp.MustCompile(`Track|HasRoute|(Ip|Unchanged|Discard|PeerAddress)NextHop|^class .*NextHop`)
 	// readsWay is for what can differ between equally good routes, and is not in their attributes.
-	readsWay = regexp.MustCompile(`MatchAsPath|Communit.*Regex|NextHopIp|Interface|` +
-		`^(class|field) .*(AsPath|Communit|Cluster|Originator|Peer)`)
+	readsWay = regexp.MustCompile(`MatchAsPath|(Community|Communities).*Regex|NextHopIp|Interface|` +
+		`^(class|field) .*(AsPath|Community|Communities|Cluster|Originator|Peer)`)
 )
 
 // isPicky reports whether an input's policies may tell routes apart that the solver takes for one.

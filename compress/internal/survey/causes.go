@@ -71,7 +71,7 @@ func lastSession(w *worker, configs *cause.Configs, router string, vague cause.C
 	r, c := w.Net.ByName[router], cause.Cause{Kind: cause.Session, Structure: "router bgp"}
 	for id, connection := range w.Connections {
 		near := slices.IndexFunc(connection.Ends[:], func(end *ir.VRF) bool { return end.Router == r })
-		if near < 0 || w.Graph.States[id] != topology.Up || slices.Contains(w.Overlays, int32(id)) {
+		if near < 0 || w.States[id] != topology.Up || slices.Contains(w.Overlays, int32(id)) {
 			continue
 		}
 		if w.solved().States[id] != topology.Down {

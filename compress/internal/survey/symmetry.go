@@ -114,7 +114,7 @@ func (r *renaming) swapOf(x *symmetry.Exchange) (swap permutation.Swap, ok bool)
 	for a, b := range x.Pairs(x.Prefixes) {
 		own, isAsked := r.classOf[a]
 		other, isOtherAsked := r.classOf[b]
-		if isAsked != isOtherAsked || isAsked && !(r.shifts(x, own, other) && pair(r.firstClass(), own+1, other+1)) {
+		if isAsked != isOtherAsked || isAsked && (!r.shifts(x, own, other) || !pair(r.firstClass(), own+1, other+1)) {
 			return nil, false
 		}
 	}

@@ -168,7 +168,7 @@ func compareLive(ctx context.Context, client *batfish.Client, model *vi.Model, f
 
 func compare(slice *compress.Slice, full, small map[string]paths.Set) error {
 	if small == nil {
-		return errors.New("Batfish cannot settle the slice's routing or trace its packets")
+		return errors.New("in Batfish, the slice's routing does not settle or its packets cannot be traced")
 	}
 	return eachPort(func(port string) error {
 		for source := range small[port] {

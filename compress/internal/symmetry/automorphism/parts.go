@@ -62,12 +62,14 @@ func (p *parts) follow() {
 	for ; p.followed < len(p.pairs); p.followed++ {
 		mine, theirs := p.g.endsOf(p.pairs[p.followed][0]), p.g.endsOf(p.pairs[p.followed][1])
 		p.steps += len(mine)
-		for n := 0; len(mine) > 0 && len(mine) == len(theirs); mine, theirs = mine[n:], theirs[n:] {
-			if n = sameKind(mine); n > 1 {
+		for len(mine) > 0 && len(mine) == len(theirs) {
+			n := sameKind(mine)
+			if n > 1 {
 				p.choices = append(p.choices, [2][]end{mine[:n], theirs[:n]})
 			} else {
 				p.match(mine[0].vertex(), theirs[0].vertex())
 			}
+			mine, theirs = mine[n:], theirs[n:]
 		}
 	}
 }

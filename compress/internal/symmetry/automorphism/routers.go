@@ -115,8 +115,8 @@ func (r *routers) follow() bool {
 		if !slices.EqualFunc(mine, theirs, func(a, b link) bool { return a.shade == b.shade }) {
 			return false
 		}
-		for n := 0; len(mine) > 0; mine, theirs = mine[n:], theirs[n:] {
-			for n = 1; n < len(mine) && mine[n].shade == mine[0].shade; {
+		for n := 1; len(mine) > 0; mine, theirs, n = mine[n:], theirs[n:], 1 {
+			for n < len(mine) && mine[n].shade == mine[0].shade {
 				n++
 			}
 			if n > 1 {
