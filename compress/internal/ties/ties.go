@@ -27,8 +27,6 @@ type Options struct {
 	differing []string
 	// several is true if there is more to the ties than the order in which equal routes arrive.
 	several bool
-	// loops is true if some choice of options sends a packet round.
-	loops bool
 }
 
 // A move is a hop for one cell, or for all if cell is negative.
@@ -49,10 +47,6 @@ func Of(a *abstraction.Abstraction, kept []*ir.Router) *Options {
 	bounded := optionsOf(a, kept)
 	if exact := solutionsOf(a); exact != nil {
 		return exact
-	}
-	// Routers merge although their options may form a loop, which is then shorter among the kept ones.
-	if bounded != nil && bounded.loops && len(kept) < len(a.Net.Routers) {
-		return nil
 	}
 	return bounded
 }
@@ -111,18 +105,17 @@ func (o *Options) spreadMeets() {
 	}
 }
 
-// canWalk tries every walk without filters, which can only make one shorter.
+// canWalk tries every walk without filters, which can only make one shorter. It refuses a loop, whose length
+// depends on routers that were merged, and on where Batfish notices it.
 func (o *Options) canWalk() bool {
+	isLoop := func(end forwarding.Outcome) bool { return end.Disposition == "LOOP" }
 	for cell := range o.cells {
 		w := o.newWalk(int32(cell), nil)
 		for from := range o.moves {
 			w.steps = 0
-			f := w.enter(place{from, nil})
-			if w.steps > maxSteps {
+			if slices.ContainsFunc(w.enter(place{from, nil}).outcomes, isLoop) || w.steps > maxSteps {
 				return false
 			}
-			isLoop := func(end forwarding.Outcome) bool { return end.Disposition == "LOOP" }
-			o.loops = o.loops || slices.ContainsFunc(f.outcomes, isLoop)
 		}
 	}
 	return true

@@ -35,18 +35,15 @@ func TestOnlySourcesBehindATieAreOpen(t *testing.T) {
 	}
 }
 
-func TestASliceDoesNotTellHowLongALoopOfOptionsIs(t *testing.T) {
+func TestOptionsThatCanLoopAreLeftToBatfish(t *testing.T) {
 	// c sends the packets back to a, which may take c's route.
-	links := []string{"x-a-b-d", "a-c-d", "y-a"}
+	links := []string{"x-a-b-d", "a-c-d"}
 	n := nettest.New(links...)
 	n.LAN("d", "10.0.0.1/24")
 	n.EBGP(links...)
 	n.BGP("a").Multipath = false
 	n.Static("c", "10.0.0.0/24", "172.16.3.0")
-	if ties.Of(n.Abstraction(t, "10.0.0.9"), n.Routers) == nil {
-		t.Error("all routers should tell")
-	}
-	if ties.Of(n.Abstraction(t, "10.0.0.9"), n.Routers[:len(n.Routers)-1]) != nil {
-		t.Error("some routers should not")
+	if ties.Of(n.Abstraction(t, "10.0.0.9"), n.Routers) != nil {
+		t.Error("the options claim to tell all")
 	}
 }
