@@ -7,6 +7,7 @@ import (
 
 	"bonsai/compress/internal/abstraction"
 	"bonsai/compress/internal/srp/cases"
+	"bonsai/compress/internal/srp/topology"
 	"bonsai/internal/forwarding"
 	"bonsai/internal/ir"
 )
@@ -14,7 +15,9 @@ import (
 // solutionsOf follows packets through each stable solution of the whole network. It returns nil unless there
 // are several, and they can be listed.
 func solutionsOf(a *abstraction.Abstraction) *Options {
-	if len(a.Zones) > 1 || !a.HasOpenEdges() {
+	// With add-path, Batfish can come to rest where two routers each hold the other's route, which is on no list.
+	addsPaths := func(e topology.Edge) bool { return e.AllPaths }
+	if len(a.Zones) > 1 || !a.HasOpenEdges() || slices.ContainsFunc(a.Graph.Edges, addsPaths) {
 		return nil
 	}
 	blocks := make([]int32, len(a.Net.Routers))
