@@ -17,7 +17,7 @@ import (
 func solutionsOf(a *abstraction.Abstraction) *Options {
 	// With add-path, Batfish can come to rest where two routers each hold the other's route, which is on no list.
 	addsPaths := func(e topology.Edge) bool { return e.AllPaths }
-	if len(a.Zones) > 1 || !a.HasOpenEdges() || slices.ContainsFunc(a.Graph.Edges, addsPaths) {
+	if len(a.Zones) > 1 || !a.HasOpenEdges() || slices.ContainsFunc(a.Edges, addsPaths) {
 		return nil
 	}
 	blocks := make([]int32, len(a.Net.Routers))
