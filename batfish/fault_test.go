@@ -134,6 +134,9 @@ func TestPassingFaultsQueueNothingTwice(t *testing.T) {
 }
 
 func TestSlowButSteadyIsNoFault(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	t.Parallel()
 	const timeout = time.Second
 	server := fake.Start(t)

@@ -109,6 +109,9 @@ func exported(s *compress.Slice) []any {
 
 // Workers keep solutions from one class for the next, so this also checks that those change nothing.
 func TestAnyNumberOfWorkersGivesTheSameSlices(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	for _, name := range modeltest.Names() {
 		model := modeltest.Open(t, name)
 		one, many := compressed(t, model, compress.Options{Workers: 1}), compressed(t, model, compress.Options{Workers: 7})

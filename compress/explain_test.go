@@ -133,6 +133,9 @@ func TestAPolicyBeyondTheLimitsMergesNothing(t *testing.T) {
 }
 
 func TestExplainAgreesWithTheGroups(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	for _, name := range modeltest.Names() {
 		t.Run(name, func(t *testing.T) {
 			c, slice := sliceOf(t, modeltest.Open(t, name), "10.0.0.1")

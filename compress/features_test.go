@@ -55,6 +55,9 @@ func rowsUnder(doc, word string) (names []string) {
 }
 
 func TestTheFeatureTableIsTrue(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	doc, err := os.ReadFile("../docs/features.md")
 	if err != nil {
 		t.Fatal(err)

@@ -84,6 +84,9 @@ func recordedPaths(t *testing.T, dir, dst string) paths.Set {
 }
 
 func TestRoutesThatDependOnHistoryAreModelledOrKept(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	const dst = "172.20.1.1"
 	for name, want := range histories {
 		t.Run(name, func(t *testing.T) {

@@ -76,6 +76,9 @@ func TestUnannouncedAddressesFailNothingUnlessAsked(t *testing.T) {
 }
 
 func TestAnOpenAnswerNeverPassesSilently(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	short := []Statement{{From: []string{"^(tor-1-0|b-0)$"}, To: blocks("10.0.0.1"), Within: 9}}
 	for _, name := range []string{"odd-tie-decides", "gadget-3"} {
 		for _, request := range []CheckRequest{{Policy: short}, {Policy: short, PolicyOnly: true}, {Policy: short, AllowOpen: true}} {

@@ -107,6 +107,9 @@ func TestTapedDiffListsRemovedAndAddedRouters(t *testing.T) {
 
 // The new ACL on leaf-1's server port denies tcp/443 and nothing else.
 func TestTapedDiffCoversEveryPacket(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	options := taped(t)
 	diff := func(request DiffRequest) *Difference {
 		request.Destinations = blocks("10.0.0.8/30")

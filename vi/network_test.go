@@ -32,6 +32,9 @@ const (
 )
 
 func TestAFieldFromANewerBatfishIsOpaque(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	for _, object := range []string{"tor-0-0", "tor-0-0>interfaces>Ethernet0", "tor-0-0>vrfs>default", process, peer, family, family + ">addressFamilyCapabilities"} {
 		for value, want := range map[string]int{`true`: 1, `false`: 1, `{"a":1}`: 1, `null`: 0, `[ ]`: 0, `{}`: 0} {
 			got := decoded(t, modeltest.Changed(t, "fattree-4", map[string]string{object + ">novelty": value})).Opaque
@@ -79,6 +82,9 @@ func TestAnUnknownExpressionIsOpaque(t *testing.T) {
 }
 
 func TestOSPFAdjacenciesAreThoseOfBatfish(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	total := 0
 	for _, name := range modeltest.Names() {
 		model := modeltest.Open(t, name)

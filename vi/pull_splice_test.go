@@ -80,6 +80,9 @@ func (l *pullLab) wantParsed(parsed, shards int, whole string) {
 }
 
 func TestIncrementalPull(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	l := newPullLab(t)
 	l.pull()
 	l.write("configs/r-1.cfg", "! edited")
@@ -137,6 +140,9 @@ func after(n int64) fakebatfish.Fault {
 }
 
 func TestShardsMoveFromAFailedServer(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	l, failing, other := newPullLab(t), newPullLab(t), newPullLab(t)
 	failing.fake.Break(after(0))
 	other.fake.Break(fakebatfish.Reply(http.StatusOK, `{"Batfish":"older"}`).On("/version"))
@@ -159,6 +165,9 @@ func TestShardsMoveFromAFailedServer(t *testing.T) {
 }
 
 func TestShardedPullResumes(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	l := newPullLab(t)
 	l.pull()
 	earlier := fmt.Sprint(l.contents(l.dir))

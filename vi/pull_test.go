@@ -202,6 +202,9 @@ func TestPullWhenTheParseCacheIsAnotherKeys(t *testing.T) {
 }
 
 func TestPullAgain(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	l := newPullLab(t)
 	l.pull()
 	first, requests := l.contents(l.dir), l.fake.Requests()

@@ -15,6 +15,9 @@ import (
 )
 
 func TestTapedCheckNamesTheCause(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	for line, mentions := range map[string][]string{
 		"mistyped-as":         {"leaf-2", "10.0.2.0/24", "its AS is 56000", "configs/spine-0.cfg:23"},
 		"announced-nowhere":   {"leaf-1", "10.0.1.0/24", "policy OUT", "configs/leaf-1.cfg:44"},
@@ -35,6 +38,9 @@ func TestTapedCheckNamesTheCause(t *testing.T) {
 }
 
 func TestTapedCheckPassesHealthyNetworks(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	for name, says := range map[string]string{
 		"clean-fabric":         "Covered: 6 routers, 4 host subnets checked, and 0 host subnets that nobody announces.",
 		"branches":             "at an ISP or provider",
@@ -72,6 +78,9 @@ func readFile(t *testing.T, name string) string {
 }
 
 func TestTapedBaselineAcceptsKnownFindingsOnly(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	const network, config = "odd-acl-one-link", "odd-acl-one-link/snapshot/configs/core-3.cfg"
 	t.Run("edited", func(t *testing.T) {
 		edited := pathreplay.Tape(t)

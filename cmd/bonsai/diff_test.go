@@ -28,6 +28,9 @@ func writeFile(t *testing.T, name, text string) {
 }
 
 func TestTapedGolden(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	var text strings.Builder
 	t.Run("commands", func(t *testing.T) {
 		taped(t)

@@ -25,6 +25,9 @@ var (
 // TestDocs runs, page by page, the bonsai lines of the docs' sh blocks. Each must succeed, or end
 // as its "# exit N" comment says. Without BATFISH_URL, those that need Batfish are skipped.
 func TestDocs(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	root, err := filepath.Abs("../..")
 	if err != nil {
 		t.Fatal(err)

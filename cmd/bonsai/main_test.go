@@ -65,6 +65,9 @@ var shownCommands = map[string]string{
 }
 
 func TestGolden(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	for name, line := range shownCommands {
 		var text string
 		t.Run(name, func(t *testing.T) {

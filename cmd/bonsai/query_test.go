@@ -40,6 +40,9 @@ func replayPaths(t *testing.T, fixture string) *pathreplay.Server {
 }
 
 func TestQueryGolden(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	var text strings.Builder
 	for _, line := range []string{
 		"reach fattree-4 --dst 10.0.0.0/23",
@@ -65,6 +68,9 @@ func TestQueryGolden(t *testing.T) {
 }
 
 func TestEveryOutputSaysWhenTheAnswerIsOpen(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	for _, fixture := range []string{"odd-tie-decides", "gadget-3"} {
 		t.Run(fixture, func(t *testing.T) {
 			replayPaths(t, fixture)

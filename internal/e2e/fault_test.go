@@ -33,6 +33,9 @@ var (
 )
 
 func TestReplayOfTheMainJob(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	t.Parallel()
 	s, server := withFake(t)
 	server.Break(fake.NeedKey(apiKey))
@@ -129,6 +132,9 @@ func TestBadInputExitsWith2(t *testing.T) {
 }
 
 func TestBehindAProxyWithAPrivateCA(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	t.Parallel()
 	s, server := withFake(t)
 	proxy := httptest.NewUnstartedServer(http.StripPrefix("/batfish", server))

@@ -53,6 +53,9 @@ func (c *count) sameSolutions(t failer, n *netgen.Network, slice *compress.Slice
 }
 
 func TestSliceHasTheSameSolutions(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	var c count
 	defer c.require(t)
 	rapid.Check(t, func(t *rapid.T) {
@@ -82,6 +85,9 @@ func TestSlicesGrownTogetherHaveTheSameSolutions(t *testing.T) {
 }
 
 func TestRenamingChangesNoSize(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	sizes := func(t *rapid.T, n *netgen.Network) (lines []string) {
 		_, all := compressAll(t, rendered(t, n))
 		for _, slice := range all {
@@ -137,6 +143,9 @@ func byPosition(slice *compress.Slice) func(paths.Set) string {
 
 // Both ends of each cell are tried, so this also checks that a cell's addresses are forwarded alike.
 func TestEqualShapesHaveEqualOutcomes(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	type place struct {
 		shape string
 		cell  int

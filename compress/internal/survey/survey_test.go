@@ -132,6 +132,9 @@ func reported(s *Survey) map[harmed]bool {
 }
 
 func TestTheReducedSearchFindsWhatTryingEachFailureDoes(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	var total failure.Tally
 	harms := 0
 	for seed := range uint64(seeds) {
@@ -213,6 +216,9 @@ func harmful(all map[harmed]bool) map[caseKey]bool {
 }
 
 func TestThePropertyCatchesCarelessSymmetries(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	for _, check := range []struct {
 		name                   string
 		backups, counts, sound bool
