@@ -51,6 +51,9 @@ func runDiffFailures(s *session) error {
 	if request.Destinations, err = destinationsIn(s, before, after); err != nil {
 		return err
 	}
+	if err := warnOfStrayDestinations(s, before, after); err != nil {
+		return err
+	}
 	result, err := query.DiffFailures(s.ctx, before, after, request, options)
 	if err != nil {
 		return err

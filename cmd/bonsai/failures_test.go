@@ -27,6 +27,7 @@ func TestFailuresGolden(t *testing.T) {
 			"failures fattree-4 --links 3",
 			"diff fattree-4 fattree-4 --failures --links 2",
 			"diff odd-acl-one-link fattree-4 --failures --links 2 --port 443 --dst 10.0.0.9",
+			"diff fattree-4 fattree-4 --failures --dst 192.0.2.1",
 		} {
 			got := bonsai(t, strings.Fields(line+" --budget 0")...)
 			fmt.Fprintf(&text, "$ bonsai %s\n%s%s[exit %d]\n\n", line, got.stderr, got.stdout, got.status)
