@@ -79,3 +79,17 @@ func markFreePorts(all []binding) {
 			!members[b.Name] && !carriesTunnel
 	}
 }
+
+// joinBundles gives each member of a port channel its bundle.
+func joinBundles(all []binding) {
+	for _, bundle := range all {
+		if bundle.kind != "AGGREGATED" {
+			continue
+		}
+		for _, b := range all {
+			if b.channelGroup == bundle.Name || slices.Contains(bundle.members, b.Name) {
+				b.Bundle = bundle.Interface
+			}
+		}
+	}
+}

@@ -31,6 +31,7 @@ func decodeInterfaces(d *decoder, all gjson.Result) {
 		decode()
 	}
 	markFreePorts(bindings)
+	joinBundles(bindings)
 }
 
 // decodeInterface returns the work that must wait until all interfaces exist.

@@ -16,6 +16,9 @@ type Survey struct {
 	classes    []*class
 	packets    []probe
 	firstCable int32
+	// joint holds the pairs of cables that take down more together than each does alone, such as the last two
+	// members of a port channel.
+	joint map[failure.Set]failure.Outage
 	// group permutes the elements, then the classes, then the sources.
 	group   permutation.Group
 	result  failure.Result

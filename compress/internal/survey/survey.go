@@ -69,6 +69,10 @@ const (
 // Run answers a question.
 func Run(ctx context.Context, n Network, q *failure.Question) (*Survey, error) {
 	s := newSurvey(n, q)
+	var err error
+	if s.joint, err = jointOutages(ctx, q); err != nil {
+		return nil, err
+	}
 	if len(n.Opaque) == 0 {
 		s.group = symmetries(s)
 	}
@@ -248,7 +252,8 @@ func (s *search) pairsWith(l *leader, a int32) (tasks []task, untouched int64) {
 		if l.orbits.Leader[b] != a {
 			halves *= 2
 		}
-		if without.has(b) && s.usageOf(l.class, b).has(a) || s.Elements[a].Switched && s.Elements[b].Switched {
+		_, isJoint := s.joint[failure.SetOf(a, b)]
+		if isJoint || without.has(b) && s.usageOf(l.class, b).has(a) {
 			tasks = append(tasks, task{caseKey{l.class, failure.SetOf(a, b)}, halves, l.blind, nil})
 		} else {
 			untouched += halves

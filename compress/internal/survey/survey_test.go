@@ -132,13 +132,17 @@ func reported(s *Survey) map[harmed]bool {
 }
 
 func TestTheReducedSearchFindsWhatTryingEachFailureDoes(t *testing.T) {
+	holdAgainstTryingEach(t, seeds, func(seed uint64) (Network, *failure.Question) { return ask(fabric(seed), true) })
+}
+
+func holdAgainstTryingEach(t *testing.T, networks uint64, draw func(seed uint64) (Network, *failure.Question)) {
 	if testing.Short() {
 		t.Skip("slow")
 	}
 	var total failure.Tally
 	harms := 0
-	for seed := range uint64(seeds) {
-		n, q := ask(fabric(seed), true)
+	for seed := range networks {
+		n, q := draw(seed)
 		var covered int64
 		q.Progress = func(done, _ int64) { covered = max(covered, done) }
 		s, err := Run(t.Context(), n, q)

@@ -17,7 +17,7 @@ type renaming struct {
 	*Survey
 	// The first two are indexed by router and by interface, and hold one more than an element.
 	routerElement, cableAt []int32
-	// fixed marks the routers with a cable that takes down more than its own interfaces.
+	// fixed marks the routers at which a failure is in doubt, or two cables take down the same interface.
 	fixed   []bool
 	classOf map[int32]int32
 	sources map[failure.Source]int32
@@ -49,7 +49,7 @@ func newRenaming(s *Survey) *renaming {
 		}
 		for _, port := range e.Down {
 			isShared := e.Router == nil && r.cableAt[port.Index] != 0
-			if e.Switched || e.Doubt != "" || isShared {
+			if e.Doubt != "" || isShared {
 				r.fixed[port.Router.Index] = true
 			}
 			if e.Router == nil {
@@ -107,9 +107,12 @@ func (r *renaming) swapOf(x *symmetry.Exchange) (swap permutation.Swap, ok bool)
 		touched[r.Net.Interfaces[a].Router.Index], touched[r.Net.Interfaces[b].Router.Index] = true, true
 	}
 	for e, image := range images {
-		if !r.takesDownAlike(x, &r.Elements[e], &r.Elements[image]) {
+		if !r.takesDownAlike(x, r.Elements[e].Outage, r.Elements[image].Outage) {
 			return nil, false
 		}
+	}
+	if !r.keepsJointOutages(x, images) {
+		return nil, false
 	}
 	for a, b := range x.Pairs(x.Prefixes) {
 		own, isAsked := r.classOf[a]
@@ -135,9 +138,26 @@ func (r *renaming) portImage(x *symmetry.Exchange, port *ir.Interface) *ir.Inter
 	return r.Net.Interfaces[x.Of(x.Interfaces, port.Index)]
 }
 
-func (r *renaming) takesDownAlike(x *symmetry.Exchange, a, b *failure.Element) bool {
+func (r *renaming) takesDownAlike(x *symmetry.Exchange, a, b failure.Outage) bool {
 	staysUp := func(port *ir.Interface) bool { return !slices.Contains(b.Down, r.portImage(x, port)) }
-	return len(a.Down) == len(b.Down) && !slices.ContainsFunc(a.Down, staysUp)
+	return len(a.Down) == len(b.Down) && (a.Doubt == "") == (b.Doubt == "") && !slices.ContainsFunc(a.Down, staysUp)
+}
+
+// keepsJointOutages reports whether an exchange takes each pair of cables that do more together to such a pair.
+// images holds the elements that it moves.
+func (r *renaming) keepsJointOutages(x *symmetry.Exchange, images map[int32]int32) bool {
+	for failed, outage := range r.joint {
+		for i, e := range failed {
+			if image, isMoved := images[e]; isMoved {
+				failed[i] = image
+			}
+		}
+		image, isJoint := r.joint[failure.SetOf(failed[0], failed[1])]
+		if !isJoint || !r.takesDownAlike(x, outage, image) {
+			return false
+		}
+	}
+	return true
 }
 
 // shifts reports whether an exchange takes each cell of a class to the same one of another.

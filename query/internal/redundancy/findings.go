@@ -218,7 +218,8 @@ func (s *Study) groupKey(e *Entry, x failure.Effect, causes []cause.Cause) strin
 	words := []string{fmt.Sprint(x.Harm, x.CutOff, len(e.Failed.Elements()))}
 	switch {
 	case x.Harm == failure.Undecided:
-		return e.Doubt
+		feature, _, _ := strings.Cut(e.Doubt, ":")
+		return feature
 	case x.CutOff:
 		for _, name := range s.Names(e.Failed) {
 			router, _, isPort := strings.Cut(name, "[")

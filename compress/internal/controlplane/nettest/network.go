@@ -62,12 +62,13 @@ func (n *Network) AddVRF(router, name string) *ir.VRF {
 	return vrf
 }
 
-// AddPort gives a VRF an interface with an address, such as "10.0.0.1/24".
+// AddPort gives a VRF an interface with an address, such as "10.0.0.1/24", or with none.
 func (n *Network) AddPort(vrf *ir.VRF, name, address string) *ir.Interface {
-	p, r := Prefix(address), vrf.Router
-	i := &ir.Interface{
-		Index: int32(len(n.Interfaces)), Name: name, Router: r, VRF: vrf, Active: true, CanGoDown: true, Primary: p.IP,
-		Addresses: []ir.Address{{Prefix: p, Connected: true, Local: p.Len < 32, Tag: ir.NoTag}},
+	r := vrf.Router
+	i := &ir.Interface{Index: int32(len(n.Interfaces)), Name: name, Router: r, VRF: vrf, Active: true, CanGoDown: true}
+	if address != "" {
+		p := Prefix(address)
+		i.Primary, i.Addresses = p.IP, []ir.Address{{Prefix: p, Connected: true, Local: p.Len < 32, Tag: ir.NoTag}}
 	}
 	n.Interfaces, r.Interfaces, vrf.Interfaces = append(n.Interfaces, i), append(r.Interfaces, i),
 		append(vrf.Interfaces, i)
