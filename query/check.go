@@ -213,6 +213,9 @@ func (c *checkup) judge(ctx context.Context) error {
 	for _, s := range counted {
 		for _, o := range openClasses([]*plan.Shape{s}, scope) {
 			o.Harmless = harmless[s]
+			if !o.Harmless && addrs.Contains(s.Lead().Destinations, o.Destinations[0].Addr()) {
+				o.Causes = publicCauses(c.examiner.OfTies(s.Lead()))
+			}
 			c.report.Open = append(c.report.Open, o)
 		}
 	}

@@ -88,8 +88,15 @@ func TestAnOpenAnswerNeverPassesSilently(t *testing.T) {
 			}
 		}
 	}
-	if report := must(Check(t.Context(), fixture("odd-tie-decides"), CheckRequest{}, replayed(t, "odd-tie-decides"))); report.Passed {
-		t.Error("a decisive tie passed")
+}
+
+func TestADecisiveTieFailsAndNamesWhatOneWayMeets(t *testing.T) {
+	report := must(Check(t.Context(), fixture("odd-tie-decides"), CheckRequest{}, replayed(t, "odd-tie-decides")))
+	if report.Passed || len(report.Open) == 0 {
+		t.Fatal("a decisive tie passed")
+	}
+	if c := report.Open[0].Causes; len(c) != 1 || c[0].Router != "agg-0-1" || !strings.Contains(c[0].Detail, "ACL A0") {
+		t.Errorf("the causes are %+v", c)
 	}
 }
 

@@ -77,4 +77,7 @@ type Open struct {
 	Reasons      []string       `json:"reasons"`
 	// Harmless is set by [Check] if each packet arrives, or fails to, whichever way routing settles.
 	Harmless bool `json:"harmless,omitempty"`
+	// Causes, from [Check], name what drops packets if a tie settles one way and not the other. They are looked for
+	// in the first class of each shape.
+	Causes []Cause `json:"causes,omitempty"`
 }

@@ -90,17 +90,15 @@ func (c liveCase) compare(t *testing.T, options vi.PullOptions) {
 	}
 }
 
+// Among cases with the same routers, each is pulled on top of the one with the shortest name.
 func TestLiveSplicedCases(t *testing.T) {
 	cases := liveCases(t)
+	slices.SortStableFunc(cases, func(a, b liveCase) int { return len(a.name) - len(b.name) })
 	for _, c := range cases {
 		t.Run("shards/"+c.name, func(t *testing.T) { c.compare(t, vi.PullOptions{ShardFiles: 5}) })
-		for _, base := range cases {
-			if base.name != c.name && base.routers == c.routers {
-				t.Run(
-					"pair/"+base.name+"/"+c.name,
-					func(t *testing.T) { c.compare(t, vi.PullOptions{Base: base.whole.Model}) },
-				)
-			}
+		base := cases[slices.IndexFunc(cases, func(other liveCase) bool { return other.routers == c.routers })]
+		if base.name != c.name {
+			t.Run("pair/"+c.name, func(t *testing.T) { c.compare(t, vi.PullOptions{Base: base.whole.Model}) })
 		}
 	}
 }

@@ -68,4 +68,12 @@ func (l lister) open(w io.Writer, open []query.Open) {
 	if shown < len(byReason) {
 		fmt.Fprintf(w, "  and %d more; --all lists them\n", len(slices.Concat(byReason[shown:]...)))
 	}
+	var causes []query.Cause
+	for _, o := range open {
+		causes = append(causes, o.Causes...)
+	}
+	lines := causeLines(l, causes)
+	for _, line := range lines[:l.limit(len(lines), 3)] {
+		fmt.Fprintf(w, "  only one way meets %s\n", line)
+	}
 }
