@@ -74,6 +74,6 @@ func (l lister) open(w io.Writer, open []query.Open) {
 	}
 	lines := causeLines(l, causes)
 	for _, line := range lines[:l.limit(len(lines), 3)] {
-		fmt.Fprintf(w, "  only one way meets %s\n", line)
+		fmt.Fprintf(w, "  one way drops packets, because %s\n", line)
 	}
 }
