@@ -47,7 +47,9 @@ func DiffFailures(
 		}
 	}
 	d := &FailureDiff{Format: format, Before: reports[0].Coverage, After: reports[1].Coverage}
-	all := func(r *FailureReport) []Loss { return slices.Concat(r.Results, r.Loops) }
+	all := func(r *FailureReport) []Loss {
+		return slices.DeleteFunc(slices.Concat(r.Results, r.Loops), func(l Loss) bool { return l.Outside })
+	}
 	d.Results = newLosses(all(reports[0]), all(reports[1]))
 	d.Groups = narrowGroups(reports[1].Groups, d.Results)
 	d.Passed = len(d.Results) == 0 && d.Before.NotCovered+d.After.NotCovered == 0 && !d.After.SomePackets

@@ -62,3 +62,19 @@ func TestTapedCheckHoldsAStatementUnderTheFailuresThatItMustSurvive(t *testing.T
 		t.Error("the check passed")
 	}
 }
+
+func TestTheFailureOfTheInternetIsListedButIsNoFinding(t *testing.T) {
+	request := FailuresRequest{Destinations: blocks("8.8.8.8"), Budget: NoBatfish}
+	report := must(Failures(t.Context(), fixture("side-files"), request, Options{}))
+	has := func(failures [][]string, router string) bool {
+		return slices.ContainsFunc(failures, func(failed []string) bool { return slices.Equal(failed, []string{router}) })
+	}
+	if !slices.ContainsFunc(report.Results, func(l Loss) bool { return l.Outside && has(l.Failures, "internet") }) {
+		t.Errorf("the failure of the internet is not listed: %+v", report.Results)
+	}
+	for _, g := range report.Groups {
+		if g.Kind != NotCovered && has(g.Failures, "internet") {
+			t.Errorf("the failure of the internet is a finding: %+v", g)
+		}
+	}
+}

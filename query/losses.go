@@ -57,6 +57,9 @@ type Loss struct {
 	Count int64 `json:"count,omitempty"`
 	// Confirmed is true if Batfish found the same for each failure, or for one that is alike.
 	Confirmed bool `json:"confirmed"`
+	// Outside is true if no config can prevent it: Batfish's internet fails, or an ISP's own packets are lost to a
+	// failure beyond the network. It is in no group, and fails nothing.
+	Outside bool `json:"outside,omitempty"`
 }
 
 // A LossGroup is the losses of one cause.
@@ -126,13 +129,14 @@ func lossesOf(study *redundancy.Study, limit int64) Losses {
 		}
 		l.Groups = append(l.Groups, public)
 	}
-	l.Passed = len(rows) == 0 && l.Coverage.Classes > 0 && l.Coverage.NotCovered == 0 && !l.Coverage.SomePackets
+	l.Passed = len(l.Groups) == 0 && l.Coverage.Classes > 0 && l.Coverage.NotCovered == 0 && !l.Coverage.SomePackets
 	return l
 }
 
 func publicLoss(row *redundancy.Row) Loss {
 	l := Loss{Destinations: row.Destinations, Sources: row.Sources, Failures: row.Failures, Kind: lossKindOf(row),
-		Dispositions: append([]string{}, row.Ends.Names()...), Count: row.Count, Confirmed: row.Confirmed}
+		Dispositions: append([]string{}, row.Ends.Names()...), Count: row.Count, Confirmed: row.Confirmed,
+		Outside: row.Outside}
 	l.Either = l.Kind == TieDecides || l.Kind == NotCovered
 	if h := row.Packet; h != nil {
 		l.Packet = Packet{SrcIP: h.SrcIP, Protocol: strings.ToLower(h.Protocol), Port: h.DstPort}.String()

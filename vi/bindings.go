@@ -1,6 +1,7 @@
 package vi
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -80,16 +81,21 @@ func markFreePorts(all []binding) {
 	}
 }
 
-// joinBundles gives each member of a port channel its bundle.
-func joinBundles(all []binding) {
-	for _, bundle := range all {
-		if bundle.kind != "AGGREGATED" {
-			continue
-		}
-		for _, b := range all {
-			if b.channelGroup == bundle.Name || slices.Contains(bundle.members, b.Name) {
-				b.Bundle = bundle.Interface
+// joinPorts gives each member of a port channel its bundle, and each subinterface its port.
+func joinPorts(all []binding) {
+	byName := make(map[string]*ir.Interface, len(all))
+	for _, b := range all {
+		byName[b.Name] = b.Interface
+	}
+	for _, b := range all {
+		b.Bundle = cmp.Or(b.Bundle, byName[b.channelGroup])
+		for _, name := range b.members {
+			if member := byName[name]; member != nil {
+				member.Bundle = b.Interface
 			}
+		}
+		if dot := strings.LastIndex(b.Name, "."); dot > 0 {
+			b.Parent = byName[b.Name[:dot]]
 		}
 	}
 }

@@ -31,7 +31,7 @@ func decodeInterfaces(d *decoder, all gjson.Result) {
 		decode()
 	}
 	markFreePorts(bindings)
-	joinBundles(bindings)
+	joinPorts(bindings)
 }
 
 // decodeInterface returns the work that must wait until all interfaces exist.

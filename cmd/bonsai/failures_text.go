@@ -42,6 +42,10 @@ func (t failuresText) report(w io.Writer, report *query.FailureReport, searched 
 	} else if len(report.Groups) == 0 && report.Coverage.NotCovered == 0 {
 		fmt.Fprintf(w, "\nNo source is cut off, and no loop starts, under %s.\n", scopeText(report.Coverage))
 	}
+	if slices.ContainsFunc(report.Results, func(l query.Loss) bool { return l.Outside }) {
+		fmt.Fprintln(w, "\nNot counted: the internet itself failing, and an ISP's own packets when its uplink does; "+
+			"--json lists them.")
+	}
 	t.coverage(w, report.Coverage)
 }
 

@@ -71,8 +71,8 @@ type Interface struct {
 	OSPF  *OSPFInterface
 	VNI   *VNI
 
-	// Bundle is the port channel that it is a member of.
-	Bundle *Interface
+	// Bundle is the port channel that it is a member of, and Parent the port that it is named as a subinterface of.
+	Bundle, Parent *Interface
 	// Neighbours are the far ends of its layer-3 edges.
 	Neighbours []*Interface
 	// Overlays are its further edges, which depend on routing.

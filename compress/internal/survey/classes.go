@@ -22,6 +22,8 @@ type class struct {
 	cells []cell
 	// mixed is true if ACLs cut it into more cells than can be listed.
 	mixed bool
+	// isPart is true if it is one cell of a LAN with many routers.
+	isPart bool
 	// probes lists those of each cell together.
 	probes func() []probe
 	// peers counts the classes that it was searched for.
@@ -73,17 +75,27 @@ func classesOf(n *Network, q *failure.Question) (classes []*class, packets []pro
 		c := &class{entry: n.Table.Exact(ir.FromNetip(prefix))}
 		cutter.Cut(c.entry)
 		c.mixed = cutter.Zones[0].Mixed
+		owned := 0
 		for _, whole := range cutter.Cells {
 			blocks := cells.Blocks(whole.Ranges)
 			if len(q.Dst) > 0 {
 				blocks = intersect(blocks, within)
 			}
 			if len(blocks) > 0 && !whole.Edge {
-				c.cells = append(c.cells, cell{blocks, sampleOf(blocks)})
-				samples = append(samples, sampleOf(blocks))
+				sample := sampleOf(blocks)
+				c.cells, samples = append(c.cells, cell{blocks, sample}), append(samples, sample)
+				if len(n.Holders(sample, sample)) > 0 {
+					owned++
+				}
 			}
 		}
-		if c.cells != nil {
+		// The first cell gives the example, and for a default route that is best an address on the internet.
+		if i := slices.IndexFunc(c.cells, func(own cell) bool { return own.sample.Addr() == outside }); i > 0 {
+			c.cells[0], c.cells[i] = c.cells[i], c.cells[0]
+		}
+		if owned > maxGateways && !c.mixed {
+			classes = append(classes, c.parts()...)
+		} else if c.cells != nil {
 			classes = append(classes, c)
 		}
 	}
@@ -92,6 +104,18 @@ func classesOf(n *Network, q *failure.Question) (classes []*class, packets []pro
 		c.probes = sync.OnceValue(func() []probe { return probesOf(n, c, packets) })
 	}
 	return classes, packets, narrowed
+}
+
+// maxGateways is the most addresses of routers that a subnet of servers is taken to have.
+const maxGateways = 4
+
+// parts makes a class of each cell. A management LAN has an address of every router, so no exchange of routers
+// leaves it as it is, but each takes one of its parts to another.
+func (c *class) parts() (parts []*class) {
+	for _, own := range c.cells {
+		parts = append(parts, &class{entry: c.entry, cells: []cell{own}, isPart: true})
+	}
+	return parts
 }
 
 func intersect(blocks []netip.Prefix, with *netipx.IPSet) []netip.Prefix {

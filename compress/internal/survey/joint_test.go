@@ -38,4 +38,6 @@ func bundled(seed uint64) (Network, *failure.Question) {
 	return network, q
 }
 
-func TestTheReducedSearchHoldsForPortChannels(t *testing.T) { holdAgainstTryingEach(t, seeds/3, bundled) }
+func TestTheReducedSearchHoldsForPortChannels(t *testing.T) {
+	holdAgainstTryingEach(t, seeds/3, bundled)
+}

@@ -18,8 +18,10 @@ type renaming struct {
 	// The first two are indexed by router and by interface, and hold one more than an element.
 	routerElement, cableAt []int32
 	// fixed marks the routers at which a failure is in doubt, or two cables take down the same interface.
-	fixed   []bool
+	fixed []bool
+	// classOf finds a whole class by its prefix, and partOf a part by its sample.
 	classOf map[int32]int32
+	partOf  map[ir.IP]int32
 	sources map[failure.Source]int32
 	// sourcesAt is indexed by router.
 	sourcesAt [][]int32
@@ -42,7 +44,7 @@ func newRenaming(s *Survey) *renaming {
 	routers := len(s.Net.Routers)
 	r := &renaming{Survey: s, routerElement: make([]int32, routers), cableAt: make([]int32, len(s.Net.Interfaces)),
 		fixed: make([]bool, routers), sourcesAt: make([][]int32, routers),
-		classOf: map[int32]int32{}, sources: map[failure.Source]int32{}}
+		classOf: map[int32]int32{}, partOf: map[ir.IP]int32{}, sources: map[failure.Source]int32{}}
 	for i, e := range s.Elements {
 		if e.Router != nil {
 			r.routerElement[e.Router.Index] = int32(i + 1)
@@ -61,7 +63,11 @@ func newRenaming(s *Survey) *renaming {
 		r.fixed[router.Index] = true
 	}
 	for i, c := range s.classes {
-		r.classOf[c.entry.Index] = int32(i)
+		if c.isPart {
+			r.partOf[c.cells[0].sample] = int32(i)
+		} else {
+			r.classOf[c.entry.Index] = int32(i)
+		}
 	}
 	for i, source := range s.Sources {
 		source.Packets = 0
@@ -121,6 +127,11 @@ func (r *renaming) swapOf(x *symmetry.Exchange) (swap permutation.Swap, ok bool)
 			return nil, false
 		}
 	}
+	for _, part := range r.partOf {
+		if image, ok := r.partImage(x, r.classes[part]); !ok || !pair(r.firstClass(), part+1, image+1) {
+			return nil, false
+		}
+	}
 	for router := range touched {
 		if r.fixed[router] {
 			return nil, false
@@ -170,11 +181,24 @@ func (r *renaming) shifts(x *symmetry.Exchange, from, to int32) bool {
 	})
 }
 
-// keepsSamples reports whether an exchange leaves the addresses of the classes that it does not move.
+// partImage returns the part that an exchange takes a part to.
+func (r *renaming) partImage(x *symmetry.Exchange, part *class) (image int32, ok bool) {
+	entry, sample := &r.Table.Entries[x.Of(x.Prefixes, part.entry.Index)], part.cells[0].sample
+	moved := x.Address(sample)
+	if moved == sample { // no router's address, so it keeps its place in the subnet
+		if moved += entry.IP - part.entry.IP; x.Address(moved) != moved {
+			return 0, false
+		}
+	}
+	image, ok = r.partOf[moved]
+	return image, ok && r.classes[image].entry == entry
+}
+
+// keepsSamples reports whether an exchange leaves the addresses of the whole classes that it does not move.
 func (r *renaming) keepsSamples(x *symmetry.Exchange) bool {
 	return !slices.ContainsFunc(r.classes, func(c *class) bool {
 		isMoved := func(c cell) bool { return x.Address(c.sample) != c.sample }
-		return x.Of(x.Prefixes, c.entry.Index) == c.entry.Index && slices.ContainsFunc(c.cells, isMoved)
+		return !c.isPart && x.Of(x.Prefixes, c.entry.Index) == c.entry.Index && slices.ContainsFunc(c.cells, isMoved)
 	})
 }
 

@@ -29,6 +29,8 @@ type Row struct {
 	// Count is the number of cases that it stands for, if those are not listed.
 	Count     int64
 	Confirmed bool
+	// Outside is true if no config can prevent it. It is then in no [Group].
+	Outside bool
 }
 
 // findings lists the entries with effects. A source that several kinds of packet fail for is left with the first.
@@ -56,7 +58,7 @@ func (s *Study) findings() (found []*Entry) {
 func (s *Study) rowOf(e *Entry, c failure.Case, x failure.Effect, probes []failure.Probe) Row {
 	probe := probes[x.Probe]
 	row := Row{Destinations: probe.Destinations, Failures: [][]string{s.Names(c.Failed)}, Harm: x.Harm,
-		Sample: probe.DstIP, CutOff: x.CutOff, Ends: x.Ends, Confirmed: e.Confirmed}
+		Sample: probe.DstIP, CutOff: x.CutOff, Ends: x.Ends, Confirmed: e.Confirmed, Outside: s.isOutside(c.Failed, x)}
 	for _, source := range x.Sources {
 		row.Sources = append(row.Sources, s.SourceName(source))
 	}
@@ -90,7 +92,7 @@ func (s *Study) Rows(limit int64) (rows []Row, complete bool) {
 				probes[c.Class] = s.Survey.Probes(c.Class)
 			}
 			for _, x := range c.Effects {
-				key := fmt.Sprint(c.Class, x.Probe, x.Harm, x.CutOff, x.Sources, c.Count)
+				key := fmt.Sprint(c.Class, x.Probe, x.Harm, x.CutOff, x.Sources, c.Count, s.isOutside(c.Failed, x))
 				if i, known := index[key]; known && c.Count == 1 {
 					rows[i].Failures, rows[i].Ends = append(rows[i].Failures, s.Names(c.Failed)), rows[i].Ends|x.Ends
 					rows[i].Confirmed = rows[i].Confirmed && e.Confirmed
@@ -189,6 +191,9 @@ func (s *Study) Groups() []*Group {
 		known := map[string][]cause.Cause{}
 		for _, x := range e.Effects {
 			row, same := s.rowOf(e, e.Case, x, probes), fmt.Sprint(x.Sources, x.Ends, probes[x.Probe].DstPort)
+			if row.Outside {
+				continue
+			}
 			causes, isKnown := known[same]
 			if isBroken := !x.CutOff && x.Harm <= failure.Looping; isBroken && !isKnown && explained < maxExplained {
 				causes, explained = s.Survey.Causes(configs, e.Case, x), explained+1

@@ -27,7 +27,7 @@ type Plant struct {
 	ports      map[cut.Port]*ir.Interface
 }
 
-// Open lists a network's routers and cables. Hosts, and what Batfish makes up beyond the ISPs' doors, do not fail.
+// Open lists a network's routers and cables, with its hosts and the ISPs that Batfish makes up.
 func Open(ctx context.Context, network *plan.Network) (*Plant, error) {
 	compressor, err := compress.New(ctx, network.Model, compress.Options{})
 	if err != nil {
@@ -49,21 +49,20 @@ func Open(ctx context.Context, network *plan.Network) (*Plant, error) {
 	for _, port := range p.Net.Interfaces {
 		p.ports[cut.Port{Node: port.Router.Name, Interface: port.Name}] = port
 	}
-	isReal := func(name string) bool { return p.Net.ByName[name] != nil && len(p.Net.ByName[name].Files) > 0 }
 	for _, name := range network.Routers {
-		r := p.Net.ByName[name]
-		if isReal(name) && r.Format != "HOST" && slices.ContainsFunc(r.Interfaces, isActive) {
+		if r := p.Net.ByName[name]; r != nil && slices.ContainsFunc(r.Interfaces, isActive) {
 			p.Elements = append(p.Elements, failure.Element{Names: []string{name}, Router: r})
 		}
 	}
 	for _, cable := range cables {
-		if slices.ContainsFunc(cable.Ends, func(end cut.Port) bool { return isReal(end.Node) }) {
-			var e failure.Element
-			for _, end := range cable.Ends {
-				e.Names = append(e.Names, end.String())
-			}
-			p.Elements, p.Cables = append(p.Elements, e), p.Cables+1
+		if r := p.Net.ByName[cable.Ends[0].Node]; cable.Stub && r != nil && isMadeUp(r) {
+			continue // the port by which packets leave the internet
 		}
+		var e failure.Element
+		for _, end := range cable.Ends {
+			e.Names = append(e.Names, end.String())
+		}
+		p.Elements, p.Cables = append(p.Elements, e), p.Cables+1
 	}
 	for i := 0; i < len(p.Elements) && ctx.Err() == nil; i++ {
 		p.Elements[i].Outage = p.outage(failure.SetOf(int32(i), failure.None))
