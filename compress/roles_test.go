@@ -3,6 +3,7 @@ package compress_test
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"bonsai/internal/modeltest"
@@ -44,6 +45,7 @@ func TestOutliers(t *testing.T) {
 		"odd-static-loop":        "[agg-3-1] against 7 of 8. [tor-3-0] against 7 of 8. ",
 		"odd-duplicate-asn":      "[tor-0-0 tor-2-1] against 6 of 8. ",
 		"odd-ospf-cost":          "[pe-1-1] against 8 of 9. ",
+		"eigrp-campus-delay":     "[dist-0-1] against 5 of 6. ",
 	} {
 		t.Run(model, func(t *testing.T) {
 			c, _ := sliceOf(t, modeltest.Open(t, model), "10.0.0.1")
@@ -55,5 +57,20 @@ func TestOutliers(t *testing.T) {
 				t.Errorf("got %q, want %q", got, want)
 			}
 		})
+	}
+}
+
+func TestOutliersInMetricsAndRouteTargets(t *testing.T) {
+	const leak = `[{"admin": 20, "attachRouteTargets": ["2:1:9"], "importFromVrf": "TENANT", "weight": 32768}]`
+	for _, c := range []struct{ model, path, value, want string }{
+		{"isis-levels", "agg-0-1>interfaces>Ethernet0>isis>level1>cost", "77", "IS-IS level 1 has metric 77"},
+		{"leaking", "tor-1-0>vrfs>FABRIC>vrfLeakConfig>bgpVrfLeakConfigs", leak, "has the route target 1:9"},
+	} {
+		compressor, _ := sliceOf(t, modeltest.Changed(t, c.model, map[string]string{c.path: c.value}), "10.0.0.1")
+		odd := compressor.Outliers()
+		if len(odd) != 1 || !strings.HasPrefix(c.path, odd[0].Members[0]+">") ||
+			!strings.Contains(odd[0].Differences[0].Sides[0].Does, c.want) {
+			t.Errorf("%s: got %+v", c.model, odd)
+		}
 	}
 }

@@ -32,12 +32,26 @@ type rule struct {
 	extra, words string
 	mentions     []cause.Mention
 
+	topic topic
+
 	isPolicy, onPackets, definesRole bool
 	// forOthers is true if it only decides what other routers hear.
 	forOthers bool
 	// lacking stands in for a rule that the router does not have.
 	lacking bool
 }
+
+// A topic is the rules in which routers are compared together. Where every link has its own metric, or every leaf its
+// own tenants, the routers may still agree in the rest.
+type topic uint8
+
+const (
+	policies topic = iota
+	metrics
+	tenants
+)
+
+var topics = []topic{policies, metrics, tenants}
 
 const (
 	exportSlot   = "export"

@@ -17,20 +17,12 @@ func settingsOf(x *explainer, r *ir.Router) (rules []rule) {
 		if vrf.BGP != nil {
 			rules = append(rules, bgpSettings(x, vrf.BGP)...)
 		}
+		rules = slices.Concat(rules, igpSettings(vrf), tenantSettings(vrf))
 	}
 	for _, i := range r.Interfaces {
 		if len(i.Addresses) > 0 && !i.Active {
 			rules = append(rules, rule{slot: "inactive interface", words: "has the address " + i.Addresses[0].String(),
 				port: i, mentions: onPort(i, "shutdown", "disable")})
-		}
-		if o := i.OSPF; i.Active && o != nil && o.Enabled && len(i.Neighbours) > 0 {
-			words := fmt.Sprint("has cost ", o.Cost)
-			if o.Passive {
-				words = "is passive"
-			}
-			rules = append(rules, rule{slot: "OSPF", extra: words, words: words, port: i,
-				neighbour: i.Neighbours[0].Router,
-				mentions:  onPort(i, fmt.Sprint("cost ", o.Cost), fmt.Sprint("metric ", o.Cost))})
 		}
 	}
 	for i := range rules {

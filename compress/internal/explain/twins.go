@@ -62,7 +62,7 @@ func (s *survey) withNeighbours(colour []int) []int {
 }
 
 // comparable lists the rules in which twins should agree. What a router originates names its own subnets.
-func (s *survey) comparable(r *ir.Router) []rule {
+func (s *survey) comparable(r *ir.Router, about ...topic) []rule {
 	rules := append(settingsOf(s.explainer, r),
 		rulesOf(s.Graph, r)...) // settings first, as Batfish makes policies of some
 	for i, p := range rules {
@@ -71,6 +71,9 @@ func (s *survey) comparable(r *ir.Router) []rule {
 		}
 	}
 	return slices.DeleteFunc(rules, func(p rule) bool {
+		if !slices.Contains(about, p.topic) {
+			return true
+		}
 		if p.onPackets { // a port whose far end is down is no difference of this router
 			return !p.definesRole && p.neighbour == nil &&
 				!slices.ContainsFunc(p.port.Addresses, ir.Address.IsHostSubnet)
@@ -97,8 +100,8 @@ func (s *survey) meaningOf(p rule) meaning {
 }
 
 // differences has one entry for each way in which a rule of one router lacks an equal at the other.
-func (s *survey) differences(pair [2]*ir.Router) (list []Difference) {
-	rules := [2][]rule{s.comparable(pair[0]), s.comparable(pair[1])}
+func (s *survey) differences(pair [2]*ir.Router, about ...topic) (list []Difference) {
+	rules := [2][]rule{s.comparable(pair[0], about...), s.comparable(pair[1], about...)}
 	listed := map[[2]meaning]bool{}
 	for side := range pair {
 		for _, p := range rules[side] {
@@ -151,7 +154,7 @@ func (s *survey) counterparts(p rule, rules []rule) (found []rule) {
 // two have the same position in the network.
 func Twins(model cause.Model, a *abstraction.Abstraction, pair [2]*ir.Router) (list []Difference, samePosition bool) {
 	s := newSurvey(model, a)
-	return s.differences(pair), s.position[pair[0].Index] == s.position[pair[1].Index]
+	return s.differences(pair, topics...), s.position[pair[0].Index] == s.position[pair[1].Index]
 }
 
 // An Outlier is some routers that agree with each other, and not with most routers in their position.
@@ -166,9 +169,22 @@ type Outlier struct {
 // Outliers finds the odd ones out, those against the clearest majority first.
 func Outliers(model cause.Model, a *abstraction.Abstraction) (outliers []Outlier) {
 	s := newSurvey(model, a)
+	for _, about := range topics {
+		for _, camps := range s.campsByPosition(about) {
+			outliers = append(outliers, s.oddAmong(slices.Collect(maps.Values(camps)), about)...)
+		}
+	}
+	slices.SortStableFunc(outliers, func(a, b Outlier) int {
+		return cmp.Or(len(b.Usual)*a.InPosition-len(a.Usual)*b.InPosition, cmp.Compare(a.Members[0], b.Members[0]))
+	})
+	return outliers
+}
+
+// campsByPosition sorts the routers of each position into camps that agree on a topic.
+func (s *survey) campsByPosition(about topic) map[int]map[int][]*ir.Router {
 	camp := s.number(func(r *ir.Router) string {
 		meanings := map[meaning]bool{}
-		for _, p := range s.comparable(r) {
+		for _, p := range s.comparable(r, about) {
 			meanings[s.meaningOf(p)] = true
 		}
 		return fmt.Sprint(s.position[r.Index], meanings) // a map prints in the order of its keys
@@ -181,18 +197,12 @@ func Outliers(model cause.Model, a *abstraction.Abstraction) (outliers []Outlier
 		}
 		positions[at][camp[r.Index]] = append(positions[at][camp[r.Index]], r)
 	}
-	for _, camps := range positions {
-		outliers = append(outliers, s.oddAmong(slices.Collect(maps.Values(camps)))...)
-	}
-	slices.SortFunc(outliers, func(a, b Outlier) int {
-		return cmp.Or(len(b.Usual)*a.InPosition-len(a.Usual)*b.InPosition, cmp.Compare(a.Members[0], b.Members[0]))
-	})
-	return outliers
+	return positions
 }
 
 // oddAmong takes the routers of one position, in camps that agree. A camp is odd if the largest is at least twice
 // its size, since two large ones are two designs; and two routers that agree are no rule.
-func (s *survey) oddAmong(camps [][]*ir.Router) (outliers []Outlier) {
+func (s *survey) oddAmong(camps [][]*ir.Router, about topic) (outliers []Outlier) {
 	slices.SortFunc(camps, func(a, b []*ir.Router) int {
 		return cmp.Or(len(b)-len(a), cmp.Compare(a[0].Name, b[0].Name))
 	})
@@ -205,7 +215,7 @@ func (s *survey) oddAmong(camps [][]*ir.Router) (outliers []Outlier) {
 			continue
 		}
 		twin := slices.MaxFunc(usual, func(a, b *ir.Router) int { return s.shared(camp[0], a) - s.shared(camp[0], b) })
-		if list := s.differences([2]*ir.Router{camp[0], twin}); len(list) > 0 {
+		if list := s.differences([2]*ir.Router{camp[0], twin}, about); len(list) > 0 {
 			outliers = append(outliers, Outlier{namesOf(camp), namesOf(usual), len(slices.Concat(camps...)), list})
 		}
 	}
