@@ -8,6 +8,7 @@ import (
 	"bonsai/compress/internal/controlplane/nettest"
 	"bonsai/compress/internal/ties"
 	"bonsai/internal/forwarding"
+	"bonsai/internal/ir"
 )
 
 func TestOnlySourcesBehindATieAreOpen(t *testing.T) {
@@ -45,5 +46,25 @@ func TestOptionsThatCanLoopAreLeftToBatfish(t *testing.T) {
 	n.Static("c", "10.0.0.0/24", "172.16.3.0")
 	if ties.Of(n.Abstraction(t, "10.0.0.9"), n.Routers) != nil {
 		t.Error("the options claim to tell all")
+	}
+}
+
+func TestStableSolutionsAreNotListedWithAddPath(t *testing.T) {
+	for _, addPath := range []bool{false, true} {
+		// a and b each prefer the other's route to their own external one.
+		n := nettest.New("a-d-c-b", "a-b")
+		n.LAN("d", "10.0.0.1/24")
+		n.OSPF(0, "a-b")
+		n.EBGP("a-d-c-b")
+		n.IBGP("a-b")
+		for _, peer := range []*ir.BGPPeer{n.Peer("a", "b"), n.Peer("b", "a")} {
+			peer.Import = nettest.Accept(nettest.SetLocalPref(200))
+			peer.Export = nettest.Accept(nettest.Expr("SetNextHop", "expr", nettest.Expr("SelfNextHop")))
+			peer.SendsPaths, peer.ReceivesPaths = addPath, addPath
+		}
+		options := ties.Of(n.Abstraction(t, "10.0.0.9"), n.Routers)
+		if listed := options != nil && options.Differing() != nil; listed == addPath {
+			t.Errorf("with add-path %v, the solutions are listed: %v", addPath, listed)
+		}
 	}
 }
