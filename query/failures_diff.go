@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"bonsai/internal/trace"
 	"bonsai/query/internal/addrs"
 	"bonsai/vi"
 )
@@ -123,24 +124,50 @@ func lossesBeyond(losses []Loss, old *Loss) (left []Loss) {
 	return left
 }
 
+// groupsOf returns the groups that a loss may be in, by one of its failures. Where one failure has two causes, that is
+// the one whose packets end as the loss's do.
+func groupsOf(loss *Loss, candidates []*LossGroup) []*LossGroup {
+	fitting := slices.DeleteFunc(slices.Clone(candidates), func(g *LossGroup) bool {
+		return g.Kind != loss.Kind || len(addrs.Within(loss.Destinations, g.Prefixes)) == 0
+	})
+	alike := slices.DeleteFunc(slices.Clone(fitting), func(g *LossGroup) bool {
+		return !slices.ContainsFunc(loss.Dispositions, func(end string) bool {
+			return slices.Contains(trace.Failure, end) && slices.Contains(g.Example.Dispositions, end)
+		})
+	})
+	if len(alike) > 0 {
+		return alike
+	}
+	return fitting
+}
+
 // narrowGroups keeps of each group the failures and prefixes that some of the losses have.
 func narrowGroups(groups []LossGroup, losses []Loss) []LossGroup {
-	byFailure := map[string][]*Loss{}
+	type place struct {
+		group  *LossGroup
+		failed string
+	}
+	byFailure, lossesAt := map[string][]*LossGroup{}, map[place][]*Loss{}
+	for i := range groups {
+		for _, failed := range groups[i].Failures {
+			byFailure[failureKey(failed)] = append(byFailure[failureKey(failed)], &groups[i])
+		}
+	}
 	for i := range losses {
 		for _, failed := range losses[i].Failures {
-			byFailure[failureKey(failed)] = append(byFailure[failureKey(failed)], &losses[i])
+			key := failureKey(failed)
+			for _, g := range groupsOf(&losses[i], byFailure[key]) {
+				lossesAt[place{g, key}] = append(lossesAt[place{g, key}], &losses[i])
+			}
 		}
 	}
 	narrowed := []LossGroup{}
-	for _, g := range groups {
+	for i, g := range groups {
 		var example *Loss
 		var harmed []netip.Prefix
 		g.Failures = slices.DeleteFunc(slices.Clone(g.Failures), func(failed []string) bool {
 			count := len(harmed)
-			for _, loss := range byFailure[failureKey(failed)] {
-				if loss.Kind != g.Kind || len(addrs.Within(loss.Destinations, g.Prefixes)) == 0 {
-					continue
-				}
+			for _, loss := range lossesAt[place{&groups[i], failureKey(failed)}] {
 				harmed = append(harmed, loss.Destinations...)
 				if example == nil {
 					example = new(*loss)
