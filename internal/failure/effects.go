@@ -23,7 +23,11 @@ func (d *Demand) Compare(failed Set, probe int, healthy, now []Fate, cutOff func
 			}
 			found.CutOff = cut[source]
 		}
-		i := slices.IndexFunc(effects, func(e Effect) bool { return e.Harm == found.Harm && e.CutOff == found.CutOff })
+		i := slices.IndexFunc(effects, func(e Effect) bool {
+			// Sources whose packets are dropped in different ways have different causes.
+			isAlike := found.Harm != Lost || found.CutOff || e.Ends&^Arrives == now[source].May&^Arrives
+			return e.Harm == found.Harm && e.CutOff == found.CutOff && isAlike
+		})
 		if i < 0 {
 			i, effects = len(effects), append(effects, found)
 		}
