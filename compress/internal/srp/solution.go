@@ -67,7 +67,8 @@ func (v *View) newSolution(e *prefixes.Entry) *Solution {
 
 // weight is a solution's memory, in RIBs.
 func (s *Solution) weight() int {
-	return len(s.Reached) + (len(s.Graph.RIBs)+8*len(s.cache.entries))/64
+	const overhead = 8
+	return overhead + len(s.Reached) + len(s.cache.entries)/8
 }
 
 // OriginatedAt yields the routes that begin in a RIB.

@@ -17,9 +17,19 @@ type Table struct {
 	// Passed and Installed hold the routes of all RIBs, each in the span that its state names.
 	Passed    []attribute.Best
 	Installed []attribute.Candidate
-	// slots[rib] is one more than the RIB's index in Reached, or zero.
-	slots []int32
+	// pages holds a slot for each RIB: one more than its index in Reached, or zero. A network may need thousands of
+	// tables at once that reach two routers each, so a page is only made when a route comes to it.
+	pages []*page
 }
+
+const pageSize = 128
+
+type page [pageSize]int32
+
+// unreached stands for each page that is not made yet. It stays zero.
+var unreached page
+
+func (t *Table) slot(rib int32) *int32 { return &t.pages[uint32(rib)/pageSize][uint32(rib)%pageSize] }
 
 // A State is how far one RIB has come.
 type State struct {
@@ -40,35 +50,40 @@ type State struct {
 }
 
 // NewTable returns an empty table for a graph with so many RIBs.
-func NewTable(count int) Table { return Table{slots: make([]int32, count)} }
+func NewTable(count int) Table { return Table{pages: slices.Repeat([]*page{&unreached}, count/pageSize+1)} }
 
 // Clear empties the table, and keeps its memory.
 func (t *Table) Clear() {
 	for i := range t.Reached {
-		t.slots[t.Reached[i].RIB] = 0
+		*t.slot(t.Reached[i].RIB) = 0
 	}
 	t.Reached, t.Passed, t.Installed = t.Reached[:0], t.Passed[:0], t.Installed[:0]
 }
 
 // State returns nil for a RIB that no route can reach. The pointer is valid until the next Touch.
 func (t *Table) State(rib int32) *State {
-	if rib == topology.None || t.slots[rib] == 0 {
-		return nil
+	if rib != topology.None {
+		if slot := *t.slot(rib); slot != 0 {
+			return &t.Reached[slot-1]
+		}
 	}
-	return &t.Reached[t.slots[rib]-1]
+	return nil
 }
 
 // Touch is State for a RIB that a route has come to.
 func (t *Table) Touch(rib int32) *State {
-	if t.slots[rib] == 0 {
+	if *t.slot(rib) == 0 {
+		if t.pages[rib/pageSize] == &unreached {
+			t.pages[rib/pageSize] = new(page)
+		}
 		var bounds []attribute.Best
 		if n := len(t.Reached); n < cap(t.Reached) {
 			bounds = t.Reached[:n+1][n].Bounds[:0]
 		}
 		t.Reached = append(t.Reached, State{RIB: rib, FirstOriginated: topology.None, Bounds: bounds})
-		t.slots[rib] = int32(len(t.Reached))
+		*t.slot(rib) = int32(len(t.Reached))
 	}
-	return &t.Reached[t.slots[rib]-1]
+	return &t.Reached[*t.slot(rib)-1]
 }
 
 // RIBs yields the RIBs that some route may reach.

@@ -5,6 +5,14 @@ import (
 	"testing"
 )
 
+func TestTablesShareNoSlot(t *testing.T) {
+	first, second := NewTable(3*pageSize), NewTable(3*pageSize)
+	first.Touch(2*pageSize + 1)
+	if !first.Reaches(2*pageSize+1) || first.Reaches(1) || first.Reaches(pageSize+1) || second.Reaches(2*pageSize+1) {
+		t.Errorf("the first has %+v, and the second %+v", first.Reached, second.Reached)
+	}
+}
+
 func TestATableForgetsOnePrefixForTheNext(t *testing.T) {
 	table := NewTable(10)
 	table.Touch(7).Routed = true
