@@ -50,7 +50,9 @@ type State struct {
 }
 
 // NewTable returns an empty table for a graph with so many RIBs.
-func NewTable(count int) Table { return Table{pages: slices.Repeat([]*page{&unreached}, count/pageSize+1)} }
+func NewTable(count int) Table {
+	return Table{pages: slices.Repeat([]*page{&unreached}, count/pageSize+1)}
+}
 
 // Clear empties the table, and keeps its memory.
 func (t *Table) Clear() {
