@@ -32,7 +32,7 @@ type FailuresRequest struct {
 	// PolicyOnly leaves out the search for losses.
 	PolicyOnly bool
 	// Budget is the most data planes that Batfish computes. Zero stands for [DefaultBudget], and then none is of
-	// a full network of more than 300 routers. With [NoBatfish] no server is needed, and nothing is confirmed.
+	// more than 300 routers. With [NoBatfish] no server is needed, and nothing is confirmed.
 	Budget int
 }
 
@@ -41,9 +41,6 @@ const (
 	DefaultBudget = 40
 	NoBatfish     = -1
 )
-
-// largeNetwork is the number of routers above which a data plane takes Batfish minutes, not seconds.
-const largeNetwork = 300
 
 // maxListedCases bounds the cases that results spell out.
 const maxListedCases = 50_000
@@ -80,7 +77,8 @@ func failures(
 		return nil, err
 	}
 	budget := &redundancy.Budget{
-		Planes: cmp.Or(request.Budget, DefaultBudget), Full: request.Budget > 0 || len(network.Routers) <= largeNetwork,
+		Planes: cmp.Or(request.Budget, DefaultBudget),
+		Full:   request.Budget > 0 || len(network.Routers) <= redundancy.LargeNetwork,
 	}
 	servers := pool.Options{Servers: options.Servers, Progress: options.Progress, Warn: options.Warn}
 	report := &FailureReport{Format: format, Problems: network.Problems, Policy: []Survival{},

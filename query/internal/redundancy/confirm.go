@@ -74,12 +74,11 @@ func (s *Study) runJob(ctx context.Context, servers *pool.Pool, j *job, mayBeFul
 	slice := predictions[0].Slice
 	j.routers = len(slice.Kept)
 	if slice.Kept == nil || len(slice.Kept) == len(s.Routers) {
-		j.full, slice = true, (confirm.Snapshot{})
-		if !mayBeFull {
-			j.routers = 0
-			return nil
-		}
-		j.routers = len(s.Routers)
+		j.full, j.routers, slice = true, len(s.Routers), confirm.Snapshot{}
+	}
+	if !mayBeFull && (j.full || j.routers > LargeNetwork) {
+		j.routers = 0
+		return nil
 	}
 	where := &plan.Snapshot{}
 	where.Files = func() (batfish.Files, error) { return s.snapshot(j.failed, slice) }

@@ -15,9 +15,12 @@ import (
 type Budget struct {
 	// Planes is how many more data planes may be computed.
 	Planes int
-	// Full is true if they may be of the full network.
+	// Full is true if they may be of the full network, or of a slice that is larger than [LargeNetwork].
 	Full bool
 }
+
+// LargeNetwork is the number of routers above which a data plane takes Batfish minutes, not seconds.
+const LargeNetwork = 300
 
 // A Study is the answer to one question.
 type Study struct {
