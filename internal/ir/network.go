@@ -42,6 +42,10 @@ type Router struct {
 	EnforcesResolvability bool
 }
 
+// IsISP holds for the nodes that Batfish made to stand for ISPs and the internet. Those of a cloud have no files
+// either, but are the operator's own.
+func (r *Router) IsISP() bool { return len(r.Files) == 0 && r.Format != "AWS" && r.Format != "AZURE" }
+
 // An Interface is a port, subinterface, VLAN interface or loopback.
 type Interface struct {
 	Index  int32

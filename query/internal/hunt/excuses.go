@@ -59,7 +59,7 @@ func gateways(net *ir.Network) plan.Selection {
 func ownRouters(net *ir.Network) plan.Selection {
 	own := plan.Selection{}
 	for _, r := range net.Routers {
-		if len(r.Files) > 0 || r.Format == "AWS" || r.Format == "AZURE" {
+		if !r.IsISP() {
 			own[r.Name] = true
 		}
 	}

@@ -55,7 +55,7 @@ func Open(ctx context.Context, network *plan.Network) (*Plant, error) {
 		}
 	}
 	for _, cable := range cables {
-		if r := p.Net.ByName[cable.Ends[0].Node]; cable.Stub && r != nil && isMadeUp(r) {
+		if r := p.Net.ByName[cable.Ends[0].Node]; cable.Stub && r != nil && r.IsISP() {
 			continue // the port by which packets leave the internet
 		}
 		var e failure.Element
