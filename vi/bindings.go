@@ -59,16 +59,13 @@ func (b *binding) hidesPort(all []binding) bool {
 	return true
 }
 
-// markFreePorts finds the ports of one router that can go down alone.
+// markFreePorts finds the ports of one router that can go down alone, once they are joined.
 func markFreePorts(all []binding) {
-	members, tunnelSources := map[string]bool{}, map[ir.IP]bool{}
+	tunnelSources := map[ir.IP]bool{}
 	for i := range all {
 		b := &all[i]
 		if b.Active && b.hidesPort(all) {
 			return
-		}
-		for _, name := range b.members {
-			members[name] = true
 		}
 		if source, ok := ir.ParseIP(b.tunnelSource); ok {
 			tunnelSources[source] = true
@@ -77,7 +74,7 @@ func markFreePorts(all []binding) {
 	for _, b := range all {
 		carriesTunnel := slices.ContainsFunc(b.Addresses, func(a ir.Address) bool { return tunnelSources[a.IP] })
 		b.CanGoDown = b.kind == "PHYSICAL" && !b.switchport && b.channelGroup == "" &&
-			!members[b.Name] && !carriesTunnel
+			b.Bundle == nil && !carriesTunnel
 	}
 }
 

@@ -30,8 +30,8 @@ func decodeInterfaces(d *decoder, all gjson.Result) {
 	for _, decode := range gateways {
 		decode()
 	}
-	markFreePorts(bindings)
 	joinPorts(bindings)
+	markFreePorts(bindings)
 }
 
 // decodeInterface returns the work that must wait until all interfaces exist.

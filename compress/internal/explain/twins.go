@@ -169,9 +169,9 @@ type Outlier struct {
 // Outliers finds the odd ones out, those against the clearest majority first.
 func Outliers(model cause.Model, a *abstraction.Abstraction) (outliers []Outlier) {
 	s := newSurvey(model, a)
-	for _, about := range topics {
-		for _, camps := range s.campsByPosition(about) {
-			outliers = append(outliers, s.oddAmong(slices.Collect(maps.Values(camps)), about)...)
+	for about, positions := range s.camps() {
+		for _, camps := range positions {
+			outliers = append(outliers, s.oddAmong(slices.Collect(maps.Values(camps)), topic(about))...)
 		}
 	}
 	slices.SortStableFunc(outliers, func(a, b Outlier) int {
@@ -180,24 +180,29 @@ func Outliers(model cause.Model, a *abstraction.Abstraction) (outliers []Outlier
 	return outliers
 }
 
-// campsByPosition sorts the routers of each position into camps that agree on a topic.
-func (s *survey) campsByPosition(about topic) map[int]map[int][]*ir.Router {
-	camp := s.number(func(r *ir.Router) string {
-		meanings := map[meaning]bool{}
-		for _, p := range s.comparable(r, about) {
-			meanings[s.meaningOf(p)] = true
-		}
-		return fmt.Sprint(s.position[r.Index], meanings) // a map prints in the order of its keys
-	})
-	positions := map[int]map[int][]*ir.Router{}
-	for _, r := range s.ByName {
-		at := s.position[r.Index]
-		if positions[at] == nil {
-			positions[at] = map[int][]*ir.Router{}
-		}
-		positions[at][camp[r.Index]] = append(positions[at][camp[r.Index]], r)
+// camps sorts the routers, by topic and then by position, into camps that agree.
+func (s *survey) camps() []map[int]map[string][]*ir.Router {
+	byTopic := make([]map[int]map[string][]*ir.Router, len(topics))
+	for about := range byTopic {
+		byTopic[about] = map[int]map[string][]*ir.Router{}
 	}
-	return positions
+	for _, r := range s.ByName {
+		rules, at := s.comparable(r, topics...), s.position[r.Index]
+		for about, positions := range byTopic {
+			meanings := map[meaning]bool{}
+			for _, p := range rules {
+				if p.topic == topic(about) {
+					meanings[s.meaningOf(p)] = true
+				}
+			}
+			if positions[at] == nil {
+				positions[at] = map[string][]*ir.Router{}
+			}
+			camp := fmt.Sprint(meanings) // a map prints in the order of its keys
+			positions[at][camp] = append(positions[at][camp], r)
+		}
+	}
+	return byTopic
 }
 
 // oddAmong takes the routers of one position, in camps that agree. A camp is odd if the largest is at least twice

@@ -11,14 +11,19 @@ import (
 	"bonsai/internal/ir"
 )
 
-func TestOnlySourcesBehindATieAreOpen(t *testing.T) {
-	// a takes the route of b or of c, whichever comes first, and c discards the packets.
+// tieAtA has a take the route of b or of c, whichever comes first.
+func tieAtA() *nettest.Network {
 	links := []string{"x-a-b-d", "a-c-d"}
 	n := nettest.New(links...)
 	n.LAN("d", "10.0.0.1/24")
 	n.EBGP(links...)
 	n.BGP("a").Multipath = false
-	n.Static("c", "10.0.0.0/24", "")
+	return n
+}
+
+func TestOnlySourcesBehindATieAreOpen(t *testing.T) {
+	n := tieAtA()
+	n.Static("c", "10.0.0.0/24", "") // c discards the packets
 	options := ties.Of(n.Abstraction(t, "10.0.0.9"), n.Routers)
 	packet := forwarding.Header{
 		SrcIP: netip.MustParseAddr("198.51.100.1"), DstIP: netip.MustParseAddr("10.0.0.9"), Protocol: "TCP",
@@ -37,13 +42,8 @@ func TestOnlySourcesBehindATieAreOpen(t *testing.T) {
 }
 
 func TestOptionsThatCanLoopAreLeftToBatfish(t *testing.T) {
-	// c sends the packets back to a, which may take c's route.
-	links := []string{"x-a-b-d", "a-c-d"}
-	n := nettest.New(links...)
-	n.LAN("d", "10.0.0.1/24")
-	n.EBGP(links...)
-	n.BGP("a").Multipath = false
-	n.Static("c", "10.0.0.0/24", "172.16.3.0")
+	n := tieAtA()
+	n.Static("c", "10.0.0.0/24", "172.16.3.0") // c sends the packets back to a
 	if ties.Of(n.Abstraction(t, "10.0.0.9"), n.Routers) != nil {
 		t.Error("the options claim to tell all")
 	}

@@ -73,7 +73,8 @@ func (w walk) dropsBehind(first forwarding.Move) (drops []forwarding.Drop) {
 	seen := map[*ir.VRF]bool{first.From: true}
 	for queue := []forwarding.Move{first}; len(queue) > 0; queue = queue[1:] {
 		m := queue[0]
-		drops = slices.Concat(drops, w.denied(nil, m.Port), w.denied(m.ToPort, nil))
+		drops = append(drops, w.denied(nil, m.Port)...)
+		drops = append(drops, w.denied(m.ToPort, nil)...)
 		if end := forwarding.Dispositions[m.End]; m.To == nil && slices.Contains(trace.Failure, end) {
 			drops = append(drops, w.dropAt(m.From, end))
 		}
